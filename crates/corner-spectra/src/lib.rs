@@ -1,0 +1,1 @@
+//! Singular exponents and Mellin symbols of plane elasticity at a corner.

@@ -1,0 +1,1 @@
+//! Materials and boundary-integral kernels of plane elasticity.

@@ -1,0 +1,3 @@
+//! The `sgn` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Dense LU factorisation and products on faer or OpenBLAS.

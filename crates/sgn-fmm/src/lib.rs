@@ -1,0 +1,1 @@
+//! Fast multipole summation of the kernels of plane elasticity.

@@ -1,0 +1,1 @@
+//! Problem files, drawings and result files for sgn.

@@ -1,0 +1,1 @@
+//! Plane regions bounded by exact curves, and their graded panels.
