@@ -1,0 +1,159 @@
+//! The fast sums against their formulas, summed term by term.
+
+use num_complex::Complex64;
+use sgn_fmm::{DisplacementSource, Error, Plan, StressSource};
+
+const KAPPA: f64 = 1.8;
+
+/// A seeded linear congruential generator.
+struct Random(u64);
+
+impl Random {
+    /// Uniform on `[−1, 1)`.
+    fn real(&mut self) -> f64 {
+        self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1);
+        (self.0 >> 11) as f64 / (1u64 << 52) as f64 - 1.0
+    }
+
+    fn complex(&mut self) -> Complex64 {
+        Complex64::new(self.real(), self.real())
+    }
+
+    fn cloud(&mut self, count: usize) -> Vec<[f64; 2]> {
+        (0..count).map(|_| [self.real(), self.real()]).collect()
+    }
+}
+
+/// The largest error of `U`, `P` or `Q`, against the sum of the magnitudes of its terms.
+fn error(plan: &Plan, sources: &[[f64; 2]], targets: &[[f64; 2]], abc: &[[Complex64; 3]]) -> f64 {
+    let forces = abc
+        .iter()
+        .map(|&[a, b, c]| DisplacementSource::new(a, b, c));
+    let poles = abc.iter().map(|&[_, b, c]| StressSource::new(b, c));
+    let displacements = plan
+        .displacement(KAPPA, &forces.collect::<Vec<_>>())
+        .unwrap();
+    let stresses = plan.stress(&poles.collect::<Vec<_>>()).unwrap();
+    assert_eq!([displacements.len(), stresses.len()], [targets.len(); 2]);
+    let mut worst = 0.0f64;
+    for (index, x) in targets.iter().enumerate().step_by(1 + targets.len() / 400) {
+        let mut misses = [displacements[index], stresses[index].p, stresses[index].q];
+        let mut sizes = [f64::MIN_POSITIVE; 3];
+        for (y, &[a, b, c]) in sources.iter().zip(abc).filter(|(y, _)| *y != x) {
+            let r = Complex64::new(x[0] - y[0], x[1] - y[1]);
+            let (s, turn) = (r.conj(), r / r.conj());
+            let log = KAPPA * a * r.norm_sqr().ln();
+            let terms: [&[Complex64]; 3] = [
+                &[
+                    log,
+                    -a.conj() * turn,
+                    KAPPA * b / r,
+                    b.conj() * turn / s,
+                    c / s,
+                ],
+                &[b / r],
+                &[b.conj() * turn / s, -c / s],
+            ];
+            for (sum, terms) in terms.into_iter().enumerate() {
+                misses[sum] -= terms.iter().sum::<Complex64>();
+                sizes[sum] += terms.iter().map(|z| z.norm_sqr().sqrt()).sum::<f64>();
+            }
+        }
+        for (miss, size) in misses.iter().zip(sizes) {
+            assert!(miss.is_finite());
+            worst = worst.max(miss.norm() / size);
+        }
+    }
+    worst
+}
+
+fn check(sources: &[[f64; 2]], targets: Option<&[[f64; 2]]>, accuracy: f64) {
+    let mut random = Random(7);
+    let mut strengths = |n| [f64::from(n % 3 == 0), 1.0, 1.0].map(|on| on * random.complex());
+    let abc: Vec<_> = (0..sources.len()).map(&mut strengths).collect();
+    let plan = match targets {
+        Some(targets) => Plan::new(sources, targets, accuracy),
+        None => Plan::among(sources, accuracy),
+    };
+    let error = error(&plan.unwrap(), sources, targets.unwrap_or(sources), &abc);
+    assert!(error <= accuracy.max(5e-15), "{error:e} at {accuracy:e}");
+}
+
+/// Two rays that meet at the origin, graded down to 1e-30.
+fn graded_corner() -> Vec<[f64; 2]> {
+    let distances = (0..1200).map(|n| 0.944f64.powi(n));
+    distances
+        .flat_map(|t| [[t, 0.0], [-0.6 * t, 0.8 * t]])
+        .collect()
+}
+
+#[test]
+fn every_accuracy_is_met_in_a_cloud_and_at_a_corner() {
+    for accuracy in [0.5, 1e-3, 1e-6, 1e-9, 1e-11, 1e-13, 1e-16] {
+        check(&Random(1).cloud(3000), None, accuracy);
+        check(&graded_corner(), None, accuracy);
+    }
+}
+
+#[test]
+fn a_lone_source_meets_the_accuracy_with_no_averaging() {
+    let mut random = Random(2);
+    let points = random.cloud(4000);
+    for accuracy in [1e-3, 1e-5, 1e-8, 1e-11, 1e-13] {
+        let plan = Plan::among(&points, accuracy).unwrap();
+        for lone in 0..12 {
+            let mut abc = vec![[Complex64::ZERO; 3]; points.len()];
+            abc[lone][lone % 3] = random.complex();
+            let error = error(&plan, &points, &points, &abc);
+            assert!(error <= accuracy, "{error:e} at {accuracy:e}");
+        }
+    }
+}
+
+#[test]
+fn targets_may_be_far_more_or_far_fewer_than_sources() {
+    let mut random = Random(3);
+    for (sources, targets) in [
+        (300, 50_000),
+        (20_000, 40),
+        (1, 500),
+        (500, 1),
+        (0, 9),
+        (9, 0),
+    ] {
+        check(&random.cloud(sources), Some(&random.cloud(targets)), 1e-12);
+    }
+    check(&graded_corner(), Some(&random.cloud(20_000)), 1e-12);
+    check(&random.cloud(2000), Some(&graded_corner()), 1e-12);
+}
+
+#[test]
+fn position_and_size_do_not_matter() {
+    for (scale, shift) in [(1.0, 1e9), (1e-60, 0.0), (1e60, 3e60), (1e-14, 1.0)] {
+        let moved = |point: [f64; 2]| point.map(|x| scale * x + shift);
+        let points: Vec<_> = Random(4).cloud(2000).into_iter().map(moved).collect();
+        check(&points, None, 1e-14);
+    }
+}
+
+#[test]
+fn coincident_and_collinear_points_are_summed() {
+    check(&[[1.0, 2.0]; 200], None, 1e-12);
+    check(&Random(5).cloud(12).repeat(100), None, 1e-12);
+    let line: Vec<_> = (0..2000).map(|n| [0.0, f64::from(n)]).collect();
+    check(&line, None, 1e-12);
+    check(&line, Some(&line[500..900]), 1e-12);
+}
+
+#[test]
+fn bad_input_is_named() {
+    let points = [[0.0, 0.0], [1.0, f64::NAN]];
+    assert_eq!(Plan::among(&points, 1e-6).unwrap_err(), Error::Source(1));
+    assert_eq!(Plan::new(&[], &points, 1e-6).unwrap_err(), Error::Target(1));
+    assert_eq!(Plan::among(&[], 0.0).unwrap_err(), Error::Accuracy(0.0));
+    let error = Plan::among(&points[..1], 1e-6).unwrap().stress(&[]);
+    assert!(matches!(
+        error,
+        Err(Error::StrengthCount { sources: 1, .. })
+    ));
+}
