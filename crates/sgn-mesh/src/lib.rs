@@ -1,1 +1,47 @@
 //! Plane regions bounded by exact curves, and their graded panels.
+//!
+//! A [`Curve`] is a line, an arc of a circle or an ellipse, a Bézier curve or a formula. An [`Edge`]
+//! gives it a name, and a [`Loop`] chains edges. A [`Region`] checks loops, finds which are holes,
+//! turns them so that the body lies to the left, and [locates](Region::locate) points.
+//!
+//! ```
+//! use sgn_mesh::{Loop, Place, Region};
+//!
+//! let plate = Loop::polygon([[0.0, 0.0], [4.0, 0.0], [4.0, 2.0], [0.0, 2.0]])
+//!     .with_names(["", "load", "", "wall"]);
+//! let bore = Loop::circle([2.0, 1.0], 0.5)?.named("bore");
+//! let region = Region::bounded([bore, plate])?;
+//!
+//! assert_eq!(region.names(), ["load", "wall", "bore"]);
+//! assert!((region.area() - (8.0 - std::f64::consts::PI / 4.0)).abs() < 1e-14);
+//! assert_eq!(region.locate([2.0, 1.0]), Place::Outside);
+//! assert_eq!(region.locate([1.0, 1e-14]), Place::Inside);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Meshes graded towards a corner put nodes far closer to it than its coordinates can resolve. So a
+//! curve also gives its points as [offsets](Curve::offset) from either [`End`], which keep their
+//! relative accuracy at any depth.
+
+mod bezier;
+mod boundary;
+mod closure;
+mod conic;
+mod contact;
+mod curve;
+mod error;
+mod formula;
+mod interior;
+mod locator;
+mod measure;
+mod region;
+mod series;
+mod span;
+mod vector;
+
+pub use boundary::{Edge, Loop};
+pub use curve::{Curve, End, Turn};
+pub use error::{CurveError, Fault, FaultKind, RegionError};
+pub use locator::Place;
+pub use region::Region;
+pub use vector::Point;
