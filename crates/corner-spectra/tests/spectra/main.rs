@@ -1,0 +1,3 @@
+//! The crate against reference roots, independent determinants and direct quadrature.
+
+mod exponents;
