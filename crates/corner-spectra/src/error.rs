@@ -2,6 +2,10 @@
 
 use std::f64::consts::TAU;
 
+use num_complex::Complex64;
+
+use crate::Family;
+
 /// The largest real part up to which roots are listed.
 pub const MAX_REAL_LIMIT: f64 = 1000.0;
 
@@ -21,6 +25,32 @@ pub enum Error {
         value: f64,
         /// What is accepted.
         range: &'static str,
+    },
+    /// The quantity asked for is infinite at this integer.
+    #[error("z = {z} is a pole")]
+    Pole {
+        /// The integer.
+        z: i64,
+    },
+    /// A null vector was asked for at a point that is no root of its family at this corner.
+    #[error("z = {z} is not an exponent of the density at this corner")]
+    NotAnExponent {
+        /// The point.
+        z: Complex64,
+    },
+    /// A family other than `H1` to `H4` was given where only those have a meaning.
+    #[error("the family is {family}, but must be one of H1 to H4")]
+    NotADensityFamily {
+        /// What was given.
+        family: Family,
+    },
+    /// The density-to-Taylor map is singular, or too near it to invert.
+    #[error("{:.6} degrees is an exceptional angle: the density-to-Taylor map has the condition number {condition_number:.1e}", angle.to_degrees())]
+    ExceptionalAngle {
+        /// The angle in radians.
+        angle: f64,
+        /// The map's condition number.
+        condition_number: f64,
     },
     /// The roots found in a strip of the complex plane disagree with the argument principle.
     #[error("the roots with real part from {left} to {right} could not be confirmed")]

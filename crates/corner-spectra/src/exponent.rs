@@ -67,6 +67,11 @@ pub struct Exponent {
 }
 
 impl Exponent {
+    /// How many roots this stands for: its multiplicity, doubled for a conjugate pair.
+    pub fn count(&self) -> usize {
+        self.multiplicity * if self.value.im == 0.0 { 1 } else { 2 }
+    }
+
     /// The exponent `z = root / scale`.
     pub(crate) fn from_root(root: Root, scale: f64, family: Family) -> Self {
         let mut value = root.value / scale;

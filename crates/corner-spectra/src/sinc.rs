@@ -44,6 +44,11 @@ impl SincEquation {
         Ok(roots)
     }
 
+    /// Whether the level is above zero, so that the first root has no partner.
+    pub(crate) fn is_positive(self) -> bool {
+        self.level > 0.0
+    }
+
     fn left_side(self, index: usize) -> f64 {
         FRAC_PI_2 * if self.level > 0.0 { 3.0 } else { 1.0 } + TAU * index as f64
     }

@@ -11,10 +11,7 @@ use proptest::test_runner::RngSeed;
 const TANGENT_ROOT: f64 = 4.493_409_457_909_064;
 
 fn count(exponents: &[Exponent]) -> usize {
-    exponents
-        .iter()
-        .map(|e| e.multiplicity * if e.value.im == 0.0 { 1 } else { 2 })
-        .sum()
+    exponents.iter().map(Exponent::count).sum()
 }
 
 fn summary(exponents: &[Exponent]) -> Vec<(f64, usize, bool)> {

@@ -1,3 +1,8 @@
 //! The crate against reference roots, independent determinants and direct quadrature.
 
+mod branches;
+mod closed_forms;
 mod exponents;
+mod fredholm;
+mod quadrature;
+mod taylor_map;
