@@ -57,6 +57,8 @@ fn rough_bounds<'a>(edges: impl IntoIterator<Item = &'a Edge>) -> [Point; 2] {
 pub(crate) struct Findings {
     pub faults: Vec<Fault>,
     pub notes: Vec<String>,
+    /// The size of the largest loop that has no inside, being open, flat or tangled.
+    pub largest_unsound: f64,
     /// For each kind of note, how many there were. Only the first few are kept.
     counts: Vec<(&'static str, usize)>,
 }
@@ -73,6 +75,10 @@ impl Findings {
             at,
             sources,
         });
+    }
+
+    pub fn set_aside(&mut self, size: f64) {
+        self.largest_unsound = self.largest_unsound.max(size);
     }
 
     fn note(&mut self, kind: &'static str, words: impl FnOnce() -> String) {
@@ -158,6 +164,7 @@ fn screen(index: usize, chain: Loop, findings: &mut Findings) -> Option<Vec<Edge
             edge.describe()
         );
         findings.refuse(FaultKind::NotFinite, message, None, &[edge]);
+        findings.set_aside(f64::INFINITY);
         return None;
     }
     Some(edges)
@@ -174,6 +181,7 @@ fn close(edges: Vec<Edge>, region_size: f64, findings: &mut Findings) -> Option<
     }
     let shortest = SHORTEST_EDGE * region_size + rounding;
     if !check_gaps(&edges, WIDEST_GAP * size + rounding, findings) {
+        findings.set_aside(size);
         return None;
     }
     note_gaps(&edges, rounding, findings);
@@ -189,6 +197,7 @@ fn close(edges: Vec<Edge>, region_size: f64, findings: &mut Findings) -> Option<
             show_point(at)
         );
         findings.refuse(FaultKind::ZeroArea, message, Some(at), &[&edges[0]]);
+        findings.set_aside(size);
         return None;
     }
     let last = edges.len() - 1;

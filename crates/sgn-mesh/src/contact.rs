@@ -174,6 +174,9 @@ impl<'a> Outlines<'a> {
                 format!("{first} and {second} cross or touch at {place}: {edges}"),
             )
         };
+        if kind == FaultKind::SelfCrossing {
+            findings.set_aside(self.loop_size(owners[0]));
+        }
         findings.refuse(kind, message, Some(at), &[a, b]);
     }
 
@@ -251,14 +254,10 @@ impl<'a> Outlines<'a> {
             .find_map(|half| self.contact_apart(half, thin, touch))
     }
 
-    /// Whether some crossed loop is so large that it, and not `outline`, may be meant as the outline.
-    pub fn may_hide(&self, outline: Option<usize>, is_crossed: &[bool]) -> bool {
-        let size = |index: usize| {
-            let [low, high] = self.loop_bounds(index);
-            distance(low, high)
-        };
-        let largest = outline.map_or(0.0, size);
-        (0..self.loops.len()).any(|index| is_crossed[index] && size(index) >= largest)
+    /// The diagonal of a loop's box.
+    pub fn loop_size(&self, index: usize) -> f64 {
+        let [low, high] = self.loop_bounds(index);
+        distance(low, high)
     }
 
     fn loop_bounds(&self, index: usize) -> [Point; 2] {
@@ -269,9 +268,10 @@ impl<'a> Outlines<'a> {
         )
     }
 
-    /// For each loop that is not crossed, the other such loops that contain it.
-    fn containers(&self, is_crossed: &[bool]) -> Vec<Vec<usize>> {
-        let sound = (0..self.loops.len()).filter(|&index| !is_crossed[index]);
+    /// For each loop that is not crossed, the other such loops, or the outline, that contain it.
+    fn containers(&self, outline: Option<usize>, is_crossed: &[bool]) -> Vec<Vec<usize>> {
+        let sound =
+            (0..self.loops.len()).filter(|&index| !is_crossed[index] || Some(index) == outline);
         let loop_tree = box_tree(sound.map(|index| (index, self.loop_bounds(index))));
         let mut span_trees: HashMap<usize, BoxTree> = HashMap::new();
         let mut contains = |outer: usize, point: Point, right: f64| {
@@ -317,7 +317,7 @@ impl<'a> Outlines<'a> {
         if self.loops.len() == 1 {
             return;
         }
-        for (inner, containers) in self.containers(is_crossed).into_iter().enumerate() {
+        for (inner, containers) in self.containers(outline, is_crossed).into_iter().enumerate() {
             if Some(inner) == outline || is_crossed[inner] || findings.faults.len() >= MOST_FAULTS {
                 continue;
             }

@@ -16,6 +16,9 @@ const MOST_PIECES: usize = 20_000;
 /// The narrowest piece at an end. A velocity that varies like `√t` is constant to rounding on it.
 const NARROWEST: f64 = 1e-36;
 
+/// The number of evenly spaced places at which a fit is checked, so that it misses no narrow bump.
+const PROBES: f64 = 2039.0;
+
 /// A curve to tabulate.
 pub(crate) trait Source {
     /// The point a fraction `t` of the range from `end`, and its derivative by `t`.
@@ -86,22 +89,20 @@ impl Curve {
             let (end, t) = End::nearer(step as f64 / STEPS as f64);
             points.push(point_of(&formula, end, t)?);
         }
-        // The golden ratio keeps these from falling in step with a periodic formula.
-        let scattered = (1..=STEPS).map(|step| {
-            formula
-                .sample(End::Start, (step as f64 * 0.618_033_988_749_895).fract())
-                .0
-        });
-        let [low, high] = enclose(scattered.clone().chain(points.iter().copied()));
+        // A prime count keeps these from falling in step with a periodic formula, as those may.
+        let probes = |step| {
+            (1..PROBES as usize)
+                .step_by(step)
+                .map(|probe| formula.sample(End::Start, probe as f64 / PROBES).0)
+        };
+        let [low, high] = enclose(probes(128).chain(points.iter().copied()));
         let rounding = 4.0 * f64::EPSILON * magnitude(low).max(magnitude(high));
         if distance(low, high) <= rounding {
             return Err(CurveError::NoLength { at: points[0] });
         }
         let (start, end) = (points[0], points[STEPS]);
         if is_line(&points, rounding)
-            && scattered
-                .into_iter()
-                .all(|point| is_line(&[start, point, end], rounding))
+            && probes(1).all(|point| is_line(&[start, point, end], rounding))
         {
             return Ok(Self::line(start, end));
         }
@@ -225,6 +226,15 @@ impl Regular<'_> {
         Ok(Piece::fit(from, to, &values))
     }
 
+    /// The most relative error in the velocity to put down to rounding, which grows towards a singular end.
+    fn noise_limit(&self, end: End, s: f64) -> f64 {
+        if s < 1e-3 && self.powers[end as usize] != 1.0 {
+            1e-6
+        } else {
+            1e-10
+        }
+    }
+
     /// Whether the nodes of the piece's halves would run together in the source's parameter.
     fn is_narrowest(&self, end: End, piece: &Piece) -> bool {
         let node = series::nodes(piece.from, 0.5 * (piece.from + piece.to))[0];
@@ -251,6 +261,21 @@ impl Regular<'_> {
         Ok(distance(subtract(to, from), piece.advance(piece.to)) <= slack + 8.0 * blur)
     }
 
+    /// Whether the piece passes through the source's points between its ends too.
+    fn passes_probes(&self, end: End, piece: &Piece, slack: f64) -> Result<bool, CurveError> {
+        let first = (piece.from * PROBES).ceil().max(1.0);
+        let probes = (first as usize..(piece.to * PROBES).ceil() as usize)
+            .map(|probe| probe as f64 / PROBES);
+        let mut base = None;
+        for s in probes {
+            let start = subtract(self.point(end, s)?, piece.advance(s));
+            if distance(*base.get_or_insert(start), start) > slack {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     /// Bisects the half of the curve at `end` until every piece is resolved.
     fn half(&self, end: End, slack: f64) -> Result<Series, CurveError> {
         let mut pieces = Vec::new();
@@ -263,7 +288,9 @@ impl Regular<'_> {
             }
             let (tail, middle) = (piece.tail(), 0.5 * (piece.from + piece.to));
             let follows = self.follows_points(end, &piece, slack)?;
-            if self.is_narrowest(end, &piece) || (tail <= 2.0 * f64::EPSILON && follows) {
+            // A series overstates its accuracy at an end that took this many bisections.
+            let is_deep = piece.from == 0.0 && piece.to < 1e-20;
+            if self.is_narrowest(end, &piece) {
                 if !follows {
                     let (at, t) = self.place(end, middle);
                     return Err(CurveError::Jump { at, t });
@@ -271,17 +298,24 @@ impl Regular<'_> {
                 pieces.push(piece);
                 continue;
             }
+            if tail <= 2.0 * f64::EPSILON
+                && follows
+                && !is_deep
+                && self.passes_probes(end, &piece, slack)?
+            {
+                pieces.push(piece);
+                continue;
+            }
             let halves = [
                 self.fit(end, middle, piece.to)?,
                 self.fit(end, piece.from, middle)?,
             ];
-            // A small tail that bisection does not shrink is the formula's own rounding, which grows
-            // towards a singular end.
-            let singular = piece.from < 1e-3 && self.powers[end as usize] != 1.0;
-            let is_noise = tail < if singular { 1e-6 } else { 1e-10 }
+            // A small tail that bisection does not shrink is the formula's own rounding.
+
+            let is_noise = tail < self.noise_limit(end, piece.from)
                 && (halves.iter().all(|half| half.tail() > tail / 16.0)
                     || (piece.from == 0.0 && halves[1].tail() > tail));
-            if is_noise && follows {
+            if is_noise && follows && !is_deep && self.passes_probes(end, &piece, slack)? {
                 pieces.push(piece);
             } else if !follows
                 && tail < 1e-10
@@ -300,7 +334,9 @@ impl Regular<'_> {
 
     fn check_joints(&self, sides: &[Series; 2]) -> Result<(), CurveError> {
         let check = |end, s, before: Point, after: Point, tails: f64| {
-            if distance(before, after) <= (1e-9 + 1e3 * tails.min(1e-7)) * norm(before) {
+            if distance(before, after)
+                <= (1e-9 + 1e2 * tails.min(self.noise_limit(end, s))) * norm(before)
+            {
                 return Ok(());
             }
             let (at, t) = self.place(end, s);

@@ -79,7 +79,7 @@ impl Locator {
         let origin = low.map(|x| x - 2.0 * margin);
         let extent = subtract(high, origin).map(|x| x + 2.0 * margin);
         // Enough cells that most are clear, and few enough to stay in the cache.
-        let side = (16.0 * (spans.len() as f64).sqrt()).clamp(64.0, 1024.0);
+        let side = (16.0 * (spans.len() as f64).sqrt()).clamp(192.0, 1024.0);
         let stretch = (extent[0] / extent[1]).sqrt().clamp(4.0 / side, side / 4.0);
         let counts = [side * stretch, side / stretch].map(|count| count.ceil() as usize);
         let mut locator = Self {

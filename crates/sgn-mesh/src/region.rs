@@ -68,7 +68,7 @@ impl Region {
 
     fn new(loops: Vec<Loop>, is_exterior: bool) -> Result<Self, RegionError> {
         let mut findings = Findings::default();
-        let count = loops.len();
+
         let (mut edges, mut loops) = concatenate(close_loops(loops, &mut findings));
         let areas: Vec<f64> = loops
             .iter()
@@ -81,8 +81,8 @@ impl Region {
 
         let outlines = Outlines::new(&edges, &loops);
         let is_crossed = outlines.check_crossings(&mut findings);
-        // A loop that was set aside may have been the outline, and a crossed one has no true area.
-        if is_exterior || (loops.len() == count && !outlines.may_hide(outline, &is_crossed)) {
+        // Nesting says nothing if a loop with no inside may have been meant as the outline.
+        if outline.is_none_or(|outline| outlines.loop_size(outline) > findings.largest_unsound) {
             outlines.check_nesting(outline, &is_crossed, &mut findings);
         }
         if !findings.faults.is_empty() {
