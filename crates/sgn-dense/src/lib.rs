@@ -1,1 +1,29 @@
-//! Dense LU factorisation and products on faer or OpenBLAS.
+//! The dense linear algebra of `sgn`, on `ndarray` arrays of `f64`.
+//!
+//! The work is done by `faer`. The features `openblas-system` and `openblas-static` send the LU
+//! through `ndarray-linalg` instead. Nothing here is generic, so both are compiled once.
+//! Column-major arrays, as [`zeros`] makes them, are the fastest.
+//!
+//! ```
+//! use ndarray::array;
+//! use sgn_dense::{Lu, multiply};
+//!
+//! let matrix = array![[0.0, 2.0], [4.0, 1.0]];
+//! let mut columns = multiply(matrix.view(), array![[1.0], [3.0]].view());
+//! Lu::new(matrix).solve_in_place(columns.view_mut());
+//! assert_eq!(columns, array![[1.0], [3.0]]);
+//! ```
+
+#[cfg_attr(
+    any(feature = "openblas-static", feature = "openblas-system"),
+    path = "lu_lapack.rs"
+)]
+mod lu;
+mod product;
+mod singular;
+mod view;
+
+pub use lu::Lu;
+pub use product::{add_product, multiply};
+pub use singular::{SingularVectors, singular_vectors};
+pub use view::zeros;

@@ -1,0 +1,188 @@
+//! Quadrature for a target on or near a patch, by splitting off the singularity.
+//!
+//! Newton's method finds the complex `ζ` with `y(ζ) = x`, so that `y(s) − x = (s − ζ) g(s)` with a
+//! smooth `g`. Every kernel is then a smooth factor times a function of `s − ζ`, which product
+//! integration treats exactly. The same rule serves a patch's own nodes, its neighbours, and
+//! targets across a corner or a thin gap.
+
+use legendre_quad::{Pole, ProductWeights};
+use num_complex::Complex64;
+
+use crate::logarithm::logarithm;
+use crate::{Patch, Position, Weights};
+
+const MOST: usize = Patch::MOST_NODES;
+
+/// What is known of a target's place beside a patch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Side {
+    /// In the body or on its boundary: within rounding of the patch, take the limit from the left.
+    Left,
+    /// The patch's own node with this index: take the principal value.
+    Node(usize),
+}
+
+/// Computes accurate weights. Reuse one value for many targets: it never allocates.
+#[derive(Clone, Debug)]
+pub struct NearField {
+    length: f64,
+    accuracy: f64,
+    product: ProductWeights,
+    /// `g`, by ascending powers.
+    factor: [Complex64; MOST],
+    weights: [Weights; MOST],
+}
+
+impl NearField {
+    /// Weights good to `accuracy`, with `length` as the `ℓ` of the logarithm.
+    pub fn new(length: f64, accuracy: f64) -> Self {
+        Self {
+            length,
+            accuracy,
+            product: ProductWeights::default(),
+            factor: [Complex64::default(); MOST],
+            weights: [Weights::default(); MOST],
+        }
+    }
+
+    /// The Bernstein radius beyond which the plain rule on `count` nodes is used.
+    fn radius(&self, count: usize) -> f64 {
+        // Farther out, a curved patch may have no single preimage of the target.
+        (-logarithm(0.03 * self.accuracy) / (2 * count) as f64)
+            .exp()
+            .min(4.0)
+    }
+
+    /// The test for targets that need more than the plain rule on `patch`: a point is near when the
+    /// sum of its distances to the patch's two ends is below this.
+    pub fn reach(&self, patch: &Patch) -> f64 {
+        let radius = self.radius(patch.rule().count());
+        let axis = 0.5 * (radius + radius.recip());
+        let chord = patch.chord().norm_sqr().sqrt();
+        // On the convex side of a bend, the ellipse swells.
+        let velocities = patch.velocities();
+        let bend = (velocities[velocities.len() - 1] - velocities[0])
+            .norm_sqr()
+            .sqrt();
+        chord * axis + 0.6 * bend * axis * axis
+    }
+
+    /// The weights of each node of `patch` for `target`.
+    pub fn weights(&mut self, patch: &Patch, target: Position, side: Side) -> &[Weights] {
+        let rule = patch.rule();
+        let count = rule.count();
+        let Some(pole) = self.pole(patch, target, side) else {
+            for (i, &node) in patch.nodes().iter().enumerate() {
+                self.weights[i] = Weights::plain(target - node, rule.weights()[i], self.length);
+            }
+            return &self.weights[..count];
+        };
+        self.product.set(rule, &pole, self.accuracy);
+        let across = Complex64::new(0.0, -2.0 * pole.value().im);
+        let factor = &self.factor[..patch.quotient.len()];
+        // The plain weights of r = −g hold every smooth factor.
+        let smooth_at = |s: f64| Weights::plain(-horner(factor, s), 1.0, self.length);
+        let mut smooth = smooth_at(rule.nodes()[0]);
+        for (i, weights) in self.weights[..count].iter_mut().enumerate() {
+            if i > 0 && factor.len() > 1 {
+                smooth = smooth_at(rule.nodes()[i]);
+            }
+            let (plain, cauchy) = (rule.weights()[i], self.product.cauchy()[i]);
+            *weights = Weights {
+                inverse: smooth.inverse * cauchy,
+                twisted: smooth.twisted
+                    * (cauchy.conj() + across * self.product.hadamard()[i].conj()),
+                phase: smooth.phase * (plain + across * cauchy.conj()),
+                logarithm: self.product.logarithm()[i] + plain * smooth.logarithm,
+            };
+        }
+        &self.weights[..count]
+    }
+
+    /// Finds `ζ` and sets `g`, unless the target is far enough for the plain rule.
+    fn pole(&mut self, patch: &Patch, target: Position, side: Side) -> Option<Pole> {
+        let quotient = &patch.quotient[..];
+        if let Side::Node(index) = side {
+            let zeta = patch.rule().nodes()[index].into();
+            divide(quotient, zeta, &mut self.factor);
+            return Some(Pole::at(zeta));
+        }
+        let [mut to_start, mut to_end] = patch.ends().map(|end| end - target);
+        if to_start == Complex64::default() || to_end == Complex64::default() {
+            // Any point just inside has the same value.
+            let end = if to_start == Complex64::default() {
+                -1.0
+            } else {
+                1.0
+            };
+            let nudge = Complex64::new(0.0, f64::EPSILON) * patch.at(end).1;
+            (to_start, to_end) = (to_start - nudge, to_end - nudge);
+        }
+        divide(
+            quotient,
+            preimage(quotient, to_start, to_end)?,
+            &mut self.factor,
+        );
+        let factor = &self.factor[..quotient.len()];
+        let pole = Pole::from_ends(
+            to_start / horner(factor, -1.0),
+            to_end / horner(factor, 1.0),
+        );
+        if pole.bernstein_radius() > 5.0 {
+            return None;
+        }
+        Some(if pole.value().im > -2e-13 {
+            pole.from_above()
+        } else {
+            pole
+        })
+    }
+}
+
+/// The root `ζ` of `to_start + (ζ + 1) q(ζ)`, or `None` where the target is too far to have one.
+fn preimage(quotient: &[Complex64], to_start: Complex64, to_end: Complex64) -> Option<Complex64> {
+    let mut zeta = (to_start + to_end) / (to_start - to_end);
+    if quotient.len() == 1 {
+        return Some(zeta);
+    }
+    for _ in 0..30 {
+        let (mut value, mut slope) = (Complex64::default(), Complex64::default());
+        for coefficient in quotient.iter().rev() {
+            slope = slope * zeta + value;
+            value = value * zeta + coefficient;
+        }
+        let step = (to_start + value * (zeta + 1.0)) / (value + slope * (zeta + 1.0));
+        let size = step.norm_sqr();
+        zeta -= if size > 0.25 {
+            step * (0.5 / size.sqrt())
+        } else {
+            step
+        };
+        if size < 1e-17 {
+            return Some(zeta);
+        }
+        if zeta.norm_sqr() > 16.0 {
+            break;
+        }
+    }
+    None
+}
+
+/// Divides `(s + 1) q(s)` by `s − ζ`, and drops the remainder.
+fn divide(quotient: &[Complex64], zeta: Complex64, factor: &mut [Complex64]) {
+    let mut carry = Complex64::default();
+    for (power, &coefficient) in quotient.iter().enumerate().rev() {
+        factor[power] = coefficient + carry * (zeta + 1.0);
+        carry = carry * zeta + coefficient;
+    }
+}
+
+fn horner(powers: &[Complex64], s: f64) -> Complex64 {
+    powers
+        .iter()
+        .rev()
+        .fold(Complex64::default(), |sum, coefficient| {
+            sum * s + coefficient
+        })
+}
