@@ -13,6 +13,9 @@ use crate::{Patch, Position, Weights};
 
 const MOST: usize = Patch::MOST_NODES;
 
+/// A target no farther than this to the right, in the patch's parameter, is there by rounding.
+const ROUNDING: f64 = 1e-9;
+
 /// What is known of a target's place beside a patch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -132,7 +135,7 @@ impl NearField {
         if pole.bernstein_radius() > 5.0 {
             return None;
         }
-        Some(if pole.value().im > -2e-13 {
+        Some(if pole.value().im > -ROUNDING {
             pole.from_above()
         } else {
             pole

@@ -41,16 +41,20 @@ impl Patch {
         end: Position,
         velocity: impl Fn(f64) -> Complex64,
     ) -> Self {
-        let fit = Rule::of((rule.count() + 2).clamp(14, Self::MOST_NODES));
-        let samples: Vec<Complex64> = fit.nodes().iter().map(|&s| velocity(s)).collect();
-        let mut series = fit.coefficients(&samples);
-        series[0] = 0.5 * (end - start);
-        let noise = (3.0 * f64::EPSILON).powi(2) * series[0].norm_sqr();
-        let kept = series
-            .iter()
-            .rposition(|term| term.norm_sqr() > noise)
-            .unwrap_or(0);
-        let powers = to_powers(&series[..=kept]);
+        let mut series = Vec::new();
+        for count in [15, 23, Self::MOST_NODES] {
+            let fit = Rule::of(count);
+            let samples: Vec<Complex64> = fit.nodes().iter().map(|&s| velocity(s)).collect();
+            series = fit.coefficients(&samples);
+            series[0] = 0.5 * (end - start);
+            let noise = (3.0 * f64::EPSILON).powi(2) * series[0].norm_sqr();
+            let last = series.iter().rposition(|term| term.norm_sqr() > noise);
+            series.truncate(last.unwrap_or(0) + 1);
+            if series.len() < count {
+                break;
+            }
+        }
+        let powers = to_powers(&series);
         // Integrates, and divides by s + 1.
         let mut quotient = vec![Complex64::default(); powers.len()];
         let mut carry = Complex64::default();

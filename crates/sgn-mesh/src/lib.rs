@@ -22,6 +22,10 @@
 //! Meshes graded towards a corner put nodes far closer to it than its coordinates can resolve. So a
 //! curve also gives its points as [offsets](Curve::offset) from either [`End`], which keep their
 //! relative accuracy at any depth.
+//!
+//! A [`Mesh`] cuts the edges into [`Panel`]s that follow the corners, the curvature, thin gaps and
+//! the data, with a [`Zone`] of four panels at each corner. [`legendre_tail`] is Xie and Lai's
+//! indicator, and [`bisections`] the depth to which it grades a zone.
 
 mod bezier;
 mod boundary;
@@ -31,17 +35,27 @@ mod contact;
 mod curve;
 mod error;
 mod formula;
+mod grading;
+mod indicator;
 mod interior;
 mod locator;
 mod measure;
+mod mesh;
+mod panel;
 mod region;
+mod resolution;
 mod series;
 mod span;
+mod surroundings;
 mod vector;
 
 pub use boundary::{Edge, Loop};
 pub use curve::{Curve, End, Turn};
 pub use error::{CurveError, Fault, FaultKind, RegionError};
+pub use indicator::{bisections, legendre_tail};
 pub use locator::Place;
+pub use mesh::{Mesh, TooManyPanels, Zone};
+pub use panel::{Panel, Station};
 pub use region::Region;
+pub use resolution::{Resolution, interpolation_error};
 pub use vector::Point;

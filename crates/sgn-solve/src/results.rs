@@ -1,0 +1,115 @@
+//! The values that a solution gives out.
+
+use num_complex::Complex64;
+use sgn_mesh::Point;
+
+use crate::Support;
+
+/// Where a point lies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Location {
+    /// In the body.
+    Inside,
+    /// On an edge or at a vertex.
+    Boundary,
+    /// In a hole or beyond the outline.
+    Outside,
+}
+
+/// The field at one point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Sample {
+    /// The point.
+    pub at: Point,
+    /// Where it lies.
+    pub location: Location,
+    /// `[ux, uy]`, except outside the body.
+    pub displacement: Option<Point>,
+    /// `[σxx, σyy, σxy]`, except outside the body and at a vertex where it has no one value.
+    pub stress: Option<[f64; 3]>,
+    /// The von Mises stress, which includes `σzz` in plane strain.
+    pub von_mises: Option<f64>,
+}
+
+impl Sample {
+    /// The greater and the lesser principal stress in the plane.
+    pub fn principal_stresses(&self) -> Option<[f64; 2]> {
+        let [sxx, syy, sxy] = self.stress?;
+        let (middle, radius) = (0.5 * (sxx + syy), (0.5 * (sxx - syy)).hypot(sxy));
+        Some([middle + radius, middle - radius])
+    }
+
+    /// The angle in radians from the `x` axis to the greater principal stress.
+    pub fn principal_angle(&self) -> Option<f64> {
+        self.stress.map(|[sxx, syy, sxy]| 0.5 * (2.0 * sxy).atan2(sxx - syy))
+    }
+}
+
+/// What the supporting edges of one name exert on the body, per unit thickness.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Reaction {
+    /// The edges' name. Supports without one are added together.
+    pub name: Option<String>,
+    /// The force.
+    pub force: Point,
+    /// The moment about the origin, counter-clockwise.
+    pub moment: f64,
+}
+
+/// A vertex where the tangent, the curvature, the condition or the data changes.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Corner {
+    /// The edge that starts there.
+    pub edge: usize,
+    /// The vertex.
+    pub at: Point,
+    /// The angle in the body, in radians.
+    pub angle: f64,
+    /// How its two edges are held, in the order in which a pair is named.
+    pub supports: [Support; 2],
+    /// Whether the stress can be unbounded there.
+    pub singular: bool,
+    /// The exponents `z` of displacements `r^z`, whose stress goes as `r^(z − 1)`: the singular ones
+    /// if there are any, or else the first. One of each conjugate pair is listed.
+    pub exponents: Vec<Complex64>,
+    /// The limit of `√(2π) r^(1 − z) σθθ` on the bisector, for the first exponent `z` of a singular
+    /// corner between free edges. Its dimension is stress × length^(1 − z).
+    pub k1: Option<f64>,
+    /// The same limit of `σrθ`, for the second exponent where that is singular too.
+    pub k2: Option<f64>,
+}
+
+/// The greatest von Mises stress in the body.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PeakStress {
+    /// Where it is.
+    pub at: Point,
+    /// Its value, or `None` where it is unbounded.
+    pub von_mises: Option<f64>,
+    /// Where it is unbounded, the index in [`Solution::corners`](crate::Solution::corners).
+    pub corner: Option<usize>,
+    /// Where it is unbounded at a corner, the `z` in its growth as `r^(z − 1)`. A value of 1 stands
+    /// for logarithmic growth.
+    pub exponent: Option<Complex64>,
+}
+
+/// The solved density at one node of the boundary.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DensityNode {
+    /// The edge.
+    pub edge: usize,
+    /// The edge's nearer end.
+    pub vertex: Point,
+    /// The vector from there to the node, exact however short.
+    pub offset: Point,
+    /// The density of the double layer: the displacement, in the direct formulation.
+    pub double_layer: Point,
+    /// The density of the single layer: the traction, in the direct formulation.
+    pub single_layer: Point,
+}
