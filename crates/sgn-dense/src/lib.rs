@@ -14,6 +14,7 @@
 //! assert_eq!(columns, array![[1.0], [3.0]]);
 //! ```
 
+mod interpolation;
 #[cfg_attr(
     any(feature = "openblas-static", feature = "openblas-system"),
     path = "lu_lapack.rs"
@@ -23,6 +24,7 @@ mod product;
 mod singular;
 mod view;
 
+pub use interpolation::Interpolation;
 pub use lu::Lu;
 pub use product::{add_product, multiply};
 pub use singular::{SingularVectors, singular_vectors};

@@ -14,7 +14,7 @@ use pulp::Simd;
 
 use crate::lanes::{Complexes, Powers, Reals, WIDEST};
 use crate::sources::DisplacementSource;
-use crate::tree::{Cluster, Point};
+use crate::tree::{Cluster, Member};
 
 /// The most terms of a series; a multiple of [`WIDEST`].
 pub(crate) const MAX_TERMS: usize = 48;
@@ -85,7 +85,7 @@ impl Expansion {
         &mut self,
         simd: S,
         leaf: &Cluster,
-        sources: (&[Point], &[DisplacementSource]),
+        sources: (&[Member], &[DisplacementSource]),
         kappa: f64,
         terms: usize,
     ) {

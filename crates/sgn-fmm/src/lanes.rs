@@ -7,6 +7,8 @@ use std::ops::{Add, Div, Mul, Sub};
 use num_complex::Complex64;
 use pulp::{Simd, bytemuck};
 
+use crate::point::Point;
+
 /// The most lanes of any instruction set. Arrays are padded to a multiple of it.
 pub(crate) const WIDEST: usize = 8;
 
@@ -130,6 +132,14 @@ impl<S: Simd> Complexes<S> {
     }
 
     #[inline(always)]
+    pub fn gather(simd: S, values: [Complex64; WIDEST]) -> Self {
+        Self::new(
+            Reals::load(simd, &values.map(|z| z.re), 0),
+            Reals::load(simd, &values.map(|z| z.im), 0),
+        )
+    }
+
+    #[inline(always)]
     pub fn zero(simd: S) -> Self {
         Self::splat(simd, Complex64::ZERO)
     }
@@ -182,6 +192,32 @@ impl<S: Simd> Mul for Complexes<S> {
             (self.re * other.re).minus(self.im, other.im),
             (self.re * other.im).plus(self.im, other.re),
         )
+    }
+}
+
+/// One [`Point`] a lane.
+#[derive(Clone, Copy)]
+pub(crate) struct Points<S: Simd> {
+    rounded: Complexes<S>,
+    remainder: Complexes<S>,
+}
+
+impl<S: Simd> Points<S> {
+    /// The first `count` points; spare lanes repeat the last.
+    #[inline(always)]
+    pub fn gather(simd: S, count: usize, point: impl Fn(usize) -> Point) -> Self {
+        let points: [Point; WIDEST] = std::array::from_fn(|lane| point(lane.min(count - 1)));
+        Self {
+            rounded: Complexes::gather(simd, points.map(|point| point.rounded)),
+            remainder: Complexes::gather(simd, points.map(|point| point.remainder)),
+        }
+    }
+
+    /// The vectors from `origin` to the points.
+    #[inline(always)]
+    pub fn seen_from(self, simd: S, origin: &Point) -> Complexes<S> {
+        (self.rounded - Complexes::splat(simd, origin.rounded))
+            - (Complexes::splat(simd, origin.remainder) - self.remainder)
     }
 }
 

@@ -3,6 +3,7 @@
 //! A [`Plan`] holds fixed sources and targets. It then sums, for any strengths and in time
 //! proportional to the number of points, the displacement of [`DisplacementSource`]s or the
 //! [`StressSums`] of [`StressSource`]s. The crate knows points and strengths, not panels.
+//! [`displacement_matrix`] gives the single terms, for preconditioners and near corrections.
 //!
 //! ```
 //! use num_complex::Complex64;
@@ -25,17 +26,22 @@
 //! targets each get a binary tree of discs fitted to the points, which suits points on curves and
 //! graded towards corners. Each pair of discs uses only as many terms as its separation needs.
 //! Series are taken about the centres of the discs, so accuracy does not depend on where the
-//! origin is. Inner loops use the SIMD instructions found at run time, and subtrees run on rayon.
+//! origin is, and a [`Point`] keeps the digits of an offset from a vertex.
+//! Inner loops use the SIMD instructions found at run time, and subtrees run on rayon.
 
+mod entries;
 mod error;
 mod expansion;
 mod interactions;
 mod lanes;
 mod passes;
 mod plan;
+mod point;
 mod sources;
 mod tree;
 
+pub use entries::displacement_matrix;
 pub use error::Error;
 pub use plan::Plan;
+pub use point::Point;
 pub use sources::{DisplacementSource, StressSource, StressSums};

@@ -8,10 +8,9 @@ use num_complex::Complex64;
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::expansion::{Expansion, Shift, Translator};
-use crate::lanes::{Complexes, Reals, WIDEST};
+use crate::lanes::{Complexes, Points, Reals, WIDEST};
 use crate::plan::Plan;
 use crate::sources::DisplacementSource;
-use crate::tree::Point;
 
 /// One summation: a plan, with strengths in the order of its sorted sources.
 pub(crate) struct Summation<'a> {
@@ -174,16 +173,16 @@ impl<T> WithSimd for Evaluate<'_, T> {
         let sources = &plan.sources().points;
         let groups = plan.targets().points[leaf.points.clone()].chunks(S::F64_LANES);
         for (targets, values) in groups.zip(self.values.chunks_mut(S::F64_LANES)) {
-            let x = positions(simd, targets);
+            let x = Points::gather(simd, targets.len(), |lane| targets[lane].position);
             let mut sums = [Complexes::zero(simd); 2];
             if let Some(local) = self.local {
-                let z = x - Complexes::splat(simd, leaf.centre);
+                let z = x.seen_from(simd, &[leaf.centre.re, leaf.centre.im].into());
                 let w = z.scale(Reals::splat(simd, 1.0 / leaf.radius));
                 sums = local.evaluate(simd, w, plan.truncation.terms);
             }
             for near in &plan.interactions[self.index].near {
                 for (y, strength) in sources[near.clone()].iter().zip(&strengths[near.clone()]) {
-                    sums = add_source(simd, sums, x - Complexes::splat(simd, y.position), strength);
+                    sums = add_source(simd, sums, x.seen_from(simd, &y.position), strength);
                 }
             }
             let mut parts = [[0.0; WIDEST]; 4];
@@ -199,20 +198,9 @@ impl<T> WithSimd for Evaluate<'_, T> {
     }
 }
 
-/// One point a lane; spare lanes repeat the first.
-#[inline(always)]
-fn positions<S: Simd>(simd: S, points: &[Point]) -> Complexes<S> {
-    let first = points[0].position;
-    let (mut re, mut im) = ([first.re; WIDEST], [first.im; WIDEST]);
-    for (lane, point) in points.iter().enumerate() {
-        (re[lane], im[lane]) = (point.position.re, point.position.im);
-    }
-    Complexes::new(Reals::load(simd, &re, 0), Reals::load(simd, &im, 0))
-}
-
 /// Adds one source to `P` and `Q`. Where `r = 0`, its square is taken as one, and all terms vanish.
 #[inline(always)]
-fn add_source<S: Simd>(
+pub(crate) fn add_source<S: Simd>(
     simd: S,
     [mut p, mut q]: [Complexes<S>; 2],
     r: Complexes<S>,

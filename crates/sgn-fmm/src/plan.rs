@@ -1,11 +1,13 @@
 //! The reusable part of a summation: the trees and their interactions.
 
+use num_complex::Complex64;
 use pulp::Arch;
 use rayon::prelude::*;
 
 use crate::error::Error;
 use crate::interactions::{self, Interactions, Truncation};
 use crate::passes::{Finish, Summation};
+use crate::point::Point;
 use crate::sources::{DisplacementSource, StressSource, StressSums};
 use crate::tree::Tree;
 
@@ -32,7 +34,11 @@ impl Plan {
     ///
     /// # Errors
     /// If `accuracy` is not between 0 and 1, or a coordinate is not a number within ±1e150.
-    pub fn new(sources: &[[f64; 2]], targets: &[[f64; 2]], accuracy: f64) -> Result<Self, Error> {
+    pub fn new<P: Copy + Into<Point> + Sync>(
+        sources: &[P],
+        targets: &[P],
+        accuracy: f64,
+    ) -> Result<Self, Error> {
         check(sources, Error::Source)?;
         check(targets, Error::Target)?;
         // The leaves of the scarcer kind are made smaller, to be nearer the others in extent.
@@ -49,7 +55,7 @@ impl Plan {
     ///
     /// # Errors
     /// As for [`Plan::new`].
-    pub fn among(points: &[[f64; 2]], accuracy: f64) -> Result<Self, Error> {
+    pub fn among<P: Copy + Into<Point>>(points: &[P], accuracy: f64) -> Result<Self, Error> {
         check(points, Error::Source)?;
         Self::from_trees(Tree::new(points, LEAF_SIZE), None, accuracy)
     }
@@ -78,7 +84,7 @@ impl Plan {
         &self,
         kappa: f64,
         strengths: &[DisplacementSource],
-    ) -> Result<Vec<num_complex::Complex64>, Error> {
+    ) -> Result<Vec<Complex64>, Error> {
         let sorted = self.sort(strengths, |&source| source)?;
         Ok(self.sum(Arch::new(), kappa, &sorted, &|p, q| kappa * p + q))
     }
@@ -141,9 +147,12 @@ impl Plan {
 }
 
 /// Squared distances must not overflow.
-fn check(points: &[[f64; 2]], error: fn(usize) -> Error) -> Result<(), Error> {
-    let usable = |point: &[f64; 2]| point.iter().all(|x| x.abs() <= 1e150);
-    match points.iter().position(|point| !usable(point)) {
+fn check(points: &[impl Copy + Into<Point>], error: fn(usize) -> Error) -> Result<(), Error> {
+    let usable = |z: Complex64| z.re.abs() <= 1e150 && z.im.abs() <= 1e150;
+    match points
+        .iter()
+        .position(|&point| !usable(point.into().rounded))
+    {
         Some(index) => Err(error(index)),
         None => Ok(()),
     }
@@ -151,8 +160,6 @@ fn check(points: &[[f64; 2]], error: fn(usize) -> Error) -> Result<(), Error> {
 
 #[cfg(test)]
 mod tests {
-    use num_complex::Complex64;
-
     use super::*;
 
     #[test]

@@ -1,5 +1,7 @@
 //! The strengths of sources, and the stress sums. Throughout, `r = target − source`.
 
+use std::ops::{Add, Mul};
+
 use num_complex::Complex64;
 
 /// A source of the Kolosov displacement whose potential is `φ = a log r + b/r`:
@@ -9,7 +11,7 @@ use num_complex::Complex64;
 /// ```
 ///
 /// With `k = 1/(2π(κ + 1))`, a point force `F` has `a = −kF`. A double-layer density `f` on the
-/// element `dy` has `b = −ik f dy` and `c = −2ik Re(conj(f) dy)`.
+/// element `dy` has `b = −ik f dy` and `c = 2k Im(conj(f) dy)`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct DisplacementSource {
     pub(crate) force: Complex64,
@@ -19,12 +21,46 @@ pub struct DisplacementSource {
 
 impl DisplacementSource {
     /// The source with strengths `a`, `b` and `c`. One with `a = 0` costs about half as much.
+    #[inline]
     pub fn new(a: Complex64, b: Complex64, c: Complex64) -> Self {
         Self {
             force: a,
             dipole: b,
             conjugate_dipole: c,
         }
+    }
+
+    /// `[a, b, c]`.
+    #[inline]
+    pub fn strengths(&self) -> [Complex64; 3] {
+        [self.force, self.dipole, self.conjugate_dipole]
+    }
+}
+
+impl Add for DisplacementSource {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        Self::new(
+            self.force + other.force,
+            self.dipole + other.dipole,
+            self.conjugate_dipole + other.conjugate_dipole,
+        )
+    }
+}
+
+/// The field is linear in the strengths over the reals only.
+impl Mul<f64> for DisplacementSource {
+    type Output = Self;
+
+    #[inline]
+    fn mul(self, factor: f64) -> Self {
+        Self::new(
+            self.force * factor,
+            self.dipole * factor,
+            self.conjugate_dipole * factor,
+        )
     }
 }
 

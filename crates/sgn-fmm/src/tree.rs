@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
+use crate::point::Point;
+
 /// Subtrees with fewer points stay on one thread.
 const PARALLEL_POINTS: usize = 512;
 
@@ -39,8 +41,8 @@ impl Cluster {
 
 /// A point, with its place in the caller's list.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Point {
-    pub position: Complex64,
+pub(crate) struct Member {
+    pub position: Point,
     pub index: usize,
 }
 
@@ -48,16 +50,14 @@ pub(crate) struct Point {
 #[derive(Debug)]
 pub(crate) struct Tree {
     pub clusters: Vec<Cluster>,
-    pub points: Vec<Point>,
+    pub points: Vec<Member>,
 }
 
 impl Tree {
-    pub fn new(positions: &[[f64; 2]], leaf_size: usize) -> Self {
-        let point = |(index, &[x, y]): (usize, &[f64; 2])| Point {
-            position: Complex64::new(x, y),
-            index,
-        };
-        let mut points: Vec<Point> = positions.iter().enumerate().map(point).collect();
+    pub fn new(positions: &[impl Copy + Into<Point>], leaf_size: usize) -> Self {
+        let positions = positions.iter().map(|&position| position.into());
+        let member = |(index, position)| Member { position, index };
+        let mut points: Vec<Member> = positions.enumerate().map(member).collect();
         let mut clusters = Vec::new();
         if !points.is_empty() {
             let root = Descent {
@@ -83,12 +83,12 @@ struct Descent {
 }
 
 impl Descent {
-    fn divide(self, points: &mut [Point], clusters: &mut Vec<Cluster>) {
+    fn divide(self, points: &mut [Member], clusters: &mut Vec<Cluster>) {
         let (low, high) = bounds(points);
         let (centre, size) = ((low + high) / 2.0, high - low);
         // The pass for the tight radius pays only low in the tree, where most pairs are.
         let radius = if points.len() > 16 * self.leaf_size {
-            size.norm() / 2.0
+            size.norm() / 2.0 + f64::EPSILON * centre.l1_norm()
         } else {
             let squares = points.iter().map(|p| (p.position - centre).norm_sqr());
             squares.fold(0.0, larger).sqrt()
@@ -135,9 +135,9 @@ fn larger(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
-fn bounds(points: &[Point]) -> (Complex64, Complex64) {
+fn bounds(points: &[Member]) -> (Complex64, Complex64) {
     let mut most = [f64::NEG_INFINITY; 4];
-    for Point { position: z, .. } in points {
+    for z in points.iter().map(|point| point.position.rounded) {
         for (most, value) in most.iter_mut().zip([-z.re, -z.im, z.re, z.im]) {
             *most = larger(*most, value);
         }
@@ -147,10 +147,10 @@ fn bounds(points: &[Point]) -> (Complex64, Complex64) {
 }
 
 /// Moves the chosen points to the front, with no branch to mispredict, and counts them.
-fn partition(points: &mut [Point], chosen: impl Fn(Complex64) -> bool) -> usize {
+fn partition(points: &mut [Member], chosen: impl Fn(Complex64) -> bool) -> usize {
     let mut count = 0;
     for next in 0..points.len() {
-        let keep = chosen(points[next].position);
+        let keep = chosen(points[next].position.rounded);
         points.swap(count, next);
         count += usize::from(keep);
     }

@@ -1,7 +1,9 @@
 //! The fast sums against their formulas, summed term by term.
 
+use std::f64::consts::TAU;
+
 use num_complex::Complex64;
-use sgn_fmm::{DisplacementSource, Error, Plan, StressSource};
+use sgn_fmm::{DisplacementSource, Error, Plan, Point, StressSource, displacement_matrix};
 
 const KAPPA: f64 = 1.8;
 
@@ -137,6 +139,17 @@ fn position_and_size_do_not_matter() {
 }
 
 #[test]
+fn offsets_from_a_vertex_keep_all_their_digits() {
+    let (offsets, vertex) = (graded_corner(), Complex64::new(0.7, -3.1));
+    let moved = |&[x, y]: &[f64; 2]| Point::new(vertex, Complex64::new(x, y));
+    let plan = Plan::among(&offsets.iter().map(moved).collect::<Vec<_>>(), 1e-13).unwrap();
+    let mut random = Random(8);
+    let strengths = |_| [(); 3].map(|()| random.complex());
+    let abc: Vec<_> = offsets.iter().map(strengths).collect();
+    assert!(error(&plan, &offsets, &offsets, &abc) < 1e-13);
+}
+
+#[test]
 fn coincident_and_collinear_points_are_summed() {
     check(&[[1.0, 2.0]; 200], None, 1e-12);
     check(&Random(5).cloud(12).repeat(100), None, 1e-12);
@@ -146,11 +159,60 @@ fn coincident_and_collinear_points_are_summed() {
 }
 
 #[test]
+fn the_rows_of_the_matrix_sum_to_the_displacement() {
+    let mut random = Random(6);
+    let points = random.cloud(37);
+    let mut source =
+        |_| DisplacementSource::new(random.complex(), random.complex(), random.complex());
+    let strengths: Vec<_> = points.iter().map(&mut source).collect();
+    let sources: Vec<_> = points
+        .iter()
+        .map(|&y| y.into())
+        .zip(strengths.clone())
+        .collect();
+    let targets: Vec<_> = points[..21]
+        .iter()
+        .map(|&x| (x.into(), random.complex()))
+        .collect();
+    let matrix = displacement_matrix(KAPPA, &targets, &sources);
+    let sums = Plan::among(&points, 1e-15)
+        .unwrap()
+        .displacement(KAPPA, &strengths)
+        .unwrap();
+    for (row, ((_, direction), sum)) in targets.iter().zip(sums).enumerate() {
+        let total: f64 = matrix[row..].iter().step_by(targets.len()).sum();
+        assert!((total - (direction.conj() * sum).re).abs() < 1e-12);
+    }
+}
+
+#[test]
+fn the_double_layer_of_a_rigid_motion_is_its_negative_inside_and_zero_outside() {
+    let k = 1.0 / (TAU * (KAPPA + 1.0));
+    let rigid = |z: Complex64| Complex64::new(0.3, -1.0) + Complex64::I * z;
+    let (mut nodes, mut strengths) = (Vec::new(), Vec::new());
+    for node in 0..500 {
+        let (sin, cos) = (TAU * f64::from(node) / 500.0).sin_cos();
+        let f = rigid(Complex64::new(2.0 * cos, sin));
+        let dy = Complex64::new(-2.0 * sin, cos) * TAU / 500.0;
+        let (b, c) = (-Complex64::I * k * f * dy, 2.0 * k * (f.conj() * dy).im);
+        nodes.push([2.0 * cos, sin]);
+        strengths.push(DisplacementSource::new(Complex64::ZERO, b, c.into()));
+    }
+    let plan = Plan::new(&nodes, &[[0.7, 0.2], [1.0, 3.0]], 1e-14).unwrap();
+    let sums = plan.displacement(KAPPA, &strengths).unwrap();
+    assert!((sums[0] + rigid(Complex64::new(0.7, 0.2))).norm() < 1e-13);
+    assert!(sums[1].norm() < 1e-13);
+}
+
+#[test]
 fn bad_input_is_named() {
     let points = [[0.0, 0.0], [1.0, f64::NAN]];
     assert_eq!(Plan::among(&points, 1e-6).unwrap_err(), Error::Source(1));
     assert_eq!(Plan::new(&[], &points, 1e-6).unwrap_err(), Error::Target(1));
-    assert_eq!(Plan::among(&[], 0.0).unwrap_err(), Error::Accuracy(0.0));
+    assert_eq!(
+        Plan::among(&points[..1], 0.0).unwrap_err(),
+        Error::Accuracy(0.0)
+    );
     let error = Plan::among(&points[..1], 1e-6).unwrap().stress(&[]);
     assert!(matches!(
         error,
