@@ -45,7 +45,7 @@ pub enum Error {
         family: Family,
     },
     /// The density-to-Taylor map is singular, or too near it to invert.
-    #[error("{:.6} degrees is an exceptional angle: the density-to-Taylor map has the condition number {condition_number:.1e}", angle.to_degrees())]
+    #[error("{:.6} degrees is an exceptional angle at this order: the density-to-Taylor map has the condition number {condition_number:.1e}", angle.to_degrees())]
     ExceptionalAngle {
         /// The angle in radians.
         angle: f64,

@@ -139,6 +139,8 @@ impl TaylorMap {
     /// Whether the condition number exceeds 1e7, so that the modes are dependent or nearly so.
     ///
     /// That happens where two exponents meet, as at 180°, and the density needs a further logarithm.
+    /// The condition number also grows with the order, fastest near 0° and 360°: at 60° it passes
+    /// the limit by order 16.
     pub fn is_exceptional(&self) -> bool {
         self.condition_number > EXCEPTIONAL_CONDITION
     }
