@@ -7,6 +7,9 @@ use corner_spectra::{Complex64, Exponent, Family, Support, density_exponents, we
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+/// Every root with `0 < Re z < 6` at ten angles, computed with 60 digits.
+const REFERENCES: &str = include_str!("../../../../data/exponents.json");
+
 /// The first positive root of `tan x = x`.
 const TANGENT_ROOT: f64 = 4.493_409_457_909_064;
 
@@ -71,7 +74,7 @@ pub fn phase_change(f: &impl Fn(Complex64) -> Complex64, a: Complex64, b: Comple
 
 #[test]
 fn density_roots_match_the_references() {
-    let cases: serde_json::Value = serde_json::from_str(include_str!("exponents.json")).unwrap();
+    let cases: serde_json::Value = serde_json::from_str(REFERENCES).unwrap();
     for case in cases.as_array().unwrap() {
         let [degrees, lambda, mu] =
             ["angle_deg", "lambda", "mu"].map(|key| case[key].as_f64().unwrap());
