@@ -1,0 +1,90 @@
+//! `cargo xtask reproduce`: the tables and figures of Xie and Lai's paper, through the public APIs.
+
+mod exponents;
+mod hybrid;
+mod hybrid_method;
+mod record;
+mod setup;
+mod trajectories;
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::{Result, ensure};
+use clap::ValueEnum;
+
+use record::Record;
+use setup::Setup;
+
+/// The command line of `reproduce`.
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The experiments to run [default: all]
+    #[arg(value_name = "NAME")]
+    names: Vec<Experiment>,
+    /// The folder for CSV files and figures [default: target/reproduce]
+    #[arg(long, value_name = "FOLDER")]
+    output: Option<PathBuf>,
+    /// Also rewrite the tables and figures of docs/paper.md
+    #[arg(long)]
+    docs: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Experiment {
+    /// The table of dominant exponents
+    Exponents,
+    /// The sinc level set and the root trajectories
+    Trajectories,
+    /// HybridBEM on the triangle, for 1 to 20 corner modes
+    Hybrid,
+}
+
+/// Runs the experiments, and fails if one of their checks does.
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let setup = Setup::read()?;
+    let folder = arguments
+        .output
+        .clone()
+        .unwrap_or_else(|| crate::project_root().join("target/reproduce"));
+    let mut record = Record::new(&folder, arguments.docs)?;
+    let experiments = if arguments.names.is_empty() {
+        Experiment::value_variants()
+    } else {
+        &arguments.names
+    };
+    let start = Instant::now();
+    for (index, experiment) in experiments.iter().enumerate() {
+        let description = experiment.to_possible_value().unwrap_or_default();
+        let (name, title) = (
+            description.get_name(),
+            description.get_help().cloned().unwrap_or_default(),
+        );
+        record.print(format!("\n## {title} ({name})"));
+        eprintln!(
+            "[{}/{}] {name}, at {:.0} s",
+            index + 1,
+            experiments.len(),
+            start.elapsed().as_secs_f64()
+        );
+        let experiment = match experiment {
+            Experiment::Exponents => exponents::run,
+            Experiment::Trajectories => trajectories::run,
+            Experiment::Hybrid => hybrid::run,
+        };
+        if let Err(error) = experiment(&setup, &mut record) {
+            record.check(false, format!("{name} runs to its end: {error:#}"));
+        }
+    }
+    let seconds = start.elapsed().as_secs_f64();
+    record.print(format!(
+        "\nFiles are in {}. The run took {seconds:.0} s.",
+        folder.display()
+    ));
+    ensure!(
+        record.failures().is_empty(),
+        "these checks failed:\n{}",
+        record.failures().join("\n")
+    );
+    Ok(())
+}
