@@ -2,6 +2,12 @@
 #![allow(dead_code)]
 
 mod document;
+mod drawing;
+mod drawing_chain;
+mod drawing_entities;
+mod drawing_records;
+mod drawing_scene;
+mod drawing_spline;
 mod dual;
 mod expression;
 mod expression_syntax;
@@ -11,6 +17,7 @@ pub mod limits;
 mod points;
 mod text;
 
+pub use drawing::{Drawing, DrawingError, read_drawing};
 pub use fault::{Fault, InputError, Position};
 pub use points::read_points;
 
