@@ -23,7 +23,12 @@ pub struct BoundaryPoint {
 impl BoundaryPoint {
     /// The point with the given unit `normal`.
     pub fn new([x, y]: Point, normal: Point) -> Self {
-        Self { x, y, nx: normal[0], ny: normal[1] }
+        Self {
+            x,
+            y,
+            nx: normal[0],
+            ny: normal[1],
+        }
     }
 }
 
@@ -41,7 +46,10 @@ enum Varying {
 
 impl Value {
     /// A function of the place on the boundary. Messages and reports call it by `label`.
-    pub fn function(label: impl AsRef<str>, function: impl Fn(BoundaryPoint) -> f64 + Send + Sync + 'static) -> Self {
+    pub fn function(
+        label: impl AsRef<str>,
+        function: impl Fn(BoundaryPoint) -> f64 + Send + Sync + 'static,
+    ) -> Self {
         Self(Varying::Function(label.as_ref().into(), Arc::new(function)))
     }
 
@@ -81,7 +89,9 @@ impl PartialEq for Value {
 impl fmt::Display for Value {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Varying::Constant(value) if *value == 0.0 || (1e-4..1e9).contains(&value.abs()) => value.fmt(formatter),
+            Varying::Constant(value) if *value == 0.0 || (1e-4..1e9).contains(&value.abs()) => {
+                value.fmt(formatter)
+            }
             Varying::Constant(value) => write!(formatter, "{value:e}"),
             Varying::Function(label, _) => label.fmt(formatter),
         }
@@ -184,12 +194,18 @@ enum Kind {
 impl Condition {
     /// The displacement `[ux, uy]`.
     pub fn displacement(ux: impl Into<Value>, uy: impl Into<Value>) -> Self {
-        Self::cartesian(Component::Displacement(ux.into()), Component::Displacement(uy.into()))
+        Self::cartesian(
+            Component::Displacement(ux.into()),
+            Component::Displacement(uy.into()),
+        )
     }
 
     /// The force `[tx, ty]` per unit length on the body.
     pub fn traction(tx: impl Into<Value>, ty: impl Into<Value>) -> Self {
-        Self::cartesian(Component::Traction(tx.into()), Component::Traction(ty.into()))
+        Self::cartesian(
+            Component::Traction(tx.into()),
+            Component::Traction(ty.into()),
+        )
     }
 
     /// The traction `−pressure · n`.
@@ -204,7 +220,10 @@ impl Condition {
 
     /// No normal displacement and no shear: a line of symmetry or a smooth wall.
     pub fn roller() -> Self {
-        Self::normal_tangential(Component::Displacement(0.0.into()), Component::Traction(0.0.into()))
+        Self::normal_tangential(
+            Component::Displacement(0.0.into()),
+            Component::Traction(0.0.into()),
+        )
     }
 
     /// One component along `x` and one along `y`.
@@ -222,7 +241,10 @@ impl Condition {
     pub fn held_directions(&self, normal: Point) -> Vec<Point> {
         let restraint = self.restraint();
         let axes = restraint.axes(Complex64::new(-normal[1], normal[0]));
-        (0..2).filter(|&axis| restraint.held[axis]).map(|axis| [axes[axis].re, axes[axis].im]).collect()
+        (0..2)
+            .filter(|&axis| restraint.held[axis])
+            .map(|axis| [axes[axis].re, axes[axis].im])
+            .collect()
     }
 
     /// How this holds an edge whose outward unit normal is `normal`.
@@ -249,7 +271,9 @@ impl Condition {
 
     /// Whether everything that it prescribes is the constant zero.
     pub fn is_homogeneous(&self) -> bool {
-        self.values().iter().all(|value| value.constant() == Some(0.0))
+        self.values()
+            .iter()
+            .all(|value| value.constant() == Some(0.0))
     }
 
     pub(crate) fn is_constant(&self) -> bool {
@@ -259,7 +283,9 @@ impl Condition {
     pub(crate) fn values(&self) -> Vec<&Value> {
         match &self.0 {
             Kind::Free => Vec::new(),
-            Kind::Cartesian(parts) | Kind::Local(parts) => parts.iter().map(Component::value).collect(),
+            Kind::Cartesian(parts) | Kind::Local(parts) => {
+                parts.iter().map(Component::value).collect()
+            }
             Kind::Pressure(value) => vec![value],
             Kind::Stress(values) => values.iter().collect(),
         }
@@ -271,7 +297,10 @@ impl Condition {
             _ => [false; 2],
         };
         // The frame of the edge lets equal corners share their work however they are turned.
-        Restraint { is_cartesian: matches!(self.0, Kind::Cartesian(_)) && held[0] != held[1], held }
+        Restraint {
+            is_cartesian: matches!(self.0, Kind::Cartesian(_)) && held[0] != held[1],
+            held,
+        }
     }
 
     /// The prescribed parts of the displacement and the traction.
@@ -291,7 +320,13 @@ impl Condition {
             Kind::Pressure(pressure) => [zero, -normal * pressure.at(point)],
             Kind::Stress(values) => {
                 let [sxx, syy, sxy] = values.each_ref().map(|value| value.at(point));
-                [zero, Complex64::new(sxx * point.nx + sxy * point.ny, sxy * point.nx + syy * point.ny)]
+                [
+                    zero,
+                    Complex64::new(
+                        sxx * point.nx + sxy * point.ny,
+                        sxy * point.nx + syy * point.ny,
+                    ),
+                ]
             }
         }
     }
@@ -302,13 +337,24 @@ impl fmt::Display for Condition {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         use Component::{Displacement, Traction};
         let mut pair = |parts: &[Component; 2], [first, second]: [char; 2]| {
-            let [a, b] = parts.each_ref().map(|part| if part.is_held() { 'u' } else { 't' });
-            write!(formatter, "{a}{first} = {}, {b}{second} = {}", parts[0].value(), parts[1].value())
+            let [a, b] = parts
+                .each_ref()
+                .map(|part| if part.is_held() { 'u' } else { 't' });
+            write!(
+                formatter,
+                "{a}{first} = {}, {b}{second} = {}",
+                parts[0].value(),
+                parts[1].value()
+            )
         };
         match &self.0 {
             Kind::Free => formatter.write_str("free"),
-            Kind::Cartesian([Displacement(x), Displacement(y)]) => write!(formatter, "displacement = [{x}, {y}]"),
-            Kind::Cartesian([Traction(x), Traction(y)]) => write!(formatter, "traction = [{x}, {y}]"),
+            Kind::Cartesian([Displacement(x), Displacement(y)]) => {
+                write!(formatter, "displacement = [{x}, {y}]")
+            }
+            Kind::Cartesian([Traction(x), Traction(y)]) => {
+                write!(formatter, "traction = [{x}, {y}]")
+            }
             Kind::Cartesian(parts) => pair(parts, ['x', 'y']),
             Kind::Local(_) if *self == Self::roller() => formatter.write_str("roller"),
             Kind::Local(parts) => pair(parts, ['n', 't']),

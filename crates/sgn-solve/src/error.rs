@@ -9,7 +9,13 @@ use crate::Formulation;
 /// A point in a message, to nine digits.
 pub(crate) fn place(point: Point) -> String {
     let largest = point[0].abs().max(point[1].abs());
-    let [x, y] = point.map(|value| if value.abs() < 1e-13 * largest { 0.0 } else { value });
+    let [x, y] = point.map(|value| {
+        if value.abs() < 1e-13 * largest {
+            0.0
+        } else {
+            value
+        }
+    });
     format!("({}, {})", number(x), number(y))
 }
 
@@ -27,7 +33,11 @@ pub enum Error {
     /// An option is out of range.
     #[error("`{name}` must be {range}, not {}", number(*value))]
     #[non_exhaustive]
-    Option { name: &'static str, range: &'static str, value: f64 },
+    Option {
+        name: &'static str,
+        range: &'static str,
+        value: f64,
+    },
     /// A condition names no edge.
     #[error("no edge is called \"{name}\"")]
     #[non_exhaustive]
@@ -42,7 +52,12 @@ pub enum Error {
     /// A prescribed value is infinite or undefined.
     #[error("`{label}` is infinite or undefined at {}, on {description}", place(*at))]
     #[non_exhaustive]
-    NotFinite { label: String, edge: usize, description: String, at: Point },
+    NotFinite {
+        label: String,
+        edge: usize,
+        description: String,
+        at: Point,
+    },
     /// The prescribed displacement is not continuous.
     #[error("the prescribed displacement jumps by {jump:.3e} at {}, so the strain energy is infinite", place(*at))]
     #[non_exhaustive]
@@ -55,12 +70,17 @@ pub enum Error {
     #[non_exhaustive]
     Unbalanced { force: Point, moment: f64 },
     /// An incompressible body is confined all round.
-    #[error("the pressure is undetermined: the material is incompressible, and the normal displacement is prescribed on every edge")]
+    #[error(
+        "the pressure is undetermined: the material is incompressible, and the normal displacement is prescribed on every edge"
+    )]
     UndeterminedPressure,
     /// The chosen formulation does not cover the problem.
     #[error("the {formulation} formulation cannot treat this problem: {reason}")]
     #[non_exhaustive]
-    Formulation { formulation: Formulation, reason: String },
+    Formulation {
+        formulation: Formulation,
+        reason: String,
+    },
     /// Load cases do not share one matrix.
     #[error("load case {case} differs from the first in its region, material or supports")]
     #[non_exhaustive]
@@ -89,22 +109,34 @@ impl Error {
         match self {
             Self::Option { .. } => "choose a value in that range",
             Self::UnknownName { .. } | Self::UnknownEdge { .. } => "use an edge of the region",
-            Self::FarField => "make the region exterior, or load the boundary with a stress condition",
-            Self::NotFinite { .. } => "make the expression finite along the whole edge, ends included",
-            Self::DisplacementJump { .. } => "make the displacements agree there, or leave a free edge between them",
+            Self::FarField => {
+                "make the region exterior, or load the boundary with a stress condition"
+            }
+            Self::NotFinite { .. } => {
+                "make the expression finite along the whole edge, ends included"
+            }
+            Self::DisplacementJump { .. } => {
+                "make the displacements agree there, or leave a free edge between them"
+            }
             Self::Unbalanced { .. } => "add a support, or loads that cancel these",
-            Self::UndeterminedPressure => "prescribe a traction on some edge, or lower Poisson's ratio",
+            Self::UndeterminedPressure => {
+                "prescribe a traction on some edge, or lower Poisson's ratio"
+            }
             Self::Formulation { .. } => "use the direct formulation",
             Self::DifferentCases { .. } => "solve it on its own",
             Self::TooLarge { .. } => "loosen the tolerance, or simplify the outline or the data",
-            Self::Breakdown { .. } => "check that the supports hold the body, and use units nearer to one",
+            Self::Breakdown { .. } => {
+                "check that the supports hold the body, and use units nearer to one"
+            }
         }
     }
 }
 
 impl From<TooManyPanels> for Error {
     fn from(error: TooManyPanels) -> Self {
-        Self::TooLarge { reason: error.to_string() }
+        Self::TooLarge {
+            reason: error.to_string(),
+        }
     }
 }
 
@@ -135,7 +167,10 @@ pub struct Warning {
 
 impl Warning {
     pub(crate) fn new(kind: WarningKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into() }
+        Self {
+            kind,
+            message: message.into(),
+        }
     }
 
     /// What it is about.

@@ -161,7 +161,10 @@ impl Options {
         if let Some(degree) = self.degree.filter(|degree| !(4..=32).contains(degree)) {
             return refuse("degree", "from 4 to 32", degree as f64);
         }
-        for (name, value) in [("panel_tolerance", self.panel_tolerance), ("corner_length", self.corner_length)] {
+        for (name, value) in [
+            ("panel_tolerance", self.panel_tolerance),
+            ("corner_length", self.corner_length),
+        ] {
             if let Some(value) = value.filter(|value| !(value.is_finite() && *value > 0.0)) {
                 return refuse(name, "positive and finite", value);
             }
@@ -171,7 +174,8 @@ impl Options {
 
     /// Legendre coefficients fall by 5.8 a degree on the panels of a graded mesh.
     pub(crate) fn first_degree(&self) -> usize {
-        self.degree.unwrap_or(((-1.3 * self.tolerance.log10() - 0.01).ceil() as usize).max(6))
+        self.degree
+            .unwrap_or(((-1.3 * self.tolerance.log10() - 0.01).ceil() as usize).max(6))
     }
 
     /// The relative error promised for stresses, reactions and notch factors.
@@ -180,7 +184,9 @@ impl Options {
     }
 
     pub(crate) fn is_adaptive(&self) -> bool {
-        self.panel_tolerance.is_none() && self.grading == Grading::Condensed && !self.plain_across_corners
+        self.panel_tolerance.is_none()
+            && self.grading == Grading::Condensed
+            && !self.plain_across_corners
     }
 
     pub(crate) fn report(&self, stage: Stage) {

@@ -18,7 +18,12 @@ impl Problem {
     /// An unloaded body.
     pub fn new(region: Region, material: Material) -> Self {
         let conditions = vec![Condition::default(); region.edges().len()];
-        Self { region, material, conditions, far_field: None }
+        Self {
+            region,
+            material,
+            conditions,
+            far_field: None,
+        }
     }
 
     /// Puts `condition` on every edge called `name`, in place of what it had.
@@ -26,7 +31,9 @@ impl Problem {
         let edges = self.region.edges().iter().zip(&mut self.conditions);
         let named = edges.filter(|(edge, _)| edge.name() == Some(name));
         match named.map(|(_, slot)| *slot = condition.clone()).count() {
-            0 => Err(Error::UnknownName { name: name.to_owned() }),
+            0 => Err(Error::UnknownName {
+                name: name.to_owned(),
+            }),
             _ => Ok(self),
         }
     }
@@ -39,7 +46,10 @@ impl Problem {
 
     /// Puts `condition` on the edge with this index in [`Region::edges`].
     pub fn set_condition(&mut self, edge: usize, condition: Condition) -> Result<&mut Self, Error> {
-        *self.conditions.get_mut(edge).ok_or(Error::UnknownEdge { edge })? = condition;
+        *self
+            .conditions
+            .get_mut(edge)
+            .ok_or(Error::UnknownEdge { edge })? = condition;
         Ok(self)
     }
 

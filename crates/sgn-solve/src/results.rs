@@ -43,7 +43,8 @@ impl Sample {
 
     /// The angle in radians from the `x` axis to the greater principal stress.
     pub fn principal_angle(&self) -> Option<f64> {
-        self.stress.map(|[sxx, syy, sxy]| 0.5 * (2.0 * sxy).atan2(sxx - syy))
+        self.stress
+            .map(|[sxx, syy, sxy]| 0.5 * (2.0 * sxy).atan2(sxx - syy))
     }
 }
 
