@@ -319,4 +319,25 @@ proptest! {
         let rotates = supports.iter().all(|&s| s == Free || s == Sliding { fixed: 0.0 });
         prop_assert_eq!(found.iter().filter(|e| e.rigid).count(), usize::from(rotates));
     }
+
+    #[test]
+    fn density_exponents_are_all_the_roots_of_each_family(
+        angle in prop_oneof![0.3..TAU - 0.3, (1..14, -1.0..1.0).prop_map(|(digits, offset)| PI + offset * 0.1_f64.powi(digits))],
+        kappa in prop_oneof![Just(1.0), 1.0..7.0],
+        max_real in 1.1..6.0,
+    ) {
+        let found = density_exponents(angle, kappa, max_real).unwrap();
+        let terms = [(-1.0, TAU - angle), (1.0, TAU - angle), (kappa, angle), (-kappa, angle)];
+        for (family, (factor, opening)) in Family::DENSITY.into_iter().zip(terms) {
+            let f = |z: Complex64| angle.sin() + factor * (opening * z).sin() / z;
+            let roots: Vec<_> = found.iter().copied().filter(|e| e.family == family).collect();
+            for root in &roots {
+                prop_assert!(f(root.value).norm() < 1e-13, "{root:?}");
+            }
+            let top = 6.0 / opening;
+            let path = [(max_real, 0.0), (max_real, top), (0.1, top), (0.1, 0.0)].map(|(x, y)| Complex64::new(x, y));
+            let phase: f64 = path.windows(2).map(|side| phase_change(&f, side[0], side[1])).sum();
+            prop_assert_eq!((phase / PI).round() as usize, count(&roots), "{}", family);
+        }
+    }
 }
