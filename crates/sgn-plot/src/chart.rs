@@ -4,7 +4,7 @@ use crate::colour::{self, Colour, ColourMap};
 use crate::font;
 use crate::frame::{self, Frame, LABEL_SIZE, SMALL_SIZE};
 use crate::picture::{Anchor, Image, Path, Pen, Picture, Rectangle, Text};
-use crate::scale::Scale;
+use crate::scale::{self, Scale, span};
 
 /// Series of points on two labelled axes, with a legend below.
 ///
@@ -53,6 +53,7 @@ pub struct HeatMap {
     label: String,
     ranges: [[f64; 2]; 2],
     columns: usize,
+    scale_range: Option<[f64; 2]>,
     values: Vec<f64>,
 }
 
@@ -75,6 +76,7 @@ impl Axis {
     }
 
     /// Fixes the ends. If they do not rise, or the axis cannot show them, the data choose.
+    #[must_use]
     pub fn with_range(mut self, low: f64, high: f64) -> Self {
         self.range = Some([low, high]);
         self
@@ -140,12 +142,14 @@ impl Series {
     }
 
     /// Dashes the line and hollows the markers.
+    #[must_use]
     pub fn dashed(mut self) -> Self {
         self.dashed = true;
         self
     }
 
     /// Takes the colour and marker that the series at `index` has by default.
+    #[must_use]
     pub fn with_colour(mut self, index: usize) -> Self {
         self.colour = Some(index);
         self
@@ -198,13 +202,25 @@ impl HeatMap {
             label: label.into(),
             ranges: [x, y],
             columns: columns.max(1),
+            scale_range: None,
             values: values.into_iter().map(blank).collect(),
         }
     }
 
+    /// Fixes the ends of the colour bar, to which values beyond them are clamped. It is ignored
+    /// unless they are finite and rise.
+    #[must_use]
+    pub fn with_range(mut self, low: f64, high: f64) -> Self {
+        self.scale_range = scale::checked([low, high]).ok();
+        self
+    }
+
     fn scale(&self) -> Scale {
+        let range = self
+            .scale_range
+            .or_else(|| span(self.values.iter().copied()));
         Scale {
-            range: span(self.values.iter().copied()).unwrap_or([0.0; 2]),
+            range: range.unwrap_or([0.0; 2]),
             map: ColourMap::Sequential,
             exceeded: [false; 2],
         }
@@ -234,24 +250,28 @@ impl Chart {
     }
 
     /// Adds a series, in the next colour.
+    #[must_use]
     pub fn with_series(mut self, series: Series) -> Self {
         self.series.push(series);
         self
     }
 
     /// Sets the background, and adds its colour bar.
+    #[must_use]
     pub fn with_heat_map(mut self, heat_map: HeatMap) -> Self {
         self.heat_map = Some(heat_map);
         self
     }
 
     /// Gives both axes the same scale, as shapes need.
+    #[must_use]
     pub fn with_equal_scales(mut self) -> Self {
         self.equal_scales = true;
         self
     }
 
     /// Sets the size in points, each side within 240 to 4000. A PNG has two pixels to a point.
+    #[must_use]
     pub fn with_size(mut self, width: u32, height: u32) -> Self {
         self.size = [width, height].map(|side| f64::from(side.clamp(240, 4000)));
         self
@@ -348,12 +368,4 @@ impl Chart {
         }
         rows * LEGEND_ROW + 2.0
     }
-}
-
-/// The least and greatest of the finite values.
-fn span(values: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
-    let finite = values.filter(|value| value.is_finite());
-    finite
-        .map(|value| [value; 2])
-        .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
 }

@@ -37,6 +37,20 @@ pub(crate) fn shortened(text: &str, size: f64, limit: f64) -> String {
     text.chars().take_while(fits).chain(['…']).collect()
 }
 
+/// `text` in lines no wider than `limit`, broken between words.
+pub(crate) fn wrapped(text: &str, size: f64, limit: f64) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split(' ').filter(|word| !word.is_empty()) {
+        match lines.last_mut() {
+            Some(line) if width(line, size) + width(" ", size) + width(word, size) <= limit => {
+                line.extend([" ", word]);
+            }
+            _ => lines.push(shortened(word, size, limit)),
+        }
+    }
+    lines
+}
+
 /// The outline of `text`, with its baseline starting at the origin and y downwards.
 pub(crate) fn outline(text: &str, size: f64) -> Option<tiny_skia::Path> {
     let mut tracer = Tracer {

@@ -22,6 +22,27 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
     text.replace('-', "−")
 }
 
+/// `value` down to the first digit that `error` makes doubtful, and to at most `digits` digits.
+pub(crate) fn within(value: f64, error: f64, digits: usize) -> String {
+    if value.abs() <= error {
+        return "0".to_owned();
+    }
+    let sound = value.abs().log10().floor() - error.log10().floor() + 1.0;
+    significant(value, (sound as usize).min(digits))
+}
+
+/// A point, closely enough to find it in a part of this `size`. The space in it does not break.
+pub(crate) fn point(point: [f64; 2], size: f64) -> String {
+    let [x, y] = point.map(|coordinate| within(coordinate, 1e-5 * size, 17));
+    format!("({x},\u{a0}{y})")
+}
+
+/// The relative error in stresses and forces that goes with an `estimate` for the displacement.
+/// It is capped, so that a rough solve still shows three or four digits.
+pub(crate) fn stress_error(estimate: f64) -> f64 {
+    (100.0 * estimate).clamp(1e-11, 1e-3)
+}
+
 /// The least of 1, 2 and 5 times a power of ten that is not below `least`.
 pub(crate) fn round_step(least: f64) -> f64 {
     let power = 10f64.powf(least.log10().floor());
@@ -84,6 +105,14 @@ mod tests {
             assert_eq!(significant(value, digits), text);
         }
         assert_eq!(power_of_ten(-12), "10⁻¹²");
+    }
+
+    #[test]
+    fn digits_stop_at_the_error() {
+        assert_eq!(within(1388.738325, 0.02, 8), "1388.74");
+        assert_eq!(within(1388.738325, 0.0, 5), "1388.7");
+        assert_eq!(within(-3e-13, 1e-9, 8), "0");
+        assert_eq!(point([1e9 + 0.25, 1e-17], 1.0), "(1000000000.25,\u{a0}0)");
     }
 
     proptest! {

@@ -255,6 +255,16 @@ impl Rectangle {
         }
     }
 
+    /// The smallest rectangle that holds the points.
+    pub fn around(points: impl IntoIterator<Item = [f64; 2]>) -> Self {
+        let (mut min, mut max) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
+        for [x, y] in points {
+            min = [min[0].min(x), min[1].min(y)];
+            max = [max[0].max(x), max[1].max(y)];
+        }
+        Rectangle { min, max }
+    }
+
     pub fn size(&self) -> [f64; 2] {
         [self.max[0] - self.min[0], self.max[1] - self.min[1]]
     }
@@ -272,6 +282,10 @@ impl Rectangle {
 
     pub fn contains(&self, point: [f64; 2]) -> bool {
         (0..2).all(|axis| (self.min[axis]..=self.max[axis]).contains(&point[axis]))
+    }
+
+    pub fn overlaps(&self, other: &Rectangle) -> bool {
+        (0..2).all(|axis| self.min[axis] < other.max[axis] && other.min[axis] < self.max[axis])
     }
 
     /// Counter-clockwise where y points up.

@@ -1,6 +1,7 @@
 //! The scale that turns values into colours, and its colour bar.
 
 use crate::colour::{self, Colour, ColourMap, MUTED};
+use crate::error::PlotError;
 use crate::frame::{SMALL_SIZE, Ticks};
 use crate::number;
 use crate::picture::{Image, Path, Pen, Picture, Rectangle, Text};
@@ -80,5 +81,22 @@ impl Scale {
             picture.text(Text::new(&label, [right + 8.0, y], SMALL_SIZE));
         }
         picture.stroke(lines, Pen::new(MUTED, 0.75));
+    }
+}
+
+/// The least and greatest of the finite values.
+pub(crate) fn span(values: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
+    let finite = values.filter(|value| value.is_finite());
+    finite
+        .map(|value| [value; 2])
+        .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+}
+
+/// A range that the caller gave, if it is one.
+pub(crate) fn checked([low, high]: [f64; 2]) -> Result<[f64; 2], PlotError> {
+    if low < high && (high - low).is_finite() {
+        Ok([low, high])
+    } else {
+        Err(PlotError::Range { low, high })
     }
 }

@@ -1,0 +1,82 @@
+//! The page on which a part is drawn to scale: a title above, and axes around.
+
+use crate::colour::MUTED;
+use crate::frame::{self, Frame, LABEL_SIZE, TITLE_SIZE, Ticks};
+use crate::picture::{Picture, Rectangle, Text};
+
+/// The most points that a part takes across and up.
+const ROOM: [f64; 2] = [680.0, 540.0];
+/// A slender part still gets a frame that its ticks and a colour bar fit.
+const LEAST_FRAME: [f64; 2] = [400.0, 200.0];
+/// The left and right margin of running text.
+pub(crate) const MARGIN: f64 = 20.0;
+
+pub(crate) struct Sheet {
+    pub frame: Frame,
+    ticks: [Ticks; 2],
+    /// The lines above the frame.
+    headings: Vec<Text>,
+}
+
+impl Sheet {
+    /// Fits `window`, with `padding` points around it. An empty title or subtitle takes no room.
+    pub fn new(window: Rectangle, padding: f64, [title, subtitle]: [&str; 2]) -> Self {
+        let mut headings = Vec::new();
+        let mut top = 14.0;
+        for (line, size) in [title, subtitle]
+            .into_iter()
+            .filter(|line| !line.trim().is_empty())
+            .zip([TITLE_SIZE, LABEL_SIZE])
+        {
+            let text = Text::new(line, [MARGIN, top + 0.6 * size], size);
+            headings.push(if headings.is_empty() {
+                text
+            } else {
+                text.coloured(MUTED)
+            });
+            top += 1.2 * size + 6.0;
+        }
+
+        let unit = point_length(window);
+        let window = window.grown(padding * unit);
+        let size = [0, 1].map(|axis| (window.size()[axis] / unit).max(LEAST_FRAME[axis]).round());
+        let mut frame = Frame::isometric(Rectangle::new([0.0; 2], size), window);
+        let ticks = [0, 1].map(|axis| frame.linear_ticks(axis));
+        frame.area = Rectangle::new(
+            [frame::widest(&ticks[1]) + 40.0, top + 6.0].map(f64::ceil),
+            size,
+        );
+        Sheet {
+            frame,
+            ticks,
+            headings,
+        }
+    }
+
+    /// Where there is room again below the axes.
+    pub fn foot(&self) -> f64 {
+        self.frame.area.max[1] + 50.0
+    }
+
+    /// The page with its headings and axes, and room to the `right` of the frame and `below` its foot.
+    pub fn picture(&self, right: f64, below: f64) -> Picture {
+        let size = [self.frame.area.max[0] + right, self.foot() + below];
+        let lines: Vec<&str> = self
+            .headings
+            .iter()
+            .map(|text| text.content.as_str())
+            .collect();
+        let mut picture = Picture::new(size, &lines.join(": "));
+        for heading in &self.headings {
+            picture.text(heading.clone().within(size[0] - 2.0 * MARGIN));
+        }
+        self.frame.draw_axes(&mut picture, &self.ticks, ["x", "y"]);
+        picture
+    }
+}
+
+/// The length in the part that one point of the page stands for.
+pub(crate) fn point_length(window: Rectangle) -> f64 {
+    let [width, height] = window.size();
+    (width / ROOM[0]).max(height / ROOM[1])
+}
