@@ -1,0 +1,103 @@
+//! One discretisation of the boundary: the mesh, its elements and its zones.
+
+use legendre_quad::Rule;
+use sgn_mesh::{Mesh, Panel, Point, Resolution, bisections};
+
+use crate::element::Element;
+use crate::error::place;
+use crate::ladder::Site;
+use crate::setting::Setting;
+use crate::{Error, Grading, Warning, WarningKind};
+
+#[derive(Debug)]
+pub(crate) struct Layout {
+    pub rule: &'static Rule,
+    pub mesh: Mesh,
+    pub elements: Vec<Element>,
+    /// The zones that are condensed.
+    pub sites: Vec<Site>,
+    /// The depth of each, unless they go to the limit.
+    pub depths: Option<Vec<usize>>,
+    /// For an inner panel of a site, that site and the side.
+    pub inner_of: Vec<Option<(usize, usize)>>,
+}
+
+impl Layout {
+    /// The coarsest layout that the options allow.
+    pub fn first(setting: &Setting) -> Result<Self, Error> {
+        let (region, options) = (&setting.region, &setting.options);
+        let rule = Rule::of(options.first_degree());
+        if options.grading == Grading::Uniform {
+            let mesh = Mesh::uniform(region, options.corner_length.unwrap_or(0.1 * region.size()))?;
+            return Ok(Self::new(setting, rule, mesh));
+        }
+        let misfit = |panel: &Panel| {
+            let misfits = setting.cases.iter().map(|data| data.misfits(rule, panel));
+            misfits.map(|[displacement, traction]| displacement.max(0.1 * traction)).fold(0.0, f64::max)
+        };
+        let poles: Vec<Point> = setting.hole_points.iter().map(|hole| hole.1).collect();
+        let mut resolution = Resolution::new(rule, options.tolerance);
+        resolution.corner_length = options.corner_length.unwrap_or(f64::INFINITY);
+        (resolution.poles, resolution.misfit) = (&poles, &misfit);
+        let is_corner: Vec<bool> = setting.wedges.iter().map(Option::is_some).collect();
+        let mut mesh = Mesh::adapted(region, &is_corner, &resolution)?;
+        if options.grading == Grading::Full {
+            mesh = mesh.graded(&indicated_depths(setting, rule, &mesh))?;
+        }
+        Ok(Self::new(setting, rule, mesh))
+    }
+
+    pub fn new(setting: &Setting, rule: &'static Rule, mesh: Mesh) -> Self {
+        let options = &setting.options;
+        let elements = mesh.panels().iter().map(|&panel| setting.element(rule, panel)).collect();
+        let zones = mesh.zones().iter().filter(|_| options.grading == Grading::Condensed);
+        let sites: Vec<Site> = zones.map(|&zone| Site::new(setting, &mesh, rule, zone)).collect();
+        let mut inner_of = vec![None; mesh.panels().len()];
+        for (index, site) in sites.iter().enumerate() {
+            (0..2).for_each(|side| inner_of[site.panels[side][0]] = Some((index, side)));
+        }
+        let depths = (!options.is_adaptive()).then(|| indicated_depths(setting, rule, &mesh));
+        Self { rule, mesh, elements, sites, depths, inner_of }
+    }
+
+    /// The unknowns at the nodes.
+    pub fn unknowns(&self) -> usize {
+        self.elements.len() * self.stride()
+    }
+
+    /// The unknowns of one panel.
+    pub fn stride(&self) -> usize {
+        2 * self.rule.count()
+    }
+
+    /// The part of a vector of all the nodes' values that lies on one panel.
+    pub fn on_panel<'a>(&self, values: &'a [f64], panel: usize) -> &'a [f64] {
+        &values[panel * self.stride()..][..self.stride()]
+    }
+
+    /// A warning for each edge whose data drew tiny panels to a place within it.
+    pub fn warnings(&self, setting: &Setting) -> Vec<Warning> {
+        let edges = (0..setting.restraints.len()).filter(|&edge| setting.cases.iter().any(|data| data.varies_on(edge)));
+        let rough = edges.filter_map(|edge| {
+            let panels = self.mesh.panels()[self.mesh.on_edge(edge)].iter();
+            let within = panels.filter(|panel| panel.station(0.0).distance() > 1e-3 && panel.width() < 1e-6);
+            within.min_by(|a, b| a.width().total_cmp(&b.width()))
+        });
+        let warning = |panel: &Panel| {
+            let (at, edge) = (place(panel.point(&setting.region, 0.0)), setting.region.describe(panel.edge()));
+            let message = format!("the data are not smooth near {at}, on {edge}: a vertex there would be quicker and more accurate");
+            Warning::new(WarningKind::RoughData, message)
+        };
+        rough.map(warning).collect()
+    }
+}
+
+/// The depth that the Legendre-tail indicator gives each zone.
+fn indicated_depths(setting: &Setting, rule: &Rule, mesh: &Mesh) -> Vec<usize> {
+    let tolerance = setting.options.panel_tolerance.unwrap_or(setting.options.tolerance);
+    let depth = |zone: &sgn_mesh::Zone| {
+        let length = zone.inner(1, 0).length(&setting.region) / setting.region.size();
+        bisections(&setting.wedge(zone.edge()).exponents(), rule.count(), length, tolerance)
+    };
+    mesh.zones().iter().map(depth).collect()
+}

@@ -1,0 +1,257 @@
+//! The data of one load case at the nodes, and what they leave when a zone is condensed.
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+use sgn_mesh::{Zone, interpolation_error};
+
+use crate::Error;
+use crate::data::Data;
+use crate::element::{Element, along, length, point};
+use crate::ladder::{Ladder, Site};
+use crate::layout::Layout;
+use crate::operator::{KNOWN, UNKNOWN};
+use crate::rigid::{Rigid, fit};
+use crate::scales::{Scales, add_image, add_multiple, zone_indices};
+use crate::setting::Setting;
+
+/// The known value of each component at each node of an element.
+fn known_values(data: &Data, element: &Element) -> Result<Vec<f64>, Error> {
+    let (edge, mut values) = (element.panel.edge(), vec![0.0; 2 * element.count()]);
+    if !data.is_zero_on(edge) {
+        for (node, &s) in element.patch.rule().nodes().iter().enumerate() {
+            let [displacement, traction] = data.checked(edge, element.panel.station(s))?;
+            for (component, held) in element.restraint.held.into_iter().enumerate() {
+                let vector = if held { displacement } else { traction * element.speed(node) };
+                values[2 * node + component] = along(element.axis(node, component), vector);
+            }
+        }
+    }
+    Ok(values)
+}
+
+/// The data on the levels of one zone.
+#[derive(Clone, Debug)]
+pub(crate) struct ZoneData {
+    /// A zone vector for each level, as deep as the data need. None if they are zero.
+    levels: Vec<Vec<f64>>,
+    /// Whether the displacement of each block is prescribed.
+    held: [bool; 4],
+    /// The displacement that is prescribed at the vertex.
+    pub shift: Complex64,
+    /// The directions in which the supports let the vertex move.
+    pub free: Vec<Rigid>,
+}
+
+impl ZoneData {
+    /// Data that need this many levels are not smooth at the vertex.
+    const ROUGH: usize = 10;
+
+    fn new(setting: &Setting, data: &Data, site: &Site, most: usize) -> Result<Self, Error> {
+        let edges = site.zone.edges();
+        let (shift, free) = fit(&Rigid::basis(1.0)[..2], &data.vertex_constraints(edges[1]));
+        let held = [0, 1, 2, 3].map(|block| setting.restraints[edges[block / 2]].held[block % 2]);
+        let mut zone = Self { levels: Vec::new(), held, shift: shift.translation, free };
+        if edges.iter().all(|&edge| data.is_zero_on(edge)) {
+            return Ok(zone);
+        }
+        let (tolerance, indices) = (setting.options.tolerance, zone_indices([[0, 1], [2, 3]], site.rule.count()));
+        let noise = 4.0 * f64::EPSILON * (1.0 + length(site.vertex.rounded()) / setting.region.size());
+        let is_constant = site.bend == 0.0 && edges.iter().all(|&edge| !data.varies_on(edge));
+        for level in 0..=most.min(2 * Zone::MOST_DATA_LEVELS) {
+            let rung = site.rung(setting, level);
+            let values = rung.as_flattened().iter().map(|element| known_values(data, element)).collect::<Result<Vec<_>, _>>()?;
+            // The slope of the displacement must hold too, so its allowance shrinks with the panel.
+            let allowed = [tolerance * 0.5_f64.powi(level as i32), tolerance].map(|allowed| allowed.max(noise));
+            let holds = |block: usize| {
+                let (inner, part) = (&rung[block / 2][0], usize::from(!held[block]));
+                let scale = data.scales[part] * if held[block] { 1.0 } else { inner.speed(0) };
+                let values: Vec<Complex64> = values[block / 2 * 2].iter().skip(block % 2).step_by(2).map(|&value| value.into()).collect();
+                interpolation_error(site.rule, &values) <= allowed[part] * scale
+            };
+            let is_done = is_constant || (level > 0 && (0..4).all(holds));
+            let values = values.concat();
+            zone.levels.push(indices.iter().map(|&index| values[index]).collect());
+            if is_done {
+                break;
+            }
+        }
+        // Each inner panel keeps the moments of the data below it.
+        let (scales, halving) = (Scales::of(site.rule), zone.halving());
+        for level in (1..zone.levels.len()).rev() {
+            let (above, below) = zone.levels.split_at_mut(level);
+            above[level - 1].chunks_mut(2 * scales.count).for_each(|block| block[..scales.count].fill(0.0));
+            scales.split(&below[0], halving, &mut above[level - 1]);
+        }
+        Ok(zone)
+    }
+
+    fn halving(&self) -> [f64; 4] {
+        self.held.map(|held| if held { 1.0 } else { 0.5 })
+    }
+
+    /// The deepest level at which the data were evaluated.
+    pub fn depth(&self) -> usize {
+        self.levels.len().saturating_sub(1)
+    }
+
+    pub fn is_rough(&self) -> bool {
+        self.depth() >= Self::ROUGH
+    }
+
+    /// The power of the distance with which a prescribed displacement leaves the vertex, if it is
+    /// not smooth there. It is at most 1.
+    pub fn displacement_power(&self, setting: &Setting, site: &Site) -> Option<f64> {
+        let last = self.is_rough().then(|| (2 * self.depth() / 3).max(Self::ROUGH - 2))?;
+        let levels = self.shifted(setting, site, self.shift, last);
+        let count = site.rule.count();
+        let size = |level: usize, measure: &dyn Fn(&[f64]) -> f64| {
+            let blocks = levels[level].chunks(2 * count).zip(self.held);
+            blocks.filter(|block| block.1).map(|block| measure(block.0)).fold(0.0, f64::max)
+        };
+        let power = |measure: &dyn Fn(&[f64]) -> f64| (size(last - 2, measure) / size(last, measure)).log2() / 2.0;
+        // The top moment of an inner panel falls as fast as its rough part, and a smooth part far faster.
+        let roughness = power(&|block| site.rule.coefficient(&block[..count], count - 1).abs());
+        (roughness > 0.0 && roughness < 4.0).then(|| power(&|block| block[2 * count - 1].abs()).clamp(0.01, 1.0))
+    }
+
+    /// The zone vectors down to level `depth`, less the translation `shift`. None if they are zero.
+    pub fn shifted(&self, setting: &Setting, site: &Site, shift: Complex64, depth: usize) -> Vec<Vec<f64>> {
+        let (scales, count) = (Scales::of(site.rule), site.rule.count());
+        let mut levels: Vec<Vec<f64>> = self.levels.iter().take(depth + 1).cloned().collect();
+        if shift != Complex64::ZERO {
+            levels.resize(levels.len().max(2).min(depth + 1), Vec::new());
+            for level in 0..levels.len() {
+                if levels[level].is_empty() {
+                    levels[level] = match self.levels.last() {
+                        Some(last) => scales.merge(last, &vec![0.0; 4 * count], self.halving()),
+                        None => vec![0.0; 8 * count],
+                    };
+                }
+                let rigid = site.rigid_vector(setting, &site.rung(setting, level), KNOWN, Rigid::translation(shift));
+                add_multiple(&mut levels[level], -1.0, &rigid);
+            }
+        }
+        let no_details = vec![0.0; 4 * count];
+        while let Some(last) = levels.last().filter(|_| levels.len() <= depth) {
+            let mut next = scales.merge(last, &no_details, self.halving());
+            // What is left at the vertex is rounding, which would swamp the deep levels.
+            for (block, _) in next.chunks_mut(2 * count).zip(self.held).filter(|block| block.1) {
+                let at_vertex = site.rule.interpolate(&block[..count], -1.0);
+                block.iter_mut().for_each(|value| *value -= at_vertex);
+            }
+            levels.push(next);
+        }
+        levels
+    }
+}
+
+/// What the data of a zone force on each of its levels.
+pub(crate) struct Forcing {
+    /// `δ` at the top.
+    pub correction: Vec<f64>,
+    /// The details that are forced at each level.
+    details: Vec<Vec<f64>>,
+    none: Vec<f64>,
+}
+
+impl Forcing {
+    /// `data` has a zone vector for each level, and goes no deeper than the ladder.
+    pub fn new(ladder: &Ladder, data: &[Vec<f64>]) -> Self {
+        let size = ladder.correction.nrows();
+        let (mut correction, mut details) = (vec![0.0; size], Vec::with_capacity(data.len()));
+        for (index, pair) in data.windows(2).enumerate().rev() {
+            let level = ladder.level(index).expect("the data stop where the ladder does");
+            let forced;
+            (correction, forced) = level.ascend(&pair[0], &pair[1], &correction);
+            details.push(forced);
+        }
+        details.reverse();
+        Self { correction, details, none: vec![0.0; size / 2] }
+    }
+
+    pub fn details(&self, level: usize) -> &[f64] {
+        self.details.get(level).unwrap_or(&self.none)
+    }
+}
+
+/// The data of one load case on one layout.
+#[derive(Debug)]
+pub(crate) struct Loads {
+    /// `f` at every node.
+    pub known: Vec<f64>,
+    /// For each site.
+    pub zones: Vec<ZoneData>,
+}
+
+impl Loads {
+    pub fn new(setting: &Setting, layout: &Layout, data: &Data) -> Result<Self, Error> {
+        let mut known = Vec::with_capacity(layout.unknowns());
+        for element in &layout.elements {
+            known.extend(known_values(data, element)?);
+        }
+        let zones = layout.sites.par_iter().enumerate().with_min_len(64).map(|(index, site)| {
+            ZoneData::new(setting, data, site, layout.depths.as_ref().map_or(usize::MAX, |depths| depths[index]))
+        });
+        let zones: Vec<ZoneData> = zones.collect::<Result<_, _>>()?;
+        for (site, top) in layout.sites.iter().zip(&zones).filter_map(|(site, zone)| Some((site, zone.levels.first()?))) {
+            let indices = zone_indices(site.panels, layout.rule.count());
+            indices.into_iter().zip(top).for_each(|(index, &value)| known[index] = value);
+        }
+        let loads = Self { known, zones };
+        loads.check_balance(setting, layout, data)?;
+        Ok(loads)
+    }
+
+    /// Refuses loads that do work on a motion that the supports leave free.
+    fn check_balance(&self, setting: &Setting, layout: &Layout, data: &Data) -> Result<(), Error> {
+        if setting.free_motions.is_empty() {
+            return Ok(());
+        }
+        let (mut force, mut moment, mut total) = (Complex64::ZERO, 0.0, 0.0);
+        for (panel, element) in layout.elements.iter().enumerate() {
+            for (index, value) in layout.on_panel(&self.known, panel).iter().enumerate() {
+                let (node, component) = (index / 2, index % 2);
+                if !element.restraint.held[component] {
+                    let load = element.axis(node, component) * (value * element.weight(node));
+                    force += load;
+                    moment += ((element.patch.nodes()[node] - setting.centre).conj() * load).im;
+                    total += length(load);
+                }
+            }
+        }
+        let (centre, size) = (setting.centre.rounded(), setting.region.size());
+        let share = setting.options.tolerance.clamp(1e-12, 1e-6) + 16.0 * f64::EPSILON * length(centre) / size;
+        let work = |motion: &Rigid| (along(motion.translation, force) + motion.rotation * moment).abs();
+        // The second term is for tractions that are the rounding of a zero.
+        let allowed = share * total + 1e-15 * data.scales[1] * size;
+        if setting.free_motions.iter().all(|motion| work(motion) <= allowed) {
+            return Ok(());
+        }
+        let modulus = 2.0 * data.problem.material().mu();
+        let tidy = |value: f64, noise: f64| if value.abs() <= noise { 0.0 } else { value * modulus };
+        let moment = tidy(moment + (centre.conj() * force).im, 0.1 * allowed * size);
+        Err(Error::Unbalanced { force: point(force).map(|part| tidy(part, 0.1 * allowed)), moment })
+    }
+
+    /// The levels below which a zone's data no longer matter to the level `level`.
+    pub fn data_depth(&self, setting: &Setting, site: &Site, index: usize, level: usize) -> usize {
+        let fading = 1.0 + setting.wedge(site.zone.edge()).least_power();
+        level.max(self.zones[index].depth()) + (-setting.options.tolerance.log2() / fading).ceil() as usize
+    }
+
+    /// The forcing of each zone. Its correction is the zone's `δ` for the unshifted unknowns.
+    pub fn condense(&self, setting: &Setting, layout: &Layout, ladders: &[std::sync::Arc<Ladder>]) -> Vec<Forcing> {
+        let forcing = |(index, site): (usize, &Site)| {
+            let (zone, ladder) = (&self.zones[index], &ladders[index]);
+            let depth = self.data_depth(setting, site, index, 0).min(ladder.depth());
+            let mut forcing = Forcing::new(ladder, &zone.shifted(setting, site, zone.shift, depth));
+            if zone.shift != Complex64::ZERO {
+                // The translation that was taken out of the data needs no correction.
+                let rigid = site.rigid_vector(setting, &site.rung(setting, 0), UNKNOWN, Rigid::translation(zone.shift));
+                add_image(&mut forcing.correction, -1.0, ladder.correction.view(), &rigid);
+            }
+            forcing
+        };
+        layout.sites.par_iter().enumerate().map(forcing).collect()
+    }
+}
