@@ -1,5 +1,6 @@
 //! A problem file as a tree that remembers where each value was written.
 
+use serde::{Serialize, Serializer};
 use toml::de::{DeTable, DeValue};
 
 use crate::fault::{Finding, Span};
@@ -40,6 +41,27 @@ impl Node {
             Item::List(items) => format!("a list of {}", items.len()),
             Item::Table(_) => "a table".into(),
             Item::Other(kind) => (*kind).into(),
+        }
+    }
+}
+
+impl Serialize for Node {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        match &self.item {
+            Item::Number(value) if f64::from(*value as i32) == *value => {
+                out.serialize_i32(*value as i32)
+            }
+            Item::Number(value) if value.is_finite() => out.serialize_f64(*value),
+            Item::Number(value) => Err(serde::ser::Error::custom(format!(
+                "JSON cannot hold {value}"
+            ))),
+            Item::Text(text) => out.serialize_str(text),
+            Item::Flag(flag) => out.serialize_bool(*flag),
+            Item::List(items) => out.collect_seq(items),
+            Item::Table(entries) => {
+                out.collect_map(entries.iter().map(|entry| (&entry.key, &entry.value)))
+            }
+            Item::Other(kind) => Err(serde::ser::Error::custom(format!("no key takes {kind}"))),
         }
     }
 }

@@ -50,6 +50,18 @@ pub struct Fault {
     pub position: Option<Position>,
 }
 
+/// The cause and the mend, on one line.
+impl fmt::Display for Fault {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&printable(&self.cause))?;
+        self.mend
+            .iter()
+            .try_for_each(|mend| write!(out, "; {}", printable(mend)))
+    }
+}
+
+impl std::error::Error for Fault {}
+
 /// A place in a text file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -134,11 +146,12 @@ impl fmt::Display for InputError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (index, fault) in self.faults.iter().enumerate() {
             let gap = if index > 0 { "\n\n" } else { "" };
+            let cause: Vec<String> = fault.cause.lines().map(printable).collect();
             write!(
                 out,
                 "{gap}error: {}\n  --> {}",
-                printable(&fault.cause),
-                self.file
+                cause.join("\n       "),
+                printable(&self.file)
             )?;
             if let Some(Position {
                 line,
@@ -188,8 +201,8 @@ pub(crate) fn printable(text: &str) -> String {
 /// A word from a file between backticks, cut short if it is long.
 pub(crate) fn quoted(word: &str) -> String {
     match word.char_indices().nth(60) {
-        Some((end, _)) => format!("`{}...`", &word[..end]),
-        None => format!("`{word}`"),
+        Some((end, _)) => format!("`{}...`", printable(&word[..end])),
+        None => format!("`{}`", printable(word)),
     }
 }
 

@@ -1,6 +1,30 @@
 //! Problem files, drawings and result files for `sgn`.
+//!
+//! [`read_problem`] turns a file in TOML or JSON into a [`sgn_solve::Problem`], and [`ReadOptions`]
+//! does so from memory or with other parameters. An [`InputError`] holds every independent fault,
+//! each with its line, its cause and its mend.
+//!
+//! ```
+//! let text = r#"
+//!     parameters = { bore = 1 }
+//!     material = { young = 70000, poisson = 0.33, plane = "stress" }
+//!     boundary = [
+//!         { circle = { center = [0, 0], radius = 4 } },
+//!         { circle = { center = [0, 0], radius = "bore" }, name = "bore" },
+//!     ]
+//!     condition = [{ on = "bore", pressure = 30 }]
+//!     output = { points = [["bore", 0]] }
+//! "#;
+//! let file = sgn_io::ReadOptions::new().set("bore", 2).read("ring.toml", text.as_bytes())?;
+//! assert_eq!(file.request.points, [[2.0, 0.0]]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`read_drawing`] reads DXF outlines and [`read_points`] reads CSV, within the stated [`limits`].
 #![allow(dead_code)]
 
+mod boundary;
+mod conditions;
 mod document;
 mod drawing;
 mod drawing_chain;
@@ -12,14 +36,29 @@ mod dual;
 mod expression;
 mod expression_syntax;
 mod fault;
+mod input;
 mod json_syntax;
+mod layout;
 pub mod limits;
+mod material;
+mod number;
+mod parameters;
 mod points;
+mod problem_file;
+mod reader;
+mod sampling;
+mod spectrum;
 mod text;
 
 pub use drawing::{Drawing, DrawingError, read_drawing};
 pub use fault::{Fault, InputError, Position};
+pub use input::{read_file, read_limited};
+pub use layout::FORMAT;
+pub use parameters::read_number;
 pub use points::read_points;
+pub use problem_file::{ProblemFile, ReadOptions, SCHEMA, problem_as_json, read_problem};
+pub use sampling::{Profile, Request, RequestError};
+pub use spectrum::{ExponentListing, FredholmListing};
 
 /// Property tests that run the same cases every time.
 #[cfg(test)]
