@@ -301,3 +301,70 @@ impl Reader<'_> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use sgn_solve::BoundaryPoint;
+
+    use super::*;
+
+    const LUG: &str = r#"
+        parameters = { bore = 10 }
+        material = { lambda = 1, mu = 2 }
+        boundary = [
+            { circle = { center = [70, 0], radius = "bore" }, name = "bore" },
+            { name = "rim", start = [0, 20], path = [
+                { to = [70, 20], name = "top" },
+                { to = [70, -20], center = [70, 0], turn = "cw" },
+                { to = [0, -20] },
+                { to = [0, 20], name = "wall" },
+            ] },
+        ]
+        condition = [
+            { on = "wall", ux = 0, ty = "-y^2" },
+            { on = ["top", "bore"], pressure = "bore + x / 100" },
+        ]
+    "#;
+
+    #[test]
+    fn conditions_follow_their_edges_when_a_loop_is_turned() {
+        let file = ReadOptions::new().set("bore", 5).read("lug", LUG.as_bytes()).unwrap();
+        let problem = &file.problem;
+        assert!((problem.region().area() - (2800.0 + 175.0 * std::f64::consts::PI)).abs() < 1e-11);
+        for (edge, condition) in problem.region().edges().iter().zip(problem.conditions()) {
+            let expected = match edge.name().unwrap() {
+                "wall" => [0.0, -9.0],
+                "rim" => [0.0, 0.0],
+                _ => [0.0, -5.5],
+            };
+            assert_eq!(condition.traction_at(BoundaryPoint::new([50.0, 3.0], [0.0, 1.0])), expected);
+        }
+    }
+
+    #[test]
+    fn a_problem_is_the_same_as_json() {
+        let json = problem_as_json("lug", LUG.as_bytes()).unwrap();
+        let [first, second] = [LUG, &json].map(|text| ReadOptions::new().read("lug", text.as_bytes()).unwrap().problem);
+        assert!(first.region().same_as(second.region()));
+        assert_eq!(format!("{:?}", first.conditions()), format!("{:?}", second.conditions()));
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(3000))]
+
+        #[test]
+        fn a_damaged_file_is_read_or_refused_with_a_cause(
+            edits in prop::collection::vec((any::<prop::sample::Index>(), 0..12usize, "([-0-9.,\\[\\]{}\"=xé]|nan|1e308|\"\"|\\[\\]|true)?"), 1..3),
+        ) {
+            let mut bytes = LUG.as_bytes().to_vec();
+            for (place, deleted, typed) in edits {
+                let start = place.index(bytes.len() - deleted);
+                bytes.splice(start..start + deleted, typed.bytes());
+            }
+            if let Err(error) = ReadOptions::new().read("lug", &bytes) {
+                prop_assert!(!error.faults.is_empty() && error.to_string().starts_with("error: "));
+            }
+        }
+    }
+}
