@@ -329,7 +329,10 @@ mod tests {
 
     #[test]
     fn conditions_follow_their_edges_when_a_loop_is_turned() {
-        let file = ReadOptions::new().set("bore", 5).read("lug", LUG.as_bytes()).unwrap();
+        let file = ReadOptions::new()
+            .set("bore", 5)
+            .read("lug", LUG.as_bytes())
+            .unwrap();
         let problem = &file.problem;
         assert!((problem.region().area() - (2800.0 + 175.0 * std::f64::consts::PI)).abs() < 1e-11);
         for (edge, condition) in problem.region().edges().iter().zip(problem.conditions()) {
@@ -338,16 +341,27 @@ mod tests {
                 "rim" => [0.0, 0.0],
                 _ => [0.0, -5.5],
             };
-            assert_eq!(condition.traction_at(BoundaryPoint::new([50.0, 3.0], [0.0, 1.0])), expected);
+            assert_eq!(
+                condition.traction_at(BoundaryPoint::new([50.0, 3.0], [0.0, 1.0])),
+                expected
+            );
         }
     }
 
     #[test]
     fn a_problem_is_the_same_as_json() {
         let json = problem_as_json("lug", LUG.as_bytes()).unwrap();
-        let [first, second] = [LUG, &json].map(|text| ReadOptions::new().read("lug", text.as_bytes()).unwrap().problem);
+        let [first, second] = [LUG, &json].map(|text| {
+            ReadOptions::new()
+                .read("lug", text.as_bytes())
+                .unwrap()
+                .problem
+        });
         assert!(first.region().same_as(second.region()));
-        assert_eq!(format!("{:?}", first.conditions()), format!("{:?}", second.conditions()));
+        assert_eq!(
+            format!("{:?}", first.conditions()),
+            format!("{:?}", second.conditions())
+        );
     }
 
     proptest! {

@@ -1,0 +1,218 @@
+//! What is printed and written, and what happens when it cannot be.
+
+use std::process::Stdio;
+
+use crate::runner::*;
+
+#[test]
+fn the_summary_has_what_an_engineer_looks_for() {
+    let run = sgn("solve -", example("l-bracket"));
+    assert_eq!(run.stderr, "");
+    let words = [
+        "Steel L-bracket",
+        "Solved to the tolerance 1e-10",
+        "unbounded at the corner (40, 40)",
+        "44.8975",
+        "wall",
+        "40000",
+        "530.5",
+        "46.1",
+    ];
+    mentions(&run.text(), &words);
+}
+
+#[test]
+fn the_table_has_the_numbers_of_the_json_and_reads_back() {
+    let folder = Folder::new();
+    folder.write(
+        "a.toml",
+        example("l-bracket").replace("[0, 50]]", "[40, 40], [70, 70]]"),
+    );
+    let result = folder
+        .run("solve a.toml --json --grid 11 --csv a.csv", "")
+        .json();
+    let (points, table) = (list(&result["points"]), folder.read("a.csv"));
+    assert_eq!(
+        [points.len(), table.lines().count() - 1],
+        [5 + 11 * 11 - 6 * 6; 2]
+    );
+    assert!(table.starts_with("x,y,location,ux,uy,sxx,syy,sxy,von_mises,s1,s2\n"));
+    for (row, point) in table.lines().skip(1).zip(points) {
+        let values =
+            ["at", "displacement", "stress", "von_mises", "principal"].map(|key| &point[key]);
+        let expected: Vec<f64> = values
+            .into_iter()
+            .filter(|value| !value.is_null())
+            .flat_map(numbers)
+            .collect();
+        assert_eq!(
+            row.split(',')
+                .filter_map(|cell| cell.parse().ok())
+                .collect::<Vec<f64>>(),
+            expected
+        );
+        assert_eq!(row.split(',').count(), 11);
+    }
+    assert!(
+        points[3]["stress"].is_null()
+            && points[3]["location"] == "boundary"
+            && points[4]["location"] == "outside"
+    );
+    let again = folder.run("solve a.toml --points a.csv --csv -", "").text();
+    assert_eq!(again.lines().count(), 1 + 5 + points.len());
+}
+
+#[test]
+fn names_and_titles_stay_plain_text() {
+    let folder = Folder::new();
+    let problem = pulled_square("[output]\nedges = ['=1+1', '<script>a, \"b\"']")
+        .replace("\"top\"", "'=1+1'")
+        .replace("\"bottom\"", "'<script>a, \"b\"'");
+    folder.write(
+        "a.toml",
+        format!("title = \"<script>alert(1)</script> \\u001b[31m\"\n{problem}"),
+    );
+    let summary = folder
+        .run(
+            "solve a.toml --samples 2 --csv a.csv --plot a.svg --report a.html",
+            "",
+        )
+        .text();
+    let listing = folder.run("mesh a.toml --plot mesh.svg", "").text();
+    assert!(!(summary + &listing).contains('\u{1b}'));
+    mentions(
+        &folder.read("a.csv"),
+        &[",'=1+1,0.0,", ",\"<script>a, \"\"b\"\"\",1.0,"],
+    );
+    for name in ["a.svg", "mesh.svg", "a.html"] {
+        let text = folder.read(name);
+        assert!(
+            !text.contains("<script") && !text.contains('\u{1b}') && text.contains("&lt;script"),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn every_file_is_written_and_nothing_else() {
+    let folder = Folder::new();
+    folder.write("a.PNG", "an older picture");
+    folder.run("solve - --tolerance 1e-5 --csv a.csv --vtk a.vtu --plot a.PNG --field sxy --deformed --range -1,1 --report a.html", example("cook")).text();
+    assert_eq!(folder.names(), ["a.PNG", "a.csv", "a.html", "a.vtu"]);
+    assert!(
+        std::fs::read(folder.path().join("a.PNG"))
+            .unwrap()
+            .starts_with(b"\x89PNG")
+    );
+    assert!(
+        folder.read("a.vtu").trim_end().ends_with("</VTKFile>")
+            && folder.read("a.html").trim_end().ends_with("</html>")
+    );
+}
+
+#[test]
+fn an_unwritable_path_is_found_before_the_solve() {
+    let folder = Folder::new();
+    let unbalanced = format!(
+        "{MATERIAL}{SQUARE}[[condition]]\non = 'top'\npressure = 1\n[output]\npoints = [[0, 0]]"
+    );
+    folder.write("a.toml", &unbalanced);
+    folder.write("old.csv", "kept");
+    for (flags, word) in [
+        ("--csv none/a.csv", "folder does not exist"),
+        ("--csv a.toml/a.csv", "cannot write"),
+        ("--report .", "is a folder"),
+        ("--csv ./a.toml", "an input"),
+        ("--csv b --report ./b", "another output"),
+        ("--csv old.csv --plot new.png", "net force"),
+    ] {
+        folder
+            .run(&format!("solve a.toml {flags}"), "")
+            .refused(&[word]);
+    }
+    assert_eq!(folder.names(), ["a.toml", "old.csv"]);
+    assert_eq!(
+        [folder.read("a.toml"), folder.read("old.csv")],
+        [unbalanced, "kept".into()]
+    );
+}
+
+#[test]
+fn a_closed_pipe_is_quiet() {
+    let folder = Folder::new();
+    folder.write("a.toml", example("cook"));
+    for arguments in [
+        "solve a.toml",
+        "solve a.toml --json",
+        "solve a.toml --csv -",
+        "mesh a.toml",
+        "example",
+        "schema",
+        "completions bash",
+        "--help",
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let output = folder
+            .command(arguments)
+            .stdout(writer)
+            .stderr(Stdio::piped())
+            .output()
+            .unwrap();
+        assert!(
+            output.status.success() && output.stderr.is_empty(),
+            "{arguments}: {output:?}"
+        );
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_write_that_fails_half_way_keeps_the_old_file() {
+    let folder = Folder::new();
+    folder.write("a.csv", "kept");
+    let script = "trap '' XFSZ; ulimit -f 1; exec \"$0\" solve - --grid 20 --csv a.csv";
+    let mut shell = std::process::Command::new("sh");
+    let run = Run::of(
+        shell
+            .args(["-c", script, env!("CARGO_BIN_EXE_sgn")])
+            .current_dir(folder.path()),
+        example("cook").as_bytes(),
+    );
+    assert_eq!(run.status, 1);
+    mentions(&run.stderr, &["cannot write", "a.csv"]);
+    mentions(&run.stdout, &["Strain energy"]);
+    assert_eq!(
+        (folder.names(), folder.read("a.csv")),
+        (vec!["a.csv".to_owned()], "kept".into())
+    );
+}
+
+#[test]
+fn every_example_is_listed_and_passes_the_checks() {
+    let listing = sgn("example --json", "").json();
+    assert!(list(&listing["examples"]).len() >= 10);
+    for name in list(&listing["examples"])
+        .iter()
+        .map(|example| example["name"].as_str().unwrap())
+    {
+        let text = sgn(&format!("example {name}"), "").text();
+        assert_eq!(text.trim_end(), example(name).trim_end());
+        assert!(number(&sgn("mesh - --json", text).json()["unknowns"]) > 0.0);
+    }
+    mentions(
+        &sgn("example", "").text(),
+        &["l-bracket", "Steel L-bracket"],
+    );
+    sgn("example bracket", "").refused(&["l-bracket"]);
+}
+
+#[test]
+fn shells_get_completions() {
+    for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
+        mentions(
+            &sgn(&format!("completions {shell}"), "").text(),
+            &["fredholm", "tolerance"],
+        );
+    }
+}
