@@ -67,6 +67,19 @@ pub(crate) struct Locator {
     margin: f64,
 }
 
+/// Bisects spans until none bulges more than `limit`, so that their chords decide most points.
+fn flattened(mut waiting: Vec<Span>, edges: &[Edge], limit: f64) -> Vec<Span> {
+    let mut spans = Vec::with_capacity(waiting.len());
+    while let Some(span) = waiting.pop() {
+        if span.bulge > limit && span.is_divisible() {
+            waiting.extend(span.halves(&edges[span.edge].curve));
+        } else {
+            spans.push(span);
+        }
+    }
+    spans
+}
+
 impl Locator {
     pub fn new(edges: &[Edge], [low, high]: [Point; 2], is_exterior: bool) -> Self {
         let mut spans = Vec::new();
@@ -82,8 +95,9 @@ impl Locator {
         let side = (16.0 * (spans.len() as f64).sqrt()).clamp(192.0, 1024.0);
         let stretch = (extent[0] / extent[1]).sqrt().clamp(4.0 / side, side / 4.0);
         let counts = [side * stretch, side / stretch].map(|count| count.ceil() as usize);
+        let cell = (extent[0] / counts[0] as f64).max(extent[1] / counts[1] as f64);
         let mut locator = Self {
-            spans,
+            spans: flattened(spans, edges, 0.25 * cell),
             origin,
             density: [0, 1].map(|axis| counts[axis] as f64 / extent[axis]),
             counts,

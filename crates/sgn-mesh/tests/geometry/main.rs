@@ -2,6 +2,7 @@
 
 mod curves;
 mod locating;
+mod meshes;
 mod random;
 mod regions;
 
