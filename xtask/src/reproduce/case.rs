@@ -4,7 +4,9 @@ use std::f64::consts::PI;
 
 use anyhow::{Context, Result};
 use sgn_mesh::{Curve, Loop, Point, Region};
-use sgn_solve::{Condition, Formulation, Grading, Material, Options, Plane, Problem, Solution, Value, solve};
+use sgn_solve::{
+    Condition, Formulation, Grading, Material, Options, Plane, Problem, Solution, Value, solve,
+};
 
 use super::setup::{Polygon, Setup, relative_error};
 
@@ -40,7 +42,11 @@ impl Shape {
             Self::L => (1e-12, 6656, 8.0433e-10),
             Self::Droplet(_) => anyhow::bail!("the paper gives no figures for the {}", self.name()),
         };
-        Ok(PaperRun { panel_tolerance, dofs, error })
+        Ok(PaperRun {
+            panel_tolerance,
+            dofs,
+            error,
+        })
     }
 }
 
@@ -90,7 +96,9 @@ impl<'a> Case<'a> {
         };
         let [ux, uy] = [0, 1].map(|component| {
             let setup = setup.clone();
-            Value::function(data.name(), move |point| field(&setup, [point.x, point.y])[component])
+            Value::function(data.name(), move |point| {
+                field(&setup, [point.x, point.y])[component]
+            })
         });
         let material = Material::from_lame(setup.lambda, setup.mu, Plane::Strain)?;
         let mut problem = Problem::new(Region::bounded([outline])?, material);
@@ -98,9 +106,16 @@ impl<'a> Case<'a> {
         let truth = match data {
             Data::PointForces => targets.iter().map(|&target| field(setup, target)).collect(),
             // The direct equation has other unknowns and other exponents, so other errors.
-            Data::Generic => displacements(&solve(&problem, &Options::with_tolerance(1e-14))?, targets)?,
+            Data::Generic => {
+                displacements(&solve(&problem, &Options::with_tolerance(1e-14))?, targets)?
+            }
         };
-        Ok(Self { setup, problem, targets, truth })
+        Ok(Self {
+            setup,
+            problem,
+            targets,
+            truth,
+        })
     }
 
     /// The paper's equation, degree and corner length.
@@ -124,14 +139,26 @@ impl<'a> Case<'a> {
 
 fn displacements(solution: &Solution, targets: &[Point]) -> Result<Vec<Point>> {
     let samples = solution.sample_many(targets).into_iter();
-    samples.map(|sample| sample.displacement.with_context(|| format!("the target {:?} is outside the shape", sample.at))).collect()
+    samples
+        .map(|sample| {
+            sample
+                .displacement
+                .with_context(|| format!("the target {:?} is outside the shape", sample.at))
+        })
+        .collect()
 }
 
 fn droplet(angle: f64) -> Result<Loop> {
     let trace = |t: f64| {
         let (radius, growth) = ((PI * t.min(1.0 - t)).sin(), PI * (PI * t).cos());
         let (sin, cos) = ((t - 0.5) * angle).sin_cos();
-        ([radius * cos, radius * sin], [growth * cos - radius * angle * sin, growth * sin + radius * angle * cos])
+        (
+            [radius * cos, radius * sin],
+            [
+                growth * cos - radius * angle * sin,
+                growth * sin + radius * angle * cos,
+            ],
+        )
     };
     Ok(Loop::new([Curve::parametric(trace, [0.0, 1.0])?]))
 }

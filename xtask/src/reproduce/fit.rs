@@ -3,9 +3,17 @@
 /// The least-squares slope of `ln y` against `ln x`, or NaN for fewer than two points.
 pub fn fitted_power(points: impl IntoIterator<Item = [f64; 2]>) -> f64 {
     let points: Vec<_> = points.into_iter().map(|point| point.map(f64::ln)).collect();
-    let [x, y] = [0, 1].map(|axis| points.iter().map(|point| point[axis]).sum::<f64>() / points.len() as f64);
-    let covariance: f64 = points.iter().map(|point| (point[0] - x) * (point[1] - y)).sum();
-    covariance / points.iter().map(|point| (point[0] - x).powi(2)).sum::<f64>()
+    let [x, y] = [0, 1]
+        .map(|axis| points.iter().map(|point| point[axis]).sum::<f64>() / points.len() as f64);
+    let covariance: f64 = points
+        .iter()
+        .map(|point| (point[0] - x) * (point[1] - y))
+        .sum();
+    covariance
+        / points
+            .iter()
+            .map(|point| (point[0] - x).powi(2))
+            .sum::<f64>()
 }
 
 #[cfg(test)]

@@ -13,26 +13,59 @@ use crate::table::{Cell, Table};
 pub fn run(setup: &Setup, record: &mut Record) -> Result<()> {
     // The indicator of the innermost panel goes as h^(z + 1/2), and an error of order one in its
     // equations reaches the body as h^z.
-    let z = density_exponents(270_f64.to_radians(), setup.kappa(), 1.0)?[0].value.re;
+    let z = density_exponents(270_f64.to_radians(), setup.kappa(), 1.0)?[0]
+        .value
+        .re;
     let predicted = z / (z + 0.5);
-    let mut table = Table::new(["shape", "ε_pan", "paper's error", "plain rule", "ours", "plain rule's power of ε_pan", "predicted"]);
+    let mut table = Table::new([
+        "shape",
+        "ε_pan",
+        "paper's error",
+        "plain rule",
+        "ours",
+        "plain rule's power of ε_pan",
+        "predicted",
+    ]);
     let mut points = Table::new(["shape", "ε_pan", "plain rule", "ours"]);
     let (mut charts, mut claims) = (Vec::new(), Vec::new());
     for shape in [Shape::L, Shape::Droplet(270.0)] {
-        let (case, paper, name) = (Case::new(setup, shape, Data::PointForces)?, shape.paper()?, shape.name());
+        let (case, paper, name) = (
+            Case::new(setup, shape, Data::PointForces)?,
+            shape.paper()?,
+            shape.name(),
+        );
         record.progress(&name);
         let (plain, accurate) = (sweep(&case, true)?, sweep(&case, false)?);
         for (&[tolerance, plain], &[_, accurate]) in plain.iter().zip(&accurate) {
-            points.push([name.as_str().into()].into_iter().chain([tolerance, plain, accurate].map(Cell::scientific)));
+            points.push(
+                [name.as_str().into()]
+                    .into_iter()
+                    .chain([tolerance, plain, accurate].map(Cell::scientific)),
+            );
         }
         let [plain_error, error] = [&plain, &accurate].map(|sweep| {
-            let point = sweep.iter().find(|[tolerance, _]| *tolerance < 2.0 * paper.panel_tolerance);
+            let point = sweep
+                .iter()
+                .find(|[tolerance, _]| *tolerance < 2.0 * paper.panel_tolerance);
             point.map_or(f64::NAN, |[_, error]| *error)
         });
-        let power = fitted_power(plain.iter().copied().filter(|[tolerance, _]| *tolerance < 2e-7));
+        let power = fitted_power(
+            plain
+                .iter()
+                .copied()
+                .filter(|[tolerance, _]| *tolerance < 2e-7),
+        );
         let errors = [paper.error, plain_error, error].map(Cell::scientific);
         let powers = [power, predicted].map(|power| Cell::fixed(power, 2));
-        table.push([name.as_str().into(), Cell::power_of_ten(paper.panel_tolerance)].into_iter().chain(errors).chain(powers));
+        table.push(
+            [
+                name.as_str().into(),
+                Cell::power_of_ten(paper.panel_tolerance),
+            ]
+            .into_iter()
+            .chain(errors)
+            .chain(powers),
+        );
         claims.extend([
             (
                 plain_error > 100.0 * ROUNDING && (power - predicted).abs() < 0.05,
@@ -41,7 +74,12 @@ pub fn run(setup: &Setup, record: &mut Record) -> Result<()> {
             (error < ROUNDING, format!("{name}: on the same mesh, accurate quadrature is below {ROUNDING:e} ({error:.1e})")),
         ]);
         let published = series("the paper", &[[paper.panel_tolerance, paper.error]]);
-        charts.push(chart(format!("The {name}")).with_series(series("plain rule", &plain)).with_series(series("ours", &accurate)).with_series(published));
+        charts.push(
+            chart(format!("The {name}"))
+                .with_series(series("plain rule", &plain))
+                .with_series(series("ours", &accurate))
+                .with_series(published),
+        );
     }
     record.table("plateau", &table)?;
     record.data("plateau-points", &points)?;
