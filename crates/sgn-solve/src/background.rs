@@ -28,7 +28,7 @@ pub(crate) struct PointSource {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Background {
     /// The uniform stress at infinity.
-    far: FieldSum,
+    pub far: FieldSum,
     pub rigid: Rigid,
     pub sources: Vec<PointSource>,
 }

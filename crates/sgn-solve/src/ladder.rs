@@ -63,7 +63,7 @@ impl Site {
     }
 
     /// The unit vector along which a side leaves the vertex.
-    fn ray(&self, setting: &Setting, side: usize) -> Complex64 {
+    pub fn ray(&self, setting: &Setting, side: usize) -> Complex64 {
         let curve = setting.region.edges()[self.zone.edges()[side]].curve();
         let velocity = complex(curve.velocity_from(Zone::ENDS[side], 0.0));
         velocity * ((2.0 * side as f64 - 1.0) / length(velocity))
@@ -111,7 +111,7 @@ impl Site {
         self.key(setting, places.map(|place| (place - self.vertex) / self.size))
     }
 
-    fn has_data(&self, setting: &Setting) -> bool {
+    pub fn has_data(&self, setting: &Setting) -> bool {
         setting.cases.iter().any(|data| self.zone.edges().iter().any(|&edge| !data.is_zero_on(edge)))
     }
 
@@ -189,8 +189,11 @@ impl Ladder {
     }
 
     /// The step from `index` to the level below it.
-    pub fn level(&self, index: usize) -> Option<&Level> {
-        self.own.get(index).or(self.limit.as_ref().map(|limit| &limit.level))
+    ///
+    /// # Panics
+    /// Unless `index` is less than the depth.
+    pub fn level(&self, index: usize) -> &Level {
+        self.own.get(index).or(self.limit.as_ref().map(|limit| &limit.level)).expect("no step goes below the depth")
     }
 
     /// The deepest level that it reaches.

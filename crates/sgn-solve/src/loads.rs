@@ -1,4 +1,4 @@
-//! The data of one load case at the nodes, and what they leave when a zone is condensed.
+//! The data of one load case at the nodes, and on the levels of each zone.
 
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -7,11 +7,11 @@ use sgn_mesh::{Zone, interpolation_error};
 use crate::Error;
 use crate::data::Data;
 use crate::element::{Element, along, length, point};
-use crate::ladder::{Ladder, Site};
+use crate::ladder::Site;
 use crate::layout::Layout;
-use crate::operator::{KNOWN, UNKNOWN};
+use crate::operator::KNOWN;
 use crate::rigid::{Rigid, fit};
-use crate::scales::{Scales, add_image, add_multiple, zone_indices};
+use crate::scales::{Scales, add_multiple, zone_indices};
 use crate::setting::Setting;
 
 /// The known value of each component at each node of an element.
@@ -145,35 +145,6 @@ impl ZoneData {
     }
 }
 
-/// What the data of a zone force on each of its levels.
-pub(crate) struct Forcing {
-    /// `δ` at the top.
-    pub correction: Vec<f64>,
-    /// The details that are forced at each level.
-    details: Vec<Vec<f64>>,
-    none: Vec<f64>,
-}
-
-impl Forcing {
-    /// `data` has a zone vector for each level, and goes no deeper than the ladder.
-    pub fn new(ladder: &Ladder, data: &[Vec<f64>]) -> Self {
-        let size = ladder.correction.nrows();
-        let (mut correction, mut details) = (vec![0.0; size], Vec::with_capacity(data.len()));
-        for (index, pair) in data.windows(2).enumerate().rev() {
-            let level = ladder.level(index).expect("the data stop where the ladder does");
-            let forced;
-            (correction, forced) = level.ascend(&pair[0], &pair[1], &correction);
-            details.push(forced);
-        }
-        details.reverse();
-        Self { correction, details, none: vec![0.0; size / 2] }
-    }
-
-    pub fn details(&self, level: usize) -> &[f64] {
-        self.details.get(level).unwrap_or(&self.none)
-    }
-}
-
 /// The data of one load case on one layout.
 #[derive(Debug)]
 pub(crate) struct Loads {
@@ -231,27 +202,5 @@ impl Loads {
         let tidy = |value: f64, noise: f64| if value.abs() <= noise { 0.0 } else { value * modulus };
         let moment = tidy(moment + (centre.conj() * force).im, 0.1 * allowed * size);
         Err(Error::Unbalanced { force: point(force).map(|part| tidy(part, 0.1 * allowed)), moment })
-    }
-
-    /// The levels below which a zone's data no longer matter to the level `level`.
-    pub fn data_depth(&self, setting: &Setting, site: &Site, index: usize, level: usize) -> usize {
-        let fading = 1.0 + setting.wedge(site.zone.edge()).least_power();
-        level.max(self.zones[index].depth()) + (-setting.options.tolerance.log2() / fading).ceil() as usize
-    }
-
-    /// The forcing of each zone. Its correction is the zone's `δ` for the unshifted unknowns.
-    pub fn condense(&self, setting: &Setting, layout: &Layout, ladders: &[std::sync::Arc<Ladder>]) -> Vec<Forcing> {
-        let forcing = |(index, site): (usize, &Site)| {
-            let (zone, ladder) = (&self.zones[index], &ladders[index]);
-            let depth = self.data_depth(setting, site, index, 0).min(ladder.depth());
-            let mut forcing = Forcing::new(ladder, &zone.shifted(setting, site, zone.shift, depth));
-            if zone.shift != Complex64::ZERO {
-                // The translation that was taken out of the data needs no correction.
-                let rigid = site.rigid_vector(setting, &site.rung(setting, 0), UNKNOWN, Rigid::translation(zone.shift));
-                add_image(&mut forcing.correction, -1.0, ladder.correction.view(), &rigid);
-            }
-            forcing
-        };
-        layout.sites.par_iter().enumerate().map(forcing).collect()
     }
 }

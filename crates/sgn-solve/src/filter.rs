@@ -1,0 +1,76 @@
+//! Removes the modes that the boundary equation allows in a zone and the elastic field does not.
+//!
+//! The direct equation is also solved by a jump of the displacement at the vertex, and by the modes
+//! of the clamped wedge outside the body. The coarse solution holds them at the level of its error,
+//! and those with small exponents outgrow the true field on the way down. They dominate the
+//! transposed steps too, so iterating upwards from far below finds the functionals that measure them.
+
+use crate::forcing::Forcing;
+use crate::ladder::Ladder;
+use crate::scales::{add_multiple, dot};
+use crate::wedge::Wedge;
+
+/// A mode whose exponent is within this of the field's grows too slowly to matter.
+const MARGIN: f64 = 0.1;
+
+/// The modes of one zone that are removed.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Modes {
+    count: usize,
+    /// The levels that the iteration needs to settle.
+    pub run_up: usize,
+}
+
+impl Modes {
+    /// Those that outgrow a field which varies with the given `power`.
+    pub fn new(wedge: &Wedge, power: f64, tolerance: f64) -> Self {
+        if power <= MARGIN {
+            return Self::default();
+        }
+        let outside = wedge.outside.iter().filter(|z| z.value.re < power - MARGIN);
+        let gap = power - outside.clone().map(|z| z.value.re).fold(0.0, f64::max);
+        Self { count: 2 + outside.map(|z| z.count()).sum::<usize>(), run_up: (-tolerance.log2() / gap).ceil() as usize }
+    }
+}
+
+/// For each level, orthonormal functionals with the constants that make them vanish on the field.
+pub(crate) struct Filter(Vec<Vec<(Vec<f64>, f64)>>);
+
+impl Filter {
+    pub fn new(modes: Modes, ladder: &Ladder, forcing: &Forcing, depth: usize) -> Self {
+        let start = |mode: usize| (0..ladder.correction.nrows()).map(move |index| scatter(131 * mode + index)).collect();
+        let mut current: Vec<(Vec<f64>, f64)> = (0..modes.count).map(|mode| (start(mode), 0.0)).collect();
+        let mut levels = Vec::with_capacity(depth + 1);
+        for level in (0..=depth + modes.run_up).rev().filter(|_| modes.count > 0) {
+            for mode in 0..modes.count {
+                let (functional, constant) = &mut current[mode];
+                let mut next = (ladder.level(level).pull_back(functional, forcing.details(level), constant), *constant);
+                for (earlier, earlier_constant) in &current[..mode] {
+                    let share = dot(earlier, &next.0);
+                    add_multiple(&mut next.0, -share, earlier);
+                    next.1 -= share * earlier_constant;
+                }
+                let factor = dot(&next.0, &next.0).sqrt().recip();
+                current[mode] = (next.0.into_iter().map(|entry| entry * factor).collect(), next.1 * factor);
+            }
+            if level <= depth {
+                levels.push(current.clone());
+            }
+        }
+        levels.reverse();
+        Self(levels)
+    }
+
+    pub fn apply(&self, level: usize, unknowns: &mut [f64]) {
+        for (functional, constant) in self.0.get(level).into_iter().flatten() {
+            add_multiple(unknowns, -(dot(functional, unknowns) + constant), functional);
+        }
+    }
+}
+
+/// A fixed sequence between −1 and 1 with no pattern that a mode could share.
+pub(crate) fn scatter(index: usize) -> f64 {
+    let mixed = (index as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let mixed = (mixed ^ (mixed >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    (mixed ^ (mixed >> 32)) as i64 as f64 / i64::MAX as f64
+}

@@ -1,0 +1,246 @@
+//! The greatest von Mises stress of a solution in the direct formulation.
+
+use elasto_kernels::{FieldSum, Position};
+use num_complex::Complex64;
+use sgn_mesh::{End, Place, Station};
+
+use crate::PeakStress;
+use crate::boundary::{VertexStress, on_edge, vertex_stress};
+use crate::descent::SHALLOW;
+use crate::element::{length, point, position};
+use crate::field::{Evaluator, evaluate_many};
+use crate::piece::{Piece, strain_size};
+use crate::state::State;
+
+/// A node's stress is within this share of the maximum beside it.
+const NEARLY: f64 = 0.85;
+
+/// The most maxima that are polished. Beyond these, they are copies of one another or lower.
+const MOST_POLISHED: usize = 4096;
+
+/// A von Mises stress, and where it is.
+type Found = (f64, Position);
+
+/// A node on an edge, with its stress and the places before and after it.
+#[derive(Clone, Copy)]
+struct Summit {
+    value: f64,
+    edge: usize,
+    bracket: [Station; 2],
+    /// The site whose vertex the stress is still rising towards.
+    site: Option<usize>,
+}
+
+pub(crate) struct Search<'a> {
+    pub state: &'a State,
+    /// The size of the stress in the body, over `2μ`.
+    pub typical: f64,
+}
+
+impl Search<'_> {
+    pub fn peak(&self) -> PeakStress {
+        if let Some(unbounded) = self.singular_corner() {
+            return unbounded;
+        }
+        let mut best = self.on_boundary(true).unwrap_or((0.0, self.state.pieces[0].patch.ends()[0]));
+        // Loads can make the stress grow as a logarithm, or tend to a value that no node comes near.
+        for (site, _) in self.state.layout().sites.iter().enumerate().filter(|(_, site)| site.has_data(self.state.setting()) || site.bend > 0.0 && !site.floats(self.state.setting())) {
+            match vertex_stress(self.state, site, self.typical) {
+                VertexStress::Unbounded(exponent) => return self.unbounded(self.state.layout().sites[site].zone.edge(), exponent),
+                _ => best = higher(best, self.in_zone(site)),
+            }
+        }
+        bounded(higher(best, self.in_interior(best.0)))
+    }
+
+    /// The highest maximum along the boundary that is not the flank of a singular corner.
+    pub fn hot_spot(&self) -> Option<PeakStress> {
+        self.on_boundary(false).map(bounded)
+    }
+
+    fn von_mises(&self, field: &FieldSum) -> f64 {
+        let material = self.state.data().problem.material();
+        material.von_mises(field.stress(material.mu()))
+    }
+
+    fn unbounded(&self, edge: usize, exponent: Complex64) -> PeakStress {
+        let setting = self.state.setting();
+        let corner = setting.wedges[..edge].iter().flatten().count();
+        PeakStress { at: setting.region.edges()[edge].curve().start(), von_mises: None, corner: Some(corner), exponent: Some(exponent) }
+    }
+
+    /// Of the singular corners that the loads excite, one with the least exponent: the most stressed.
+    fn singular_corner(&self) -> Option<PeakStress> {
+        let (state, setting) = (self.state, self.state.setting());
+        let singular = setting.wedges.iter().enumerate().filter_map(|(edge, wedge)| {
+            let exponent = wedge.as_ref().filter(|wedge| wedge.is_singular())?.physical[0].value;
+            let piece = &state.pieces[state.layout().mesh.on_edge(edge).start];
+            let strength = strain_size(&piece.trace_at_node(&setting.kernels, piece.count() / 2)) * length(piece.patch.chord()).powf(1.0 - exponent.re);
+            Some((edge, exponent, strength))
+        });
+        let mut singular: Vec<_> = singular.collect();
+        singular.sort_by(|a, b| (a.1.re * 1e9).round().total_cmp(&(b.1.re * 1e9).round()).then(b.2.total_cmp(&a.2)));
+        singular.into_iter().find_map(|(edge, exponent, _)| match state.site_at(edge).filter(|&site| state.deepest(site) >= SHALLOW) {
+            Some(site) if state.loads.zones[site].is_rough() || !self.grows_plainly(site) => match vertex_stress(state, site, self.typical) {
+                VertexStress::Unbounded(exponent) => Some(self.unbounded(edge, exponent)),
+                _ => None,
+            },
+            _ => Some(self.unbounded(edge, exponent)),
+        })
+    }
+
+    /// Whether the stress changes more with each of the first levels, as no bounded one does.
+    fn grows_plainly(&self, site: usize) -> bool {
+        let (descent, kernels) = (self.state.descent(site, SHALLOW), &self.state.setting().kernels);
+        let change = |level: usize| {
+            let sides = (0..2).map(|side| {
+                let [mut below, above] = [level, level - 1].map(|level| descent.outer(side, level)).map(|piece| piece.trace_at_node(kernels, piece.count() / 2));
+                below -= above;
+                strain_size(&below)
+            });
+            sides.sum::<f64>()
+        };
+        let floor = self.state.setting().options.stress_tolerance().max(1e-3) * self.typical;
+        change(SHALLOW) > floor && (3..=SHALLOW).all(|level| change(level) > change(level - 1))
+    }
+
+    fn scan<'p>(&self, pieces: impl Iterator<Item = &'p Piece>) -> Vec<(f64, Station)> {
+        let kernels = &self.state.setting().kernels;
+        let nodes = |piece: &'p Piece| {
+            let nodes = piece.patch.rule().nodes().iter().enumerate();
+            nodes.map(move |(node, &s)| (self.von_mises(&piece.trace_at_node(kernels, node)), piece.panel.station(s)))
+        };
+        pieces.flat_map(nodes).collect()
+    }
+
+    /// The local maxima among the nodes of an edge. Those beside a singular corner count only if
+    /// `is_bounded`.
+    fn summits(&self, edge: usize, is_bounded: bool) -> Vec<Summit> {
+        let (state, setting) = (self.state, self.state.setting());
+        let vertices = [edge, setting.region.next(edge)];
+        let sites = vertices.map(|edge| state.site_at(edge).filter(|&site| state.deepest(site) > 0));
+        let mut leaves: Vec<&Piece> = state.layout().mesh.on_edge(edge).flat_map(|panel| state.leaves(panel, |_| SHALLOW)).collect();
+        leaves.truncate(leaves.len() - usize::from(sites[1].is_some()));
+        let nodes = self.scan(leaves.into_iter().skip(usize::from(sites[0].is_some())));
+        let summit = |index: usize| {
+            let beside = [index.checked_sub(1), Some(index + 1)].map(|other| nodes.get(other?));
+            if beside.iter().flatten().any(|other| other.0 > nodes[index].0) {
+                return None;
+            }
+            let end = beside.iter().position(Option::is_none);
+            if !is_bounded && end.is_some_and(|end| setting.wedges[vertices[end]].as_ref().is_some_and(|wedge| wedge.is_singular())) {
+                return None;
+            }
+            let bracket = [0, 1].map(|end| match (beside[end], sites[end]) {
+                (Some(other), _) => other.1,
+                (None, Some(_)) => nodes[index].1,
+                (None, None) => Station::new([End::Start, End::Finish][end], 0.0),
+            });
+            Some(Summit { value: nodes[index].0, edge, bracket, site: end.and_then(|end| sites[end]) })
+        };
+        (0..nodes.len()).filter_map(summit).collect()
+    }
+
+    fn on_boundary(&self, is_bounded: bool) -> Option<Found> {
+        let mut summits: Vec<Summit> = (0..self.state.setting().restraints.len()).flat_map(|edge| self.summits(edge, is_bounded)).collect();
+        summits.sort_by(|a, b| b.value.total_cmp(&a.value));
+        let mut best: Option<Found> = None;
+        for summit in summits.into_iter().take(MOST_POLISHED) {
+            if best.is_some_and(|best| summit.value < NEARLY * best.0) {
+                break;
+            }
+            let found = match summit.site {
+                Some(site) if matches!(vertex_stress(self.state, site, self.typical), VertexStress::Unbounded(_)) => continue,
+                Some(site) => higher(self.polish(summit.edge, summit.bracket), self.in_zone(site)),
+                None => self.polish(summit.edge, summit.bracket),
+            };
+            best = Some(best.map_or(found, |best| higher(best, found)));
+        }
+        best
+    }
+
+    /// The maximum between two places on an edge, by golden sections.
+    fn polish(&self, edge: usize, [from, to]: [Station; 2]) -> Found {
+        let span = sgn_mesh::Panel::new(edge, from, to);
+        let value = |s: f64| self.von_mises(&on_edge(self.state, edge, span.station(s)).sum);
+        let ratio = 0.5 * (5_f64.sqrt() - 1.0);
+        let (mut near, mut far, mut middle) = (-1.0, 1.0, 1.0 - 2.0 * ratio);
+        let mut height = value(middle);
+        for _ in 0..(-0.72 * self.state.setting().options.tolerance.log2()) as usize {
+            let trial = far + ratio * (middle - far);
+            let trial_height = value(trial);
+            if trial_height > height {
+                (near, middle, height) = (middle, trial, trial_height);
+            } else {
+                (near, far) = (trial, near);
+            }
+        }
+        let place = |s: f64| position(&self.state.setting().region, edge, span.station(s));
+        [-1.0, 1.0].into_iter().fold((height, place(middle)), |best, s| higher(best, (value(s), place(s))))
+    }
+
+    /// The maximum on the deep levels of a site and at its vertex, where the stress is bounded.
+    fn in_zone(&self, site: usize) -> Found {
+        let (state, place) = (self.state, &self.state.layout().sites[site]);
+        let at_vertex = match vertex_stress(state, site, self.typical) {
+            VertexStress::Limit(limit) => self.von_mises(&limit),
+            _ => 0.0,
+        };
+        // At a singular corner that the loads leave alone, deep levels show only the error.
+        let is_singular = state.setting().wedge(place.zone.edge()).is_singular();
+        let last = state.deepest_stress(site).min(if is_singular { 10 } else { 40 });
+        let on_side = |side: usize| {
+            let mut nodes = self.scan((1..=last).map(|level| state.descent(site, usize::MAX).outer(side, level)));
+            nodes.sort_by(|a, b| a.1.distance().total_cmp(&b.1.distance()));
+            let top = (0..nodes.len()).max_by(|&a, &b| nodes[a].0.total_cmp(&nodes[b].0))?;
+            Some(self.polish(place.zone.edges()[side], [top.saturating_sub(1), (top + 1).min(nodes.len() - 1)].map(|index| nodes[index].1)))
+        };
+        let margin = 1.0 + 0.1 * state.setting().options.stress_tolerance().min(1e-3);
+        (0..2).filter_map(on_side).filter(|found| found.0 > margin * at_vertex).fold((at_vertex, place.vertex), higher)
+    }
+
+    /// The maximum below the surface, as under a contact pressure, if it can rival `to_beat`.
+    fn in_interior(&self, to_beat: f64) -> Found {
+        let (state, setting) = (self.state, self.state.setting());
+        let is_inside = |at: Position| setting.region.locate(point(at.rounded())) == Place::Inside;
+        let mut starts: Vec<(Position, f64, f64)> = Vec::new();
+        for piece in &state.pieces {
+            let (node, chord) = (piece.count() / 2, piece.patch.chord());
+            let foot = self.von_mises(&piece.trace_at_node(&setting.kernels, node));
+            let below = [0.15, 0.6, 1.5, 3.5].map(|depth| (piece.patch.nodes()[node] + Complex64::new(0.0, depth) * chord, depth * length(chord), foot));
+            starts.extend(below.into_iter().filter(|start| is_inside(start.0)));
+        }
+        let targets: Vec<Position> = starts.iter().map(|start| start.0).collect();
+        let values = evaluate_many(state, &targets).into_iter().map(|each| self.von_mises(&each.sum));
+        let margin = 1.0 + setting.options.stress_tolerance().min(1e-3);
+        let mut rivals: Vec<_> = values.zip(starts).filter(|(value, start)| *value > (0.7 * to_beat).max(margin * start.2)).collect();
+        rivals.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut evaluator = Evaluator::new(state);
+        let mut climb = |(value, (at, depth, _)): (f64, (Position, f64, f64))| {
+            let (mut best, mut step) = ((value, at), Complex64::from(0.5 * depth));
+            for _ in 0..400 {
+                let trials = [Complex64::ONE, Complex64::I, -Complex64::ONE, -Complex64::I].map(|turn| best.1 + step * turn);
+                let found = trials.into_iter().filter(|&at| is_inside(at)).map(|at| (self.von_mises(&evaluator.at(at).sum), at)).fold(best, higher);
+                if found.0 <= best.0 {
+                    step *= Complex64::new(0.4, 0.3);
+                }
+                best = found;
+                // Short steps gain little, and a climb that is still behind has reached the boundary.
+                if length(step) < depth * if best.0 > to_beat { setting.options.tolerance.sqrt() } else { 0.01 } {
+                    break;
+                }
+            }
+            best
+        };
+        let none = (0.0, setting.centre);
+        rivals.into_iter().take(4).map(&mut climb).filter(|found| found.0 > margin * to_beat).fold(none, higher)
+    }
+}
+
+fn higher(first: Found, second: Found) -> Found {
+    if second.0 > first.0 { second } else { first }
+}
+
+fn bounded((value, at): Found) -> PeakStress {
+    PeakStress { at: point(at.rounded()), von_mises: Some(value), corner: None, exponent: None }
+}

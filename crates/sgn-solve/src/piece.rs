@@ -1,0 +1,97 @@
+//! A panel with the solved densities on it.
+
+use elasto_kernels::{Density, FieldSum, Kernels, Patch, Position};
+use num_complex::Complex64;
+use sgn_mesh::Panel;
+
+use crate::Formulation;
+use crate::element::Element;
+use crate::operator::Quantity;
+use crate::rigid::Rigid;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Piece {
+    pub panel: Panel,
+    pub patch: Patch,
+    /// The density of the double layer at each node.
+    pub displacement: Vec<Complex64>,
+    /// Its derivative by the panel's coordinate.
+    pub slope: Vec<Complex64>,
+    /// The density of the single layer.
+    pub force: Vec<Complex64>,
+}
+
+impl Piece {
+    /// `values` has the element's unknown and known values.
+    pub fn new(formulation: Formulation, element: Element, values: [&[f64]; 2]) -> Self {
+        let [mut displacement, mut force] = [(); 2].map(|()| vec![Complex64::ZERO; element.count()]);
+        for (component, held) in element.restraint.held.into_iter().enumerate() {
+            for (term, values) in formulation.terms(held).into_iter().zip(values).filter(|pair| pair.0.layer.is_some()) {
+                let sums = if term.quantity == Quantity::Force { &mut force } else { &mut displacement };
+                for (node, sum) in sums.iter_mut().enumerate() {
+                    *sum += element.axis(node, component) * values[2 * node + component];
+                }
+            }
+        }
+        let slope = element.patch.rule().differentiate(&displacement);
+        Self { panel: element.panel, patch: element.patch, displacement, slope, force }
+    }
+
+    /// The displacement at the vertex between two inner pieces, as their polynomials have it.
+    pub fn vertex_value(inner: [&Self; 2]) -> Complex64 {
+        0.5 * (inner[0].displacement_at(1.0) + inner[1].displacement_at(-1.0))
+    }
+
+    /// Makes the slope of an inner piece right in its moments, as its displacement is. An error in
+    /// `at_vertex` cancels between the two sides.
+    pub fn weaken(&mut self, side: usize, at_vertex: Complex64, at_outer: Complex64) {
+        let ends = if side == 0 { [at_outer, at_vertex] } else { [at_vertex, at_outer] };
+        self.slope = self.patch.rule().differentiate_weakly(&self.displacement, ends);
+    }
+
+    pub fn add_rigid(&mut self, motion: Rigid, centre: Position) {
+        for (node, (&position, &velocity)) in self.patch.nodes().iter().zip(self.patch.velocities()).enumerate() {
+            self.displacement[node] += motion.at(position - centre);
+            self.slope[node] += Complex64::new(0.0, motion.rotation) * velocity;
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.force.len()
+    }
+
+    pub fn density(&self, node: usize) -> Density {
+        Density::new(self.displacement[node], self.slope[node], self.force[node])
+    }
+
+    pub fn displacement_at(&self, s: f64) -> Complex64 {
+        self.patch.rule().interpolate(&self.displacement, s)
+    }
+
+    /// The densities at the coordinate `s`, and the boundary's velocity there.
+    pub fn at(&self, s: f64) -> (Density, Complex64) {
+        let [displacement, slope, force] = [&self.displacement, &self.slope, &self.force].map(|values| self.patch.rule().interpolate(values, s));
+        (Density::new(displacement, slope, force), self.patch.at(s).1)
+    }
+
+    /// The field at a node, if the densities are the displacement and the traction themselves.
+    pub fn trace_at_node(&self, kernels: &Kernels, node: usize) -> FieldSum {
+        trace(kernels, &self.density(node), self.patch.velocities()[node])
+    }
+}
+
+/// The derivative of Kolosov's first potential, over `2μ`, from the traction and the displacement's slope.
+pub(crate) fn potential(kernels: &Kernels, density: &Density, velocity: Complex64) -> Complex64 {
+    (density.slope + Complex64::I * density.force) / (velocity * (kernels.kappa() + 1.0))
+}
+
+/// The whole stress on the boundary, from the traction and the displacement's slope.
+pub(crate) fn trace(kernels: &Kernels, density: &Density, velocity: Complex64) -> FieldSum {
+    let mean = potential(kernels, density, velocity).re;
+    FieldSum::new(density.displacement, mean, (2.0 * mean * velocity - Complex64::I * density.force) / velocity.conj())
+}
+
+/// A norm of the stress over `2μ`.
+pub(crate) fn strain_size(field: &FieldSum) -> f64 {
+    2.0 * field.mean.abs() + field.deviator.norm_sqr().sqrt()
+}
