@@ -1,6 +1,7 @@
-//! Builds a lug, lists its edges and corners, and shows how a misplaced hole is refused.
+//! Builds a lug, lists its edges, corners and panels, and shows how a misplaced hole is refused.
 
-use sgn_mesh::{Curve, Edge, Loop, Region, Turn};
+use legendre_quad::Rule;
+use sgn_mesh::{Curve, Edge, Loop, Mesh, Region, Resolution, Turn};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let outline = Loop::new([
@@ -19,11 +20,19 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         Loop::circle([70.0, 0.0], 10.0)?.named("bore"),
     ])?;
     println!("area {:.6}", region.area());
-    for edge in 0..region.edges().len() {
+    let edges = 0..region.edges().len();
+    let curve = |edge: usize| region.edges()[edge].curve();
+    let is_corner: Vec<bool> = edges
+        .clone()
+        .map(|edge| !curve(region.previous(edge)).continues(curve(edge)))
+        .collect();
+    let mesh = Mesh::adapted(&region, &is_corner, &Resolution::new(Rule::of(12), 1e-9))?;
+    for edge in edges {
         println!(
-            "{:>4.0}° at the start of {}",
+            "{:>4.0}° at the start of {}, which has {} panels",
             region.angle(edge).to_degrees(),
-            region.describe(edge)
+            region.describe(edge),
+            mesh.on_edge(edge).len()
         );
     }
     for point in [[10.0, 0.0], [70.0, 0.0], [90.0, 0.0], [0.0, 20.0]] {

@@ -26,6 +26,19 @@
 //! A [`Mesh`] cuts the edges into [`Panel`]s that follow the corners, the curvature, thin gaps and
 //! the data, with a [`Zone`] of four panels at each corner. [`legendre_tail`] is Xie and Lai's
 //! indicator, and [`bisections`] the depth to which it grades a zone.
+//!
+//! ```
+//! use legendre_quad::Rule;
+//! use sgn_mesh::{Loop, Mesh, Region, Resolution};
+//!
+//! let region = Region::bounded([Loop::polygon([[0.0, 0.0], [3.0, 0.0], [3.0, 3.0], [0.0, 3.0]])])?;
+//! let coarse = Mesh::adapted(&region, &[true; 4], &Resolution::new(Rule::of(16), 1e-12))?;
+//! assert_eq!(coarse.panels().len(), 12);
+//!
+//! let graded = coarse.graded(&[10, 0, 0, 0])?;
+//! assert!((graded.panels()[0].length(&region) - 1.0 / 1024.0).abs() < 1e-18);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod bezier;
 mod boundary;

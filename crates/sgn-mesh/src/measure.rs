@@ -30,18 +30,29 @@ impl Curve {
 
     /// The parameter of the curve's nearest point to `point`, and the distance between them.
     pub fn closest(&self, point: Point) -> (f64, f64) {
-        let mut waiting = self.spans();
-        let least = |span: &Span| distance_to_segment(point, span.ends) - span.bulge;
-        waiting.sort_by(|a, b| least(b).total_cmp(&least(a)));
+        self.closest_on(&self.spans(), point)
+    }
+
+    /// [`closest`](Curve::closest), for a caller that keeps the curve's spans.
+    pub(crate) fn closest_on(&self, spans: &[Span], point: Point) -> (f64, f64) {
+        let least = |span: Span| (distance_to_segment(point, span.ends) - span.bulge, span);
+        let farthest_first = |a: &(f64, Span), b: &(f64, Span)| b.0.total_cmp(&a.0);
+        let ends = spans.iter().map(|span| distance(point, span.ends[1]));
+        let bound = ends.fold(f64::INFINITY, f64::min);
+        let is_near = |(gap, span): &(f64, Span)| *gap <= bound + 1e-9 * (bound + span.length());
+        let mut waiting: Vec<_> = spans.iter().copied().map(least).filter(is_near).collect();
+        waiting.sort_by(farthest_first);
         let mut best = (0.0, distance(point, self.start()));
-        while let Some(span) = waiting.pop() {
-            if least(&span) > best.1 {
+        while let Some((gap, span)) = waiting.pop() {
+            if gap > best.1 {
                 continue;
             }
             // Near a centre of curvature one span can hold two minima, so take it in flatter parts.
             let length = span.length();
-            if span.bulge > 0.01 * length && least(&span) > 0.1 * length && span.is_divisible() {
-                waiting.extend(span.halves(self));
+            if span.bulge > 0.01 * length && gap > 0.1 * length && span.is_divisible() {
+                let mut halves = span.halves(self).map(least);
+                halves.sort_by(farthest_first);
+                waiting.extend(halves);
                 continue;
             }
             let foot = span.foot(self, point);

@@ -4,11 +4,65 @@
 //! limit point of the reflections between two curves. A panel whose middle is one and a half lengths
 //! from that has a Bernstein radius of 5.8, the same as the outer panel of a corner.
 
+use std::f64::consts::TAU;
+
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{PointDistance, RTree};
 
+use crate::conic::Conic;
 use crate::resolution::MOST_TURNING;
-use crate::{Point, Region};
+use crate::span::Span;
+use crate::vector::{
+    add, distance, distance_to_segment, dot, enclose, norm, project_on_segment, subtract,
+};
+use crate::{Curve, Point, Region};
+
+/// The quickest way to the nearest point of an edge.
+enum Form {
+    Line,
+    /// An arc so deep that measuring from its centre loses no digits.
+    Circle(Conic),
+    Spans(Vec<Span>),
+}
+
+impl Form {
+    fn of(curve: &Curve) -> Self {
+        match curve.as_conic(0.0) {
+            Some(&conic) if conic.is_circular() && conic.sweep > 0.1 => Self::Circle(conic),
+            _ if curve.is_straight() => Self::Line,
+            _ => Self::Spans(curve.spans()),
+        }
+    }
+
+    fn bounds(&self, curve: &Curve) -> [Point; 2] {
+        match self {
+            Self::Spans(spans) => enclose(spans.iter().flat_map(|span| span.ends)),
+            _ => curve.bounds(),
+        }
+    }
+
+    /// The parameter of the nearest point, and its distance.
+    fn closest(&self, curve: &Curve, point: Point) -> (f64, f64) {
+        let ends = [curve.start(), curve.end()];
+        match self {
+            Self::Line => (
+                project_on_segment(point, ends),
+                distance_to_segment(point, ends),
+            ),
+            Self::Circle(conic) => {
+                let arm = add(subtract(point, ends[0]), conic.radial);
+                let angle = dot(arm, conic.conjugate).atan2(dot(arm, conic.radial));
+                let t = if angle < 0.0 { angle + TAU } else { angle } / conic.sweep;
+                match ends.map(|end| distance(point, end)) {
+                    _ if t <= 1.0 => (t, (norm(arm) - norm(conic.radial)).abs()),
+                    [first, last] if first <= last => (0.0, first),
+                    [_, last] => (1.0, last),
+                }
+            }
+            Self::Spans(spans) => curve.closest_on(spans, point),
+        }
+    }
+}
 
 pub(crate) struct Surroundings<'a> {
     region: &'a Region,
@@ -16,6 +70,7 @@ pub(crate) struct Surroundings<'a> {
     /// Corners, with the edge that starts at each, and poles.
     points: RTree<GeomWithData<Point, Option<usize>>>,
     edges: RTree<GeomWithData<Rectangle<Point>, usize>>,
+    forms: Vec<Form>,
 }
 
 impl<'a> Surroundings<'a> {
@@ -24,8 +79,9 @@ impl<'a> Surroundings<'a> {
         let corners = curves().filter(|&(edge, _)| is_corner[edge]);
         let points = (corners.map(|(edge, curve)| GeomWithData::new(curve.start(), Some(edge))))
             .chain(poles.iter().map(|&pole| GeomWithData::new(pole, None)));
+        let forms: Vec<Form> = curves().map(|(_, curve)| Form::of(curve)).collect();
         let boxes = curves().map(|(edge, curve)| {
-            let [low, high] = curve.bounds();
+            let [low, high] = forms[edge].bounds(curve);
             GeomWithData::new(Rectangle::from_corners(low, high), edge)
         });
         Self {
@@ -33,6 +89,7 @@ impl<'a> Surroundings<'a> {
             is_corner,
             points: RTree::bulk_load(points.collect()),
             edges: RTree::bulk_load(boxes.collect()),
+            forms,
         }
     }
 
@@ -43,7 +100,7 @@ impl<'a> Surroundings<'a> {
         let mut least = self.nearest_point(vertex, Some(edge)).min(limit);
         for other in self.edges.locate_within_distance(vertex, least * least) {
             if other.data != edge && other.data != self.region.previous(edge) {
-                least = least.min(self.region.edges()[other.data].curve().closest(vertex).1);
+                least = least.min(self.closest(other.data, vertex).1);
             }
         }
         least
@@ -57,13 +114,17 @@ impl<'a> Surroundings<'a> {
         let (point, curvature) = (curve.point(t), curve.curvature(t));
         let mut reach = self.nearest_point(point, ignored).min(region.size());
         reach = reach.min(1.44 * MOST_TURNING / curvature.abs());
-        for entry in self.edges.locate_within_distance(point, reach * reach) {
+        // No edge can bring the reach below its own distance, so the nearest few settle it.
+        for (entry, square) in self.edges.nearest_neighbor_iter_with_distance_2(&point) {
+            if square >= reach * reach {
+                break;
+            }
             let other = entry.data;
             if [edge, region.next(edge), region.previous(edge)].contains(&other) {
                 continue;
             }
             let facing = region.edges()[other].curve();
-            let (at, gap) = facing.closest(point);
+            let (at, gap) = self.closest(other, point);
             if (at <= 0.0 && self.is_corner[other])
                 || (at >= 1.0 && self.is_corner[region.next(other)])
             {
@@ -77,6 +138,10 @@ impl<'a> Surroundings<'a> {
                 .min((12.0 * gap).max(region.size() / 130.0));
         }
         reach / 1.5
+    }
+
+    fn closest(&self, edge: usize, point: Point) -> (f64, f64) {
+        self.forms[edge].closest(self.region.edges()[edge].curve(), point)
     }
 
     fn nearest_point(&self, point: Point, ignored: Option<usize>) -> f64 {
