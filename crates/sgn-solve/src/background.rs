@@ -38,8 +38,15 @@ impl Background {
     pub fn new(data: &Data) -> Self {
         let [sxx, syy, sxy] = data.problem.far_field().unwrap_or_default();
         let mu = data.problem.material().mu();
-        let far = FieldSum::new(Complex64::ZERO, (sxx + syy) / (8.0 * mu), Complex64::new(sxx - syy, 2.0 * sxy) / (4.0 * mu));
-        Self { far, ..Self::default() }
+        let far = FieldSum::new(
+            Complex64::ZERO,
+            (sxx + syy) / (8.0 * mu),
+            Complex64::new(sxx - syy, 2.0 * sxy) / (4.0 * mu),
+        );
+        Self {
+            far,
+            ..Self::default()
+        }
     }
 
     pub fn has_far_field(&self) -> bool {
@@ -51,20 +58,40 @@ impl Background {
         self.rigid = self.rigid + other.rigid * factor;
         for source in &other.sources {
             let (force, couple) = (source.force * factor, source.couple * factor);
-            match self.sources.last_mut().filter(|last| last.position == source.position) {
-                Some(last) => (last.force, last.couple) = (last.force + force, last.couple + couple),
-                None => self.sources.push(PointSource { force, couple, ..*source }),
+            match self
+                .sources
+                .last_mut()
+                .filter(|last| last.position == source.position)
+            {
+                Some(last) => {
+                    (last.force, last.couple) = (last.force + force, last.couple + couple)
+                }
+                None => self.sources.push(PointSource {
+                    force,
+                    couple,
+                    ..*source
+                }),
             }
         }
     }
 
     pub fn at(&self, setting: &Setting, target: Position) -> FieldSum {
         let (offset, mut sum) = (target - setting.centre, self.far);
-        sum.displacement = (setting.kernels.kappa() - 1.0) * sum.mean * offset + sum.deviator * offset.conj() + self.rigid.at(offset);
+        sum.displacement = (setting.kernels.kappa() - 1.0) * sum.mean * offset
+            + sum.deviator * offset.conj()
+            + self.rigid.at(offset);
         for source in &self.sources {
             let r = target - source.position;
-            let (weights, zero) = (Weights::plain(r, 1.0, 2.0 * setting.region.size()), Complex64::ZERO);
-            sum += FieldSum::of_node(&setting.kernels, &weights, zero, &Density::new(zero, zero, source.force));
+            let (weights, zero) = (
+                Weights::plain(r, 1.0, 2.0 * setting.region.size()),
+                Complex64::ZERO,
+            );
+            sum += FieldSum::of_node(
+                &setting.kernels,
+                &weights,
+                zero,
+                &Density::new(zero, zero, source.force),
+            );
             let turning = Complex64::new(0.0, source.couple) / r.conj();
             sum += FieldSum::new(turning, 0.0, -turning / r.conj());
         }
@@ -81,6 +108,9 @@ impl Background {
             };
             [0, 1].map(|component| along(element.axis(node, component), vector))
         };
-        elements.iter().flat_map(|element| (0..element.count()).flat_map(move |node| row(element, node))).collect()
+        elements
+            .iter()
+            .flat_map(|element| (0..element.count()).flat_map(move |node| row(element, node)))
+            .collect()
     }
 }

@@ -47,36 +47,63 @@ pub(crate) fn border_count(setting: &Setting) -> usize {
         Formulation::Direct if is_exterior => holes + 2,
         Formulation::Direct => holes + setting.free_motions.len(),
         Formulation::DoubleLayer => 3 * holes + if is_exterior { 2 } else { 0 },
-        Formulation::SingleLayer => if is_exterior { 0 } else { 3 },
+        Formulation::SingleLayer => {
+            if is_exterior {
+                0
+            } else {
+                3
+            }
+        }
     }
 }
 
 impl Borders {
     /// `known` has the data of each load case.
     pub fn new(setting: &Setting, layout: &Layout, known: &[&[f64]]) -> Self {
-        let maker = Maker { setting, layout, known };
-        let mut borders = Self { list: Vec::new(), corner: Vec::new() };
-        let (formulation, is_exterior) = (setting.options.formulation, setting.region.is_exterior());
+        let maker = Maker {
+            setting,
+            layout,
+            known,
+        };
+        let mut borders = Self {
+            list: Vec::new(),
+            corner: Vec::new(),
+        };
+        let (formulation, is_exterior) =
+            (setting.options.formulation, setting.region.is_exterior());
         let all = 0..layout.elements.len();
         for &(hole, inside) in &setting.hole_points {
             let edges = setting.region.loops()[hole].clone();
-            let panels = layout.mesh.on_edge(edges.start).start..layout.mesh.on_edge(edges.end - 1).end;
+            let panels =
+                layout.mesh.on_edge(edges.start).start..layout.mesh.on_edge(edges.end - 1).end;
             if formulation == Formulation::Direct {
                 borders.list.push(maker.no_pressure(panels, inside.into()));
             } else {
-                borders.list.extend(maker.point_sources(panels, inside.into()));
+                borders
+                    .list
+                    .extend(maker.point_sources(panels, inside.into()));
             }
         }
         if !is_exterior {
             for &motion in &setting.free_motions {
                 let column = maker.column(all.clone(), |element, node| {
                     let vector = motion.at(element.patch.nodes()[node] - setting.centre);
-                    if formulation == Formulation::Direct { vector } else { vector * element.speed(node) / setting.region.size() }
+                    if formulation == Formulation::Direct {
+                        vector
+                    } else {
+                        vector * element.speed(node) / setting.region.size()
+                    }
                 });
-                borders.list.push(Border { column, ..maker.orthogonal(all.clone(), motion, setting.centre) });
+                borders.list.push(Border {
+                    column,
+                    ..maker.orthogonal(all.clone(), motion, setting.centre)
+                });
             }
         } else if formulation != Formulation::SingleLayer {
-            let first = setting.free_motions.first().map_or(Complex64::ONE, |motion| motion.translation);
+            let first = setting
+                .free_motions
+                .first()
+                .map_or(Complex64::ONE, |motion| motion.translation);
             for (index, direction) in [first, first * Complex64::I].into_iter().enumerate() {
                 let motion = Rigid::translation(direction);
                 let row = if index < setting.free_motions.len() {
@@ -84,8 +111,16 @@ impl Borders {
                 } else {
                     maker.row(all.clone(), |_, _| [Complex64::ZERO, direction])
                 };
-                let sources = borders.list.iter().enumerate().filter_map(|(column, border)| Some((column, border.field.sources.first()?)));
-                let forces: Vec<_> = sources.map(|(column, source)| (borders.list.len(), column, along(direction, source.force))).collect();
+                let sources = borders
+                    .list
+                    .iter()
+                    .enumerate()
+                    .filter_map(|(column, border)| Some((column, border.field.sources.first()?)));
+                let forces: Vec<_> = sources
+                    .map(|(column, source)| {
+                        (borders.list.len(), column, along(direction, source.force))
+                    })
+                    .collect();
                 borders.corner.extend(forces);
                 let mut field = Background::default();
                 field.rigid = motion;
@@ -103,52 +138,94 @@ struct Maker<'a> {
 }
 
 impl Maker<'_> {
-    fn entries(&self, panels: Range<usize>, entry: impl Fn(&Element, usize, usize) -> f64) -> Vec<f64> {
+    fn entries(
+        &self,
+        panels: Range<usize>,
+        entry: impl Fn(&Element, usize, usize) -> f64,
+    ) -> Vec<f64> {
         let (stride, mut entries) = (self.layout.stride(), vec![0.0; self.layout.unknowns()]);
         for panel in panels {
             for index in 0..stride {
-                entries[panel * stride + index] = entry(&self.layout.elements[panel], index / 2, index % 2);
+                entries[panel * stride + index] =
+                    entry(&self.layout.elements[panel], index / 2, index % 2);
             }
         }
         entries
     }
 
-    fn column(&self, panels: Range<usize>, vector: impl Fn(&Element, usize) -> Complex64) -> Vec<f64> {
-        self.entries(panels, |element, node, component| along(element.axis(node, component), vector(element, node)))
+    fn column(
+        &self,
+        panels: Range<usize>,
+        vector: impl Fn(&Element, usize) -> Complex64,
+    ) -> Vec<f64> {
+        self.entries(panels, |element, node, component| {
+            along(element.axis(node, component), vector(element, node))
+        })
     }
 
     /// The row that sums the densities of displacement and force, against the two `vectors`.
-    fn row(&self, panels: Range<usize>, vectors: impl Fn(&Element, usize) -> [Complex64; 2]) -> Border {
+    fn row(
+        &self,
+        panels: Range<usize>,
+        vectors: impl Fn(&Element, usize) -> [Complex64; 2],
+    ) -> Border {
         let formulation = self.setting.options.formulation;
         let [row, known_row] = [UNKNOWN, KNOWN].map(|part| {
             self.entries(panels.clone(), |element, node, component| {
                 let term = formulation.terms(element.restraint.held[component])[part];
                 let vector = vectors(element, node)[usize::from(term.quantity == Quantity::Force)];
-                term.layer.map_or(0.0, |_| along(element.axis(node, component), vector) * element.weight(node))
+                term.layer.map_or(0.0, |_| {
+                    along(element.axis(node, component), vector) * element.weight(node)
+                })
             })
         });
-        let right = self.known.iter().map(|known| -dot(&known_row, known)).collect();
-        Border { column: Vec::new(), row, right, field: Background::default() }
+        let right = self
+            .known
+            .iter()
+            .map(|known| -dot(&known_row, known))
+            .collect();
+        Border {
+            column: Vec::new(),
+            row,
+            right,
+            field: Background::default(),
+        }
     }
 
     /// The row that makes the density orthogonal to a motion about `centre`.
     fn orthogonal(&self, panels: Range<usize>, motion: Rigid, centre: Position) -> Border {
-        let perimeter: f64 = self.layout.elements[panels.clone()].iter().map(|element| length(element.patch.chord())).sum();
+        let perimeter: f64 = self.layout.elements[panels.clone()]
+            .iter()
+            .map(|element| length(element.patch.chord()))
+            .sum();
         let is_direct = self.setting.options.formulation == Formulation::Direct;
         self.row(panels, |element, node| {
             let vector = motion.at(element.patch.nodes()[node] - centre);
-            [vector * element.speed(node) / perimeter, if is_direct { Complex64::ZERO } else { vector }]
+            [
+                vector * element.speed(node) / perimeter,
+                if is_direct { Complex64::ZERO } else { vector },
+            ]
         })
     }
 
     fn with_field(&self, row: Border, field: Background) -> Border {
-        let column = field.rows(self.setting, &self.layout.elements).into_iter().map(|entry| -entry).collect();
-        Border { column, field, ..row }
+        let column = field
+            .rows(self.setting, &self.layout.elements)
+            .into_iter()
+            .map(|entry| -entry)
+            .collect();
+        Border {
+            column,
+            field,
+            ..row
+        }
     }
 
     fn radius(&self, panels: &Range<usize>, inside: Position) -> f64 {
         let elements = self.layout.elements[panels.clone()].iter();
-        elements.map(|element| length(element.patch.ends()[0] - inside)).fold(f64::INFINITY, f64::min)
+        elements
+            .map(|element| length(element.patch.ends()[0] - inside))
+            .fold(f64::INFINITY, f64::min)
     }
 
     fn no_pressure(&self, panels: Range<usize>, inside: Position) -> Border {
@@ -157,12 +234,18 @@ impl Maker<'_> {
         // The mean stress of the field, integrated by parts back on to the displacement.
         let mut border = self.row(0..self.layout.elements.len(), |element, node| {
             let inverse = (inside - element.patch.nodes()[node]).inv();
-            [Complex64::I * element.patch.velocities()[node] * inverse * inverse, inverse].map(|kernel| -kernel.conj() * factor)
+            [
+                Complex64::I * element.patch.velocities()[node] * inverse * inverse,
+                inverse,
+            ]
+            .map(|kernel| -kernel.conj() * factor)
         });
         for (right, data) in border.right.iter_mut().zip(&self.setting.cases) {
             *right -= radius * Background::new(data).at(self.setting, inside).mean;
         }
-        border.column = self.column(panels, |element, node| element.patch.velocities()[node] * Complex64::new(0.0, -element.speed(node).recip()));
+        border.column = self.column(panels, |element, node| {
+            element.patch.velocities()[node] * Complex64::new(0.0, -element.speed(node).recip())
+        });
         border
     }
 
@@ -170,7 +253,11 @@ impl Maker<'_> {
         let radius = self.radius(&panels, position);
         Rigid::basis(radius).map(|motion| {
             let mut field = Background::default();
-            field.sources.push(PointSource { position, force: motion.translation, couple: motion.rotation * radius * radius });
+            field.sources.push(PointSource {
+                position,
+                force: motion.translation,
+                couple: motion.rotation * radius * radius,
+            });
             self.with_field(self.orthogonal(panels.clone(), motion, position), field)
         })
     }

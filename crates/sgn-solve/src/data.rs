@@ -27,26 +27,55 @@ pub(crate) struct Data {
 impl Data {
     /// Checks that the data are finite and that the displacement is continuous.
     pub fn new(problem: &Problem, tolerance: f64) -> Result<Self, Error> {
-        let mut data = Self { problem: problem.clone(), scans: Vec::new(), scales: [0.0; 2] };
+        let mut data = Self {
+            problem: problem.clone(),
+            scans: Vec::new(),
+            scales: [0.0; 2],
+        };
         let conditions = problem.conditions();
-        let varying = conditions.iter().filter(|condition| !condition.is_constant()).count();
-        let intervals = (SAMPLES.0 / varying.max(1)).next_power_of_two().clamp(SAMPLES.1, SAMPLES.2);
+        let varying = conditions
+            .iter()
+            .filter(|condition| !condition.is_constant())
+            .count();
+        let intervals = (SAMPLES.0 / varying.max(1))
+            .next_power_of_two()
+            .clamp(SAMPLES.1, SAMPLES.2);
         let mut largest = [0.0_f64; 2];
         for (edge, condition) in conditions.iter().enumerate() {
-            let count = if condition.is_constant() { 3 } else { intervals };
-            let stations = (0..=count).map(|index| Station::new(End::Start, index as f64 / count as f64));
+            let count = if condition.is_constant() {
+                3
+            } else {
+                intervals
+            };
+            let stations =
+                (0..=count).map(|index| Station::new(End::Start, index as f64 / count as f64));
             let stations = stations.take_while(|_| !condition.is_homogeneous());
-            let scan = stations.map(|station| data.checked(edge, station)).collect::<Result<Vec<_>, _>>()?;
+            let scan = stations
+                .map(|station| data.checked(edge, station))
+                .collect::<Result<Vec<_>, _>>()?;
             for pair in &scan {
                 largest = [0, 1].map(|part| largest[part].max(pair[part].l1_norm()));
             }
-            data.scans.push(if condition.is_constant() { Vec::new() } else { scan });
+            data.scans.push(if condition.is_constant() {
+                Vec::new()
+            } else {
+                scan
+            });
         }
         // Either kind may be no more than the rounding of a zero, beside the other.
         let size = problem.region().size();
-        let far = problem.far_field().unwrap_or_default().map(f64::abs).iter().sum::<f64>() / (2.0 * problem.material().mu());
+        let far = problem
+            .far_field()
+            .unwrap_or_default()
+            .map(f64::abs)
+            .iter()
+            .sum::<f64>()
+            / (2.0 * problem.material().mu());
         let strain = largest[1].max(far);
-        data.scales = [largest[0].max(1e-2 * strain * size), strain.max(1e-2 * largest[0] / size)];
+        data.scales = [
+            largest[0].max(1e-2 * strain * size),
+            strain.max(1e-2 * largest[0] / size),
+        ];
         let jump = (0.3 * tolerance).clamp(1e-13, 1e-7) * data.scales[0];
         for edge in 0..conditions.len() {
             data.check_interior(edge, jump)?;
@@ -71,11 +100,18 @@ impl Data {
         }
         let (region, rule) = (self.problem.region(), Rule::of(24));
         let sides = [(region.previous(edge), End::Finish), (edge, End::Start)];
-        let speeds = sides.map(|(edge, end)| length(complex(region.edges()[edge].curve().velocity_from(end, 0.0))));
+        let speeds = sides.map(|(edge, end)| {
+            length(complex(
+                region.edges()[edge].curve().velocity_from(end, 0.0),
+            ))
+        });
         let reach = 0.01 * speeds[0].min(speeds[1]);
         let value = |s: &f64| {
             let side = usize::from(*s > 0.0);
-            self.at(sides[side].0, Station::new(sides[side].1, s.abs() * reach / speeds[side]))
+            self.at(
+                sides[side].0,
+                Station::new(sides[side].1, s.abs() * reach / speeds[side]),
+            )
         };
         let pairs: Vec<Pair> = rule.nodes().iter().map(value).collect();
         (0..2).any(|part| {
@@ -86,28 +122,53 @@ impl Data {
 
     fn place(&self, edge: usize, station: Station) -> BoundaryPoint {
         let region = self.problem.region();
-        let velocity = complex(region.edges()[edge].curve().velocity_from(station.end(), station.distance()));
+        let velocity = complex(
+            region.edges()[edge]
+                .curve()
+                .velocity_from(station.end(), station.distance()),
+        );
         let normal = velocity * Complex64::new(0.0, -length(velocity).recip());
-        BoundaryPoint::new(point(position(region, edge, station).rounded()), point(normal))
+        BoundaryPoint::new(
+            point(position(region, edge, station).rounded()),
+            point(normal),
+        )
     }
 
     pub fn at(&self, edge: usize, station: Station) -> Pair {
-        let [displacement, traction] = self.problem.conditions()[edge].prescribed(self.place(edge, station));
-        [displacement, traction / (2.0 * self.problem.material().mu())]
+        let [displacement, traction] =
+            self.problem.conditions()[edge].prescribed(self.place(edge, station));
+        [
+            displacement,
+            traction / (2.0 * self.problem.material().mu()),
+        ]
     }
 
     pub fn checked(&self, edge: usize, station: Station) -> Result<Pair, Error> {
         let pair = self.at(edge, station);
-        if pair.iter().all(|value| value.is_finite()) { Ok(pair) } else { Err(self.not_finite(edge, station)) }
+        if pair.iter().all(|value| value.is_finite()) {
+            Ok(pair)
+        } else {
+            Err(self.not_finite(edge, station))
+        }
     }
 
     /// Blames the value that is least finite at a place.
     fn not_finite(&self, edge: usize, station: Station) -> Error {
         let place = self.place(edge, station);
         let values = self.problem.conditions()[edge].values();
-        let worst = values.into_iter().max_by(|a, b| a.at(place).abs().total_cmp(&b.at(place).abs()));
-        let (label, description) = (worst.map(Value::to_string).unwrap_or_default(), self.problem.region().describe(edge));
-        Error::NotFinite { label, edge, description, at: [place.x, place.y] }
+        let worst = values
+            .into_iter()
+            .max_by(|a, b| a.at(place).abs().total_cmp(&b.at(place).abs()));
+        let (label, description) = (
+            worst.map(Value::to_string).unwrap_or_default(),
+            self.problem.region().describe(edge),
+        );
+        Error::NotFinite {
+            label,
+            edge,
+            description,
+            at: [place.x, place.y],
+        }
     }
 
     /// Closes in on the sharpest bend of each quantity, which tells a pole or a jump from a kink.
@@ -115,30 +176,71 @@ impl Data {
         let scan = &self.scans[edge];
         for part in (0..2).filter(|_| !scan.is_empty()) {
             let sharpest = |values: &[Pair]| {
-                let bends = values.windows(3).map(|three| (three[0][part] + three[2][part] - 2.0 * three[1][part]).l1_norm());
-                bends.enumerate().fold((0, 0.0), |best, (index, bend)| if bend > best.1 { (index + 1, bend) } else { best })
+                let bends = values.windows(3).map(|three| {
+                    (three[0][part] + three[2][part] - 2.0 * three[1][part]).l1_norm()
+                });
+                bends.enumerate().fold((0, 0.0), |best, (index, bend)| {
+                    if bend > best.1 {
+                        (index + 1, bend)
+                    } else {
+                        best
+                    }
+                })
             };
             let mut step = ((scan.len() - 1) as f64).recip();
             let (index, mut bend) = sharpest(scan);
             let (mut middle, mut heights) = (index as f64 * step, Vec::new());
-            let floor = if part == 0 { jump } else { 1e-9 * self.scales[1] };
+            let floor = if part == 0 {
+                jump
+            } else {
+                1e-9 * self.scales[1]
+            };
             while bend > floor && step > self.least_step(edge) {
                 step *= 0.5;
                 let first = (middle - 3.0 * step).clamp(0.0, 1.0 - 6.0 * step);
-                let stations = (0..7).map(|index| Station::new(End::Start, first + f64::from(index) * step));
-                let window = stations.map(|station| self.checked(edge, station)).collect::<Result<Vec<_>, _>>()?;
+                let stations =
+                    (0..7).map(|index| Station::new(End::Start, first + f64::from(index) * step));
+                let window = stations
+                    .map(|station| self.checked(edge, station))
+                    .collect::<Result<Vec<_>, _>>()?;
                 let (index, sharper) = sharpest(&window);
                 (middle, bend) = (first + index as f64 * step, sharper);
-                heights.push((window.iter().map(|pair| pair[part].l1_norm()).fold(0.0, f64::max), bend));
+                heights.push((
+                    window
+                        .iter()
+                        .map(|pair| pair[part].l1_norm())
+                        .fold(0.0, f64::max),
+                    bend,
+                ));
             }
-            let [.., (earlier, earlier_bend), _, _, _, _, _, _, _, _, _, (height, _)] = heights[..] else { continue };
+            let [
+                ..,
+                (earlier, earlier_bend),
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                (height, _),
+            ] = heights[..]
+            else {
+                continue;
+            };
             let station = Station::new(End::Start, middle);
             if bend > floor && bend > 0.3 * earlier_bend && bend > 1e-7 * self.scales[part] {
                 if height > 1.05 * earlier {
                     return Err(self.not_finite(edge, station));
                 } else if part == 0 {
                     let place = self.place(edge, station);
-                    return Err(Error::DisplacementJump { edge, at: [place.x, place.y], jump: bend });
+                    return Err(Error::DisplacementJump {
+                        edge,
+                        at: [place.x, place.y],
+                        jump: bend,
+                    });
                 }
             }
         }
@@ -159,21 +261,48 @@ impl Data {
         }
         let constraints = self.vertex_constraints(edge);
         let (best, _) = fit(&Rigid::basis(1.0)[..2], &constraints);
-        let jump = 2.0 * constraints.iter().map(|each| each.misfit(best).abs()).fold(0.0, f64::max);
-        let rounding = edges.map(|edge| self.least_step(edge)).into_iter().fold(0.0, f64::max) * self.scales[0];
+        let jump = 2.0
+            * constraints
+                .iter()
+                .map(|each| each.misfit(best).abs())
+                .fold(0.0, f64::max);
+        let rounding = edges
+            .map(|edge| self.least_step(edge))
+            .into_iter()
+            .fold(0.0, f64::max)
+            * self.scales[0];
         if jump > allowed + rounding {
-            return Err(Error::DisplacementJump { edge, at: region.edges()[edge].curve().start(), jump });
+            return Err(Error::DisplacementJump {
+                edge,
+                at: region.edges()[edge].curve().start(),
+                jump,
+            });
         }
         Ok(())
     }
 
     /// What the supports prescribe at a place, with offsets from `centre`.
-    pub fn constraints(&self, edge: usize, station: Station, centre: Complex64) -> impl Iterator<Item = Constraint> {
+    pub fn constraints(
+        &self,
+        edge: usize,
+        station: Station,
+        centre: Complex64,
+    ) -> impl Iterator<Item = Constraint> {
         let place = self.place(edge, station);
         let condition = &self.problem.conditions()[edge];
-        let (offset, displacement) = (Complex64::new(place.x, place.y) - centre, condition.prescribed(place)[0]);
-        let directions = condition.held_directions([place.nx, place.ny]).into_iter().map(complex);
-        directions.map(move |direction| Constraint { offset, direction, value: along(direction, displacement) })
+        let (offset, displacement) = (
+            Complex64::new(place.x, place.y) - centre,
+            condition.prescribed(place)[0],
+        );
+        let directions = condition
+            .held_directions([place.nx, place.ny])
+            .into_iter()
+            .map(complex);
+        directions.map(move |direction| Constraint {
+            offset,
+            direction,
+            value: along(direction, displacement),
+        })
     }
 
     /// What the supports on both sides prescribe at the start of `edge`.
@@ -181,7 +310,10 @@ impl Data {
         let region = self.problem.region();
         let vertex = complex(region.edges()[edge].curve().start());
         let sides = [(region.previous(edge), End::Finish), (edge, End::Start)];
-        sides.into_iter().flat_map(|(edge, end)| self.constraints(edge, Station::new(end, 0.0), vertex)).collect()
+        sides
+            .into_iter()
+            .flat_map(|(edge, end)| self.constraints(edge, Station::new(end, 0.0), vertex))
+            .collect()
     }
 
     /// The relative errors with which polynomials on a panel hold the displacement and the traction.
@@ -193,24 +325,40 @@ impl Data {
         // Reaching past the ends shows a kink that the outermost nodes would miss.
         let [first, last] = panel.ends();
         let beyond = |station: Station, step: f64| {
-            let away = if station.end() == End::Start { step } else { -step };
+            let away = if station.end() == End::Start {
+                step
+            } else {
+                -step
+            };
             Station::new(station.end(), station.distance() + away * panel.width())
         };
         let wider = Panel::new(edge, beyond(first, -0.03), beyond(last, 0.03));
-        let pairs: Vec<Pair> = rule.nodes().iter().map(|&s| self.at(edge, wider.station(s))).collect();
+        let pairs: Vec<Pair> = rule
+            .nodes()
+            .iter()
+            .map(|&s| self.at(edge, wider.station(s)))
+            .collect();
         let intervals = (scan.len() - 1) as f64;
-        let inside = (first.parameter() * intervals).ceil() as usize..=(last.parameter() * intervals) as usize;
+        let inside = (first.parameter() * intervals).ceil() as usize
+            ..=(last.parameter() * intervals) as usize;
         [0, 1].map(|part| {
             let values: Vec<Complex64> = pairs.iter().map(|pair| pair[part]).collect();
             let mut error = interpolation_error(rule, &values);
-            if error < 1e-3 * self.scales[part] && scan.iter().any(|pair| pair[part] != Complex64::ZERO) {
+            if error < 1e-3 * self.scales[part]
+                && scan.iter().any(|pair| pair[part] != Complex64::ZERO)
+            {
                 for index in inside.clone() {
                     let s = wider.coordinate(Station::new(End::Start, index as f64 / intervals));
-                    error = error.max(0.3 * length(rule.interpolate(&values, s) - scan[index][part]));
+                    error =
+                        error.max(0.3 * length(rule.interpolate(&values, s) - scan[index][part]));
                 }
             }
             // What is not finite is refused when the loads are made.
-            if error > 0.0 && error.is_finite() { error / self.scales[part] } else { 0.0 }
+            if error > 0.0 && error.is_finite() {
+                error / self.scales[part]
+            } else {
+                0.0
+            }
         })
     }
 }

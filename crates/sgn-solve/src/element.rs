@@ -28,7 +28,8 @@ pub(crate) fn length(vector: Complex64) -> f64 {
 /// A place on an edge, exact however near a vertex it is.
 pub(crate) fn position(region: &Region, edge: usize, station: Station) -> Position {
     let curve = region.edges()[edge].curve();
-    Position::from(curve.vertex(station.end())) + complex(curve.offset(station.end(), station.distance()))
+    Position::from(curve.vertex(station.end()))
+        + complex(curve.offset(station.end(), station.distance()))
 }
 
 /// Node `j` has the unknowns `2j` and `2j + 1`, along `frames[j]` and a quarter turn from it.
@@ -42,7 +43,9 @@ pub(crate) struct Element {
 
 impl Element {
     pub fn new(region: &Region, panel: Panel, rule: &'static Rule, restraint: Restraint) -> Self {
-        let [start, end] = panel.ends().map(|station| position(region, panel.edge(), station));
+        let [start, end] = panel
+            .ends()
+            .map(|station| position(region, panel.edge(), station));
         let patch = if region.edges()[panel.edge()].curve().is_straight() {
             Patch::straight(rule, start, end)
         } else {
@@ -52,8 +55,17 @@ impl Element {
     }
 
     pub fn with_patch(panel: Panel, patch: Patch, restraint: Restraint) -> Self {
-        let frames = patch.velocities().iter().map(|&velocity| restraint.axes(velocity)[0]).collect();
-        Self { panel, patch, restraint, frames }
+        let frames = patch
+            .velocities()
+            .iter()
+            .map(|&velocity| restraint.axes(velocity)[0])
+            .collect();
+        Self {
+            panel,
+            patch,
+            restraint,
+            frames,
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -63,7 +75,11 @@ impl Element {
     /// The direction of one unknown.
     pub fn axis(&self, node: usize, component: usize) -> Complex64 {
         let frame = self.frames[node];
-        if component == 0 { frame } else { Complex64::new(-frame.im, frame.re) }
+        if component == 0 {
+            frame
+        } else {
+            Complex64::new(-frame.im, frame.re)
+        }
     }
 
     /// The length of boundary for each unit of the panel's coordinate.

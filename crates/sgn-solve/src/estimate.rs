@@ -26,12 +26,19 @@ struct Tail {
 impl Tail {
     /// `scale` is the size of the numbers that the values were computed from.
     fn new(rule: &Rule, values: &[Complex64], scale: f64) -> Self {
-        let [a, b, c, d] = [1, 2, 3, 4].map(|back| length(rule.coefficient(values, rule.count() - back)));
+        let [a, b, c, d] =
+            [1, 2, 3, 4].map(|back| length(rule.coefficient(values, rule.count() - back)));
         if a.max(b) <= NOISE * scale {
-            return Self { size: 0.3 * a.max(b), is_noise: true };
+            return Self {
+                size: 0.3 * a.max(b),
+                is_noise: true,
+            };
         }
         let ratio = ((a + b) / (c + d)).sqrt().clamp(0.15, 0.6);
-        Self { size: 1.5 * a.max(b * ratio) * ratio / (1.0 - ratio), is_noise: false }
+        Self {
+            size: 1.5 * a.max(b * ratio) * ratio / (1.0 - ratio),
+            is_noise: false,
+        }
     }
 }
 
@@ -64,17 +71,49 @@ impl Estimate {
     /// The local errors. `largest` is the largest displacement, if no density or datum shows it.
     pub fn new(state: &State, largest: Option<f64>) -> Self {
         let (setting, layout) = (state.setting(), state.layout());
-        let greatest = |values: &[Complex64]| values.iter().map(|value| value.norm_sqr()).fold(0.0, f64::max).sqrt();
-        let over_pieces = |values: fn(&Piece) -> &[Complex64]| state.pieces.iter().map(|piece| greatest(values(piece))).fold(0.0, f64::max);
-        let densities = [over_pieces(|piece| &piece.displacement), over_pieces(|piece| &piece.force)];
+        let greatest = |values: &[Complex64]| {
+            values
+                .iter()
+                .map(|value| value.norm_sqr())
+                .fold(0.0, f64::max)
+                .sqrt()
+        };
+        let over_pieces = |values: fn(&Piece) -> &[Complex64]| {
+            state
+                .pieces
+                .iter()
+                .map(|piece| greatest(values(piece)))
+                .fold(0.0, f64::max)
+        };
+        let densities = [
+            over_pieces(|piece| &piece.displacement),
+            over_pieces(|piece| &piece.force),
+        ];
         let largest = largest.unwrap_or(match setting.options.formulation {
             Formulation::Direct => densities[0],
-            _ => state.loads.known.chunks(2).map(|pair| pair[0].hypot(pair[1])).fold(0.0, f64::max),
+            _ => state
+                .loads
+                .known
+                .chunks(2)
+                .map(|pair| pair[0].hypot(pair[1]))
+                .fold(0.0, f64::max),
         });
         // A clamped hole in a far field does not move, though the body around it does.
-        let largest = largest.max(0.25 * setting.region.size() * strain_size(&state.background.far));
-        let resolved = || state.pieces.iter().enumerate().filter(|(panel, _)| layout.inner_of[*panel].is_none());
-        let strain = |piece: &Piece| (0..piece.count()).map(|node| strain_size(&piece.trace_at_node(&setting.kernels, node))).sum::<f64>() / piece.count() as f64;
+        let largest =
+            largest.max(0.25 * setting.region.size() * strain_size(&state.background.far));
+        let resolved = || {
+            state
+                .pieces
+                .iter()
+                .enumerate()
+                .filter(|(panel, _)| layout.inner_of[*panel].is_none())
+        };
+        let strain = |piece: &Piece| {
+            (0..piece.count())
+                .map(|node| strain_size(&piece.trace_at_node(&setting.kernels, node)))
+                .sum::<f64>()
+                / piece.count() as f64
+        };
         let strains: Vec<f64> = state.pieces.iter().map(strain).collect();
         let sums = resolved().fold([0.0; 2], |[sum, total], (panel, piece)| {
             let chord = length(piece.patch.chord());
@@ -83,17 +122,36 @@ impl Estimate {
         let typical = (sums[0] / sums[1]).sqrt();
         let (tolerance, count) = (setting.options.tolerance, state.pieces.len());
         // A rigid motion has no stress to be relative to.
-        let has_strain = typical > setting.options.stress_tolerance().min(1e-9) * largest / setting.region.size();
+        let has_strain = typical
+            > setting.options.stress_tolerance().min(1e-9) * largest / setting.region.size();
         let mut estimate = Self {
-            largest, typical, local: 0.0, stress: (0.0, 0), excess: vec![0.0; count], spread: 0.0, rounding: 0.0, condensation: 0.0, residual: 0.0, tails: vec![0.0; count], densities,
+            largest,
+            typical,
+            local: 0.0,
+            stress: (0.0, 0),
+            excess: vec![0.0; count],
+            spread: 0.0,
+            rounding: 0.0,
+            condensation: 0.0,
+            residual: 0.0,
+            tails: vec![0.0; count],
+            densities,
         };
         let degree = layout.rule.count() as f64;
         for (panel, piece) in resolved().filter(|_| largest > 0.0) {
             let scale = densities[0].max(densities[1]);
-            let (moved, forced) = (Tail::new(layout.rule, &piece.displacement, scale), Tail::new(layout.rule, &piece.force, degree * scale));
+            let (moved, forced) = (
+                Tail::new(layout.rule, &piece.displacement, scale),
+                Tail::new(layout.rule, &piece.force, degree * scale),
+            );
             let speed = 0.5 * length(piece.patch.chord());
             let errors = |[moved, forced]: [f64; 2]| {
-                let stress = if has_strain { (0.4 * degree * degree * moved + 2.0 * forced) / (speed * strains[panel].max(typical)) } else { 0.0 };
+                let stress = if has_strain {
+                    (0.4 * degree * degree * moved + 2.0 * forced)
+                        / (speed * strains[panel].max(typical))
+                } else {
+                    0.0
+                };
                 [(moved + forced / degree) / largest, stress]
             };
             let [displacement, stress] = errors([moved.size, forced.size]);
@@ -101,8 +159,10 @@ impl Estimate {
             if stress > estimate.stress.0 {
                 estimate.stress = (stress, panel);
             }
-            let [displacement, stress] = errors([moved, forced].map(|tail| if tail.is_noise { 0.0 } else { tail.size }));
-            estimate.excess[panel] = (displacement / (0.5 * tolerance)).max(stress / setting.options.stress_tolerance());
+            let [displacement, stress] =
+                errors([moved, forced].map(|tail| if tail.is_noise { 0.0 } else { tail.size }));
+            estimate.excess[panel] =
+                (displacement / (0.5 * tolerance)).max(stress / setting.options.stress_tolerance());
             estimate.tails[panel] = displacement * largest;
         }
         estimate.condensation = condensation_error(state);
@@ -117,13 +177,28 @@ impl Estimate {
     /// A right-hand side as large as the residual that rounding leaves, and, `with_tails`, as the
     /// one that the panels' errors leave too.
     pub fn probe(&self, state: &State, size: usize, with_tails: bool) -> Vec<f64> {
-        let (layout, noise) = (state.layout(), 2.0 * f64::EPSILON * self.densities[0].max(self.densities[1]));
-        let top = layout.rule.nodes().iter().map(|&s| legendre_values(s).nth(layout.rule.count() - 1).unwrap_or_default());
+        let (layout, noise) = (
+            state.layout(),
+            2.0 * f64::EPSILON * self.densities[0].max(self.densities[1]),
+        );
+        let top = layout.rule.nodes().iter().map(|&s| {
+            legendre_values(s)
+                .nth(layout.rule.count() - 1)
+                .unwrap_or_default()
+        });
         let top: Vec<f64> = top.collect();
         let entry = |index: usize| {
             let (panel, node) = (index / layout.stride(), index % layout.stride() / 2);
-            let tail = self.tails.get(panel).filter(|_| with_tails).map_or(0.0, |tail| tail * scatter(2 * panel + index % 2).signum());
-            if panel < self.tails.len() { noise * scatter(index) + tail * top[node] } else { 0.0 }
+            let tail = self
+                .tails
+                .get(panel)
+                .filter(|_| with_tails)
+                .map_or(0.0, |tail| tail * scatter(2 * panel + index % 2).signum());
+            if panel < self.tails.len() {
+                noise * scatter(index) + tail * top[node]
+            } else {
+                0.0
+            }
         };
         (0..size).map(entry).collect()
     }
@@ -132,31 +207,60 @@ impl Estimate {
     pub fn response(&self, state: &State, solution: &[f64]) -> f64 {
         let (layout, formulation) = (state.layout(), state.setting().options.formulation);
         // In the direct formulation an error of the traction shows in the reactions, which are allowed more.
-        let force_scale = if formulation == Formulation::Direct { 100.0 * self.largest.max(self.densities[1]) } else { self.largest };
-        let means = layout.elements.iter().enumerate().flat_map(|(panel, element)| {
-            [0, 1].map(|component| {
-                let values = layout.on_panel(solution, panel).iter().skip(component).step_by(2);
-                let mean = 0.5 * values.zip(layout.rule.weights()).map(|(value, weight)| value * weight).sum::<f64>();
-                let is_force = formulation.terms(element.restraint.held[component])[UNKNOWN].quantity == Quantity::Force;
-                mean.abs() / if is_force { force_scale } else { self.largest }
-            })
-        });
+        let force_scale = if formulation == Formulation::Direct {
+            100.0 * self.largest.max(self.densities[1])
+        } else {
+            self.largest
+        };
+        let means = layout
+            .elements
+            .iter()
+            .enumerate()
+            .flat_map(|(panel, element)| {
+                [0, 1].map(|component| {
+                    let values = layout
+                        .on_panel(solution, panel)
+                        .iter()
+                        .skip(component)
+                        .step_by(2);
+                    let mean = 0.5
+                        * values
+                            .zip(layout.rule.weights())
+                            .map(|(value, weight)| value * weight)
+                            .sum::<f64>();
+                    let is_force = formulation.terms(element.restraint.held[component])[UNKNOWN]
+                        .quantity
+                        == Quantity::Force;
+                    mean.abs() / if is_force { force_scale } else { self.largest }
+                })
+            });
         means.fold(0.0, f64::max)
     }
 
     /// The least error that the densities' own rounding allows.
     pub fn floor(&self) -> f64 {
-        if self.largest > 0.0 { 4.0 * f64::EPSILON * (self.densities[0] / self.largest).max(1.0) } else { 0.0 }
+        if self.largest > 0.0 {
+            4.0 * f64::EPSILON * (self.densities[0] / self.largest).max(1.0)
+        } else {
+            0.0
+        }
     }
 }
 
 /// What the corners leave out, relative to the largest displacement.
 fn condensation_error(state: &State) -> f64 {
     let (setting, layout) = (state.setting(), state.layout());
-    let errors = layout.sites.iter().zip(&state.model.ladders).map(|(site, ladder)| match &ladder.limit {
-        Some(limit) => limit.error * site.size / setting.region.size(),
-        // The innermost panel holds the corner's mode to a few parts in a hundred.
-        None => 0.03 * (site.size / setting.region.size() * 0.5_f64.powi(ladder.depth() as i32)).powf(setting.wedge(site.zone.edge()).least_power()),
-    });
+    let errors = layout
+        .sites
+        .iter()
+        .zip(&state.model.ladders)
+        .map(|(site, ladder)| match &ladder.limit {
+            Some(limit) => limit.error * site.size / setting.region.size(),
+            // The innermost panel holds the corner's mode to a few parts in a hundred.
+            None => {
+                0.03 * (site.size / setting.region.size() * 0.5_f64.powi(ladder.depth() as i32))
+                    .powf(setting.wedge(site.zone.edge()).least_power())
+            }
+        });
     errors.fold(0.0, f64::max)
 }

@@ -44,15 +44,28 @@ impl Summation {
         let mut sources = Sources::new(setting.kernels, scale);
         let (mut reaches, mut boxes) = (Vec::new(), Vec::new());
         for (panel, piece) in state.pieces.iter().enumerate() {
-            sources.push(&piece.patch, &(0..piece.count()).map(|node| piece.density(node)).collect::<Vec<Density>>());
+            sources.push(
+                &piece.patch,
+                &(0..piece.count())
+                    .map(|node| piece.density(node))
+                    .collect::<Vec<Density>>(),
+            );
             reaches.push(near.reach(&piece.patch));
-            let zone = layout.inner_of[panel].map_or(0.0, |(site, _)| (ZONE_REACH + 0.5) * layout.sites[site].size);
+            let zone = layout.inner_of[panel].map_or(0.0, |(site, _)| {
+                (ZONE_REACH + 0.5) * layout.sites[site].size
+            });
             let middle = (piece.patch.ends()[0] + 0.5 * piece.patch.chord()).rounded();
             let radius = zone.max(0.5 * reaches[panel]) + 4.0 * f64::EPSILON * middle.l1_norm();
-            let [low, high] = [-radius, radius].map(|step| point(middle).map(|coordinate| coordinate + step));
+            let [low, high] =
+                [-radius, radius].map(|step| point(middle).map(|coordinate| coordinate + step));
             boxes.push(GeomWithData::new(Rectangle::from_corners(low, high), panel));
         }
-        Self { sources, near, reaches, boxes: RTree::bulk_load(boxes) }
+        Self {
+            sources,
+            near,
+            reaches,
+            boxes: RTree::bulk_load(boxes),
+        }
     }
 }
 
@@ -69,7 +82,13 @@ pub(crate) struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     pub fn new(state: &'a State) -> Self {
         let summation = state.summation.get_or_init(|| Summation::new(state));
-        Self { state, summation, near: summation.near.clone(), replaced: Vec::new(), ranges: Vec::new() }
+        Self {
+            state,
+            summation,
+            near: summation.near.clone(),
+            replaced: Vec::new(),
+            ranges: Vec::new(),
+        }
     }
 
     pub fn at(&mut self, target: Position) -> Evaluation {
@@ -87,21 +106,44 @@ impl<'a> Evaluator<'a> {
     /// All of the field but the plain sum over the panels that are not in `replaced`.
     pub fn nearby(&mut self, target: Position) -> Evaluation {
         let (state, summation) = (self.state, self.summation);
-        let mut evaluation = Evaluation { sum: state.background.at(state.setting(), target), depth: None };
+        let mut evaluation = Evaluation {
+            sum: state.background.at(state.setting(), target),
+            depth: None,
+        };
         self.replaced.clear();
-        for panel in summation.boxes.locate_all_at_point(&point(target.rounded())).map(|entry| entry.data) {
+        for panel in summation
+            .boxes
+            .locate_all_at_point(&point(target.rounded()))
+            .map(|entry| entry.data)
+        {
             let zone = state.layout().inner_of[panel].map(|(site, side)| {
                 let place = &state.layout().sites[site];
-                (site, side, (ZONE_REACH * place.size / length(target - place.vertex)).log2().ceil() as usize)
+                (
+                    site,
+                    side,
+                    (ZONE_REACH * place.size / length(target - place.vertex))
+                        .log2()
+                        .ceil() as usize,
+                )
             });
-            if let Some((site, side, level)) = zone.filter(|zone| zone.2 > 0 && state.deepest(zone.0) > 0) {
+            if let Some((site, side, level)) =
+                zone.filter(|zone| zone.2 > 0 && state.deepest(zone.0) > 0)
+            {
                 let descent = state.descent(site, level);
                 for piece in descent.leaves(side, level.min(descent.depth())) {
-                    let is_near = is_within(piece.patch.ends(), self.near.reach(&piece.patch), target);
+                    let is_near =
+                        is_within(piece.patch.ends(), self.near.reach(&piece.patch), target);
                     evaluation.sum += self.of_piece(piece, target, is_near);
                 }
-                evaluation.depth = evaluation.depth.filter(|other| other.1 > level).or(Some((site, level)));
-            } else if is_within(state.pieces[panel].patch.ends(), summation.reaches[panel], target) {
+                evaluation.depth = evaluation
+                    .depth
+                    .filter(|other| other.1 > level)
+                    .or(Some((site, level)));
+            } else if is_within(
+                state.pieces[panel].patch.ends(),
+                summation.reaches[panel],
+                target,
+            ) {
                 evaluation.sum += self.of_piece(&state.pieces[panel], target, true);
             } else {
                 continue;
@@ -114,12 +156,25 @@ impl<'a> Evaluator<'a> {
 
     fn of_piece(&mut self, piece: &Piece, target: Position, is_near: bool) -> FieldSum {
         let (setting, patch, mut sum) = (self.state.setting(), &piece.patch, FieldSum::default());
-        let mut add = |node: usize, weights: &Weights| sum += FieldSum::of_node(&setting.kernels, weights, patch.velocities()[node], &piece.density(node));
+        let mut add = |node: usize, weights: &Weights| {
+            sum += FieldSum::of_node(
+                &setting.kernels,
+                weights,
+                patch.velocities()[node],
+                &piece.density(node),
+            )
+        };
         if is_near {
-            self.near.weights(patch, target, Side::Left).iter().enumerate().for_each(|(node, weights)| add(node, weights));
+            self.near
+                .weights(patch, target, Side::Left)
+                .iter()
+                .enumerate()
+                .for_each(|(node, weights)| add(node, weights));
         } else {
             let scale = setting.operator().length;
-            for (node, (&position, &weight)) in patch.nodes().iter().zip(patch.rule().weights()).enumerate() {
+            for (node, (&position, &weight)) in
+                patch.nodes().iter().zip(patch.rule().weights()).enumerate()
+            {
                 add(node, &Weights::plain(target - position, weight, scale));
             }
         }
@@ -130,5 +185,10 @@ impl<'a> Evaluator<'a> {
 /// The field at many points of the body or its boundary.
 pub(crate) fn evaluate_many(state: &State, targets: &[Position]) -> Vec<Evaluation> {
     let targets = targets.par_iter().with_min_len(64);
-    targets.map_init(|| Evaluator::new(state), |evaluator, &target| evaluator.at(target)).collect()
+    targets
+        .map_init(
+            || Evaluator::new(state),
+            |evaluator, &target| evaluator.at(target),
+        )
+        .collect()
 }

@@ -29,7 +29,10 @@ impl Modes {
         }
         let outside = wedge.outside.iter().filter(|z| z.value.re < power - MARGIN);
         let gap = power - outside.clone().map(|z| z.value.re).fold(0.0, f64::max);
-        Self { count: 2 + outside.map(|z| z.count()).sum::<usize>(), run_up: (-tolerance.log2() / gap).ceil() as usize }
+        Self {
+            count: 2 + outside.map(|z| z.count()).sum::<usize>(),
+            run_up: (-tolerance.log2() / gap).ceil() as usize,
+        }
     }
 }
 
@@ -38,20 +41,33 @@ pub(crate) struct Filter(Vec<Vec<(Vec<f64>, f64)>>);
 
 impl Filter {
     pub fn new(modes: Modes, ladder: &Ladder, forcing: &Forcing, depth: usize) -> Self {
-        let start = |mode: usize| (0..ladder.correction.nrows()).map(move |index| scatter(131 * mode + index)).collect();
-        let mut current: Vec<(Vec<f64>, f64)> = (0..modes.count).map(|mode| (start(mode), 0.0)).collect();
+        let start = |mode: usize| {
+            (0..ladder.correction.nrows())
+                .map(move |index| scatter(131 * mode + index))
+                .collect()
+        };
+        let mut current: Vec<(Vec<f64>, f64)> =
+            (0..modes.count).map(|mode| (start(mode), 0.0)).collect();
         let mut levels = Vec::with_capacity(depth + 1);
         for level in (0..=depth + modes.run_up).rev().filter(|_| modes.count > 0) {
             for mode in 0..modes.count {
                 let (functional, constant) = &mut current[mode];
-                let mut next = (ladder.level(level).pull_back(functional, forcing.details(level), constant), *constant);
+                let mut next = (
+                    ladder
+                        .level(level)
+                        .pull_back(functional, forcing.details(level), constant),
+                    *constant,
+                );
                 for (earlier, earlier_constant) in &current[..mode] {
                     let share = dot(earlier, &next.0);
                     add_multiple(&mut next.0, -share, earlier);
                     next.1 -= share * earlier_constant;
                 }
                 let factor = dot(&next.0, &next.0).sqrt().recip();
-                current[mode] = (next.0.into_iter().map(|entry| entry * factor).collect(), next.1 * factor);
+                current[mode] = (
+                    next.0.into_iter().map(|entry| entry * factor).collect(),
+                    next.1 * factor,
+                );
             }
             if level <= depth {
                 levels.push(current.clone());
@@ -63,7 +79,11 @@ impl Filter {
 
     pub fn apply(&self, level: usize, unknowns: &mut [f64]) {
         for (functional, constant) in self.0.get(level).into_iter().flatten() {
-            add_multiple(unknowns, -(dot(functional, unknowns) + constant), functional);
+            add_multiple(
+                unknowns,
+                -(dot(functional, unknowns) + constant),
+                functional,
+            );
         }
     }
 }

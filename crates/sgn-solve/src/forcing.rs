@@ -22,9 +22,17 @@ pub(crate) struct Forcing {
 
 impl Forcing {
     /// The forcing that is right down to `level`.
-    pub fn new(setting: &Setting, site: &Site, ladder: &Ladder, zone: &ZoneData, shift: Complex64, level: usize) -> Self {
+    pub fn new(
+        setting: &Setting,
+        site: &Site,
+        ladder: &Ladder,
+        zone: &ZoneData,
+        shift: Complex64,
+        level: usize,
+    ) -> Self {
         let fading = 1.0 + setting.wedge(site.zone.edge()).least_power();
-        let depth = level.max(zone.depth()) + (-setting.options.tolerance.log2() / fading).ceil() as usize;
+        let depth =
+            level.max(zone.depth()) + (-setting.options.tolerance.log2() / fading).ceil() as usize;
         let data = zone.shifted(setting, site, shift, depth.min(ladder.depth()));
         let zeros = vec![0.0; ladder.correction.nrows()];
         let (mut correction, mut details) = (zeros.clone(), Vec::with_capacity(data.len()));
@@ -36,10 +44,21 @@ impl Forcing {
         details.reverse();
         if shift != Complex64::ZERO {
             // The translation that was taken out of the data needs no correction.
-            let rigid = site.rigid_vector(setting, &site.rung(setting, 0), UNKNOWN, Rigid::translation(shift));
+            let rigid = site.rigid_vector(
+                setting,
+                &site.rung(setting, 0),
+                UNKNOWN,
+                Rigid::translation(shift),
+            );
             add_image(&mut correction, -1.0, ladder.correction.view(), &rigid);
         }
-        Self { shift, correction, data, details, zeros }
+        Self {
+            shift,
+            correction,
+            data,
+            details,
+            zeros,
+        }
     }
 
     /// The zone vector of the data at a level.
@@ -49,6 +68,8 @@ impl Forcing {
 
     /// The details that are forced in the step from a level to the one below.
     pub fn details(&self, level: usize) -> &[f64] {
-        self.details.get(level).map_or(&self.zeros[..self.zeros.len() / 2], Vec::as_slice)
+        self.details
+            .get(level)
+            .map_or(&self.zeros[..self.zeros.len() / 2], Vec::as_slice)
     }
 }

@@ -33,7 +33,9 @@ impl Layout {
         }
         let misfit = |panel: &Panel| {
             let misfits = setting.cases.iter().map(|data| data.misfits(rule, panel));
-            misfits.map(|[displacement, traction]| displacement.max(0.1 * traction)).fold(0.0, f64::max)
+            misfits
+                .map(|[displacement, traction]| displacement.max(0.1 * traction))
+                .fold(0.0, f64::max)
         };
         let poles: Vec<Point> = setting.hole_points.iter().map(|hole| hole.1).collect();
         let mut resolution = Resolution::new(rule, options.tolerance);
@@ -49,15 +51,31 @@ impl Layout {
 
     pub fn new(setting: &Setting, rule: &'static Rule, mesh: Mesh) -> Self {
         let options = &setting.options;
-        let elements = mesh.panels().iter().map(|&panel| setting.element(rule, panel)).collect();
-        let zones = mesh.zones().iter().filter(|_| options.grading == Grading::Condensed);
-        let sites: Vec<Site> = zones.map(|&zone| Site::new(setting, &mesh, rule, zone)).collect();
+        let elements = mesh
+            .panels()
+            .iter()
+            .map(|&panel| setting.element(rule, panel))
+            .collect();
+        let zones = mesh
+            .zones()
+            .iter()
+            .filter(|_| options.grading == Grading::Condensed);
+        let sites: Vec<Site> = zones
+            .map(|&zone| Site::new(setting, &mesh, rule, zone))
+            .collect();
         let mut inner_of = vec![None; mesh.panels().len()];
         for (index, site) in sites.iter().enumerate() {
             (0..2).for_each(|side| inner_of[site.panels[side][0]] = Some((index, side)));
         }
         let depths = (!options.is_adaptive()).then(|| indicated_depths(setting, rule, &mesh));
-        Self { rule, mesh, elements, sites, depths, inner_of }
+        Self {
+            rule,
+            mesh,
+            elements,
+            sites,
+            depths,
+            inner_of,
+        }
     }
 
     /// The unknowns at the nodes.
@@ -77,15 +95,22 @@ impl Layout {
 
     /// A warning for each edge whose data drew tiny panels to a place within it.
     pub fn warnings(&self, setting: &Setting) -> Vec<Warning> {
-        let edges = (0..setting.restraints.len()).filter(|&edge| setting.cases.iter().any(|data| data.varies_on(edge)));
+        let edges = (0..setting.restraints.len())
+            .filter(|&edge| setting.cases.iter().any(|data| data.varies_on(edge)));
         let rough = edges.filter_map(|edge| {
             let panels = self.mesh.panels()[self.mesh.on_edge(edge)].iter();
-            let within = panels.filter(|panel| panel.station(0.0).distance() > 1e-3 && panel.width() < 1e-6);
+            let within =
+                panels.filter(|panel| panel.station(0.0).distance() > 1e-3 && panel.width() < 1e-6);
             within.min_by(|a, b| a.width().total_cmp(&b.width()))
         });
         let warning = |panel: &Panel| {
-            let (at, edge) = (place(panel.point(&setting.region, 0.0)), setting.region.describe(panel.edge()));
-            let message = format!("the data are not smooth near {at}, on {edge}: a vertex there would be quicker and more accurate");
+            let (at, edge) = (
+                place(panel.point(&setting.region, 0.0)),
+                setting.region.describe(panel.edge()),
+            );
+            let message = format!(
+                "the data are not smooth near {at}, on {edge}: a vertex there would be quicker and more accurate"
+            );
             Warning::new(WarningKind::RoughData, message)
         };
         rough.map(warning).collect()
@@ -94,10 +119,18 @@ impl Layout {
 
 /// The depth that the Legendre-tail indicator gives each zone.
 fn indicated_depths(setting: &Setting, rule: &Rule, mesh: &Mesh) -> Vec<usize> {
-    let tolerance = setting.options.panel_tolerance.unwrap_or(setting.options.tolerance);
+    let tolerance = setting
+        .options
+        .panel_tolerance
+        .unwrap_or(setting.options.tolerance);
     let depth = |zone: &sgn_mesh::Zone| {
         let length = zone.inner(1, 0).length(&setting.region) / setting.region.size();
-        bisections(&setting.wedge(zone.edge()).exponents(), rule.count(), length, tolerance)
+        bisections(
+            &setting.wedge(zone.edge()).exponents(),
+            rule.count(),
+            length,
+            tolerance,
+        )
     };
     mesh.zones().iter().map(depth).collect()
 }

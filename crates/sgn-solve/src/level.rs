@@ -36,9 +36,14 @@ impl Parts {
         let (width, coarse) = (size / 4, size / 4 - count);
         for (index, column) in entries(matrix).chunks(size).enumerate() {
             let (block, within) = (index / width, index % width);
-            let (part, target) = if within < coarse { (0, 2 * block * count + within) } else { (1, block * count + within - coarse) };
+            let (part, target) = if within < coarse {
+                (0, 2 * block * count + within)
+            } else {
+                (1, block * count + within - coarse)
+            };
             for (row, values) in column.chunks(width).enumerate() {
-                let upper = &mut entries_mut(&mut self.0[0][part])[(4 * target + row) * 2 * count..];
+                let upper =
+                    &mut entries_mut(&mut self.0[0][part])[(4 * target + row) * 2 * count..];
                 add_multiple(&mut upper[..coarse], factors[block], values);
                 let lower = &mut entries_mut(&mut self.0[1][part])[(4 * target + row) * count..];
                 add_multiple(&mut lower[..count], factors[block], &values[coarse..]);
@@ -60,14 +65,29 @@ pub(crate) struct Step {
 impl Step {
     pub fn new(operator: &Operator, coarse: &Rung, fine: &Rung) -> Self {
         let sides = (0..2).flat_map(|side| [&fine[side][0], &fine[side][1], &coarse[side][1]]);
-        let elements: Vec<Element> = sides.chain([&coarse[0][0], &coarse[1][0]]).cloned().collect();
-        let operator = Operator { length: 4.0 * length(coarse[0][0].patch.chord()), ..*operator };
-        Self { operator, scales: Scales::of(elements[0].patch.rule()), elements, known: OnceLock::new() }
+        let elements: Vec<Element> = sides
+            .chain([&coarse[0][0], &coarse[1][0]])
+            .cloned()
+            .collect();
+        let operator = Operator {
+            length: 4.0 * length(coarse[0][0].patch.chord()),
+            ..*operator
+        };
+        Self {
+            operator,
+            scales: Scales::of(elements[0].patch.rule()),
+            elements,
+            known: OnceLock::new(),
+        }
     }
 
     /// The halving of each block of the unknown or the known values.
     pub fn halving(&self, part: usize) -> [f64; 4] {
-        [0, 1, 2, 3].map(|block| self.operator.terms(&self.elements[3 * (block / 2)])[block % 2][part].quantity.halving())
+        [0, 1, 2, 3].map(|block| {
+            self.operator.terms(&self.elements[3 * (block / 2)])[block % 2][part]
+                .quantity
+                .halving()
+        })
     }
 
     fn row_halving(&self) -> f64 {
@@ -87,24 +107,48 @@ impl Step {
         let (count, mut near) = (self.scales.count, self.operator.near_field());
         let mut fill = |elements: &[Element]| {
             let targets = Targets::new(elements);
-            let mut matrices = wanted.map(|wanted| wanted.then(|| vec![0.0; targets.rows().pow(2)]));
+            let mut matrices =
+                wanted.map(|wanted| wanted.then(|| vec![0.0; targets.rows().pow(2)]));
             let stride = 2 * count * targets.rows();
             for (index, source) in elements.iter().enumerate() {
-                let blocks = matrices.each_mut().map(|matrix| matrix.as_mut().map(|matrix| &mut matrix[index * stride..][..stride]));
+                let blocks = matrices.each_mut().map(|matrix| {
+                    matrix
+                        .as_mut()
+                        .map(|matrix| &mut matrix[index * stride..][..stride])
+                });
                 self.operator.fill(&targets, source, &mut near, blocks);
             }
             matrices
         };
         let six = fill(&self.elements[..6]);
         let four = fill(&[6, 2, 7, 5].map(|index| self.elements[index].clone()));
-        let (fine, coarse) = (zone_indices([[0, 1, 2], [3, 4, 5]], count), zone_indices([[0, 1], [2, 3]], count));
+        let (fine, coarse) = (
+            zone_indices([[0, 1, 2], [3, 4, 5]], count),
+            zone_indices([[0, 1], [2, 3]], count),
+        );
         let is_finer = |index: usize| index % (3 * count) < 2 * count;
-        let row_factors: Vec<f64> = (0..fine.len()).map(|row| if is_finer(row) { self.row_halving().recip() } else { 1.0 }).collect();
+        let row_factors: Vec<f64> = (0..fine.len())
+            .map(|row| {
+                if is_finer(row) {
+                    self.row_halving().recip()
+                } else {
+                    1.0
+                }
+            })
+            .collect();
         [UNKNOWN, KNOWN].map(|part| {
-            let (six, four, halving) = (six[part].as_ref()?, four[part].as_ref()?, self.halving(part));
+            let (six, four, halving) = (
+                six[part].as_ref()?,
+                four[part].as_ref()?,
+                self.halving(part),
+            );
             let mut ordered = zeros(fine.len(), fine.len());
             for (index, column) in entries_mut(&mut ordered).chunks_mut(fine.len()).enumerate() {
-                let factor = if is_finer(index) { halving[index / (3 * count)] } else { 1.0 };
+                let factor = if is_finer(index) {
+                    halving[index / (3 * count)]
+                } else {
+                    1.0
+                };
                 let source = &six[fine[index] * fine.len()..][..fine.len()];
                 for ((entry, &row), row_factor) in column.iter_mut().zip(&fine).zip(&row_factors) {
                     *entry = source[row] * factor * row_factor;
@@ -112,9 +156,15 @@ impl Step {
             }
             let mut parts = Parts::zeros(count);
             parts.add(&self.scales.triple.transform(&ordered), [1.0; 4]);
-            for (column, &index) in entries_mut(&mut parts.0[0][0]).chunks_mut(coarse.len()).zip(&coarse) {
+            for (column, &index) in entries_mut(&mut parts.0[0][0])
+                .chunks_mut(coarse.len())
+                .zip(&coarse)
+            {
                 let source = &four[index * coarse.len()..][..coarse.len()];
-                column.iter_mut().zip(&coarse).for_each(|(entry, &row)| *entry -= source[row]);
+                column
+                    .iter_mut()
+                    .zip(&coarse)
+                    .for_each(|(entry, &row)| *entry -= source[row]);
             }
             Some(parts)
         })
@@ -122,15 +172,35 @@ impl Step {
 
     /// Eliminates the details from `matrix` plus the `Δ` of the level below, and returns this
     /// level's `Δ`.
-    pub fn eliminate(&self, mut matrix: Parts, below: Option<&Array2<f64>>) -> (Array2<f64>, Elimination) {
+    pub fn eliminate(
+        &self,
+        mut matrix: Parts,
+        below: Option<&Array2<f64>>,
+    ) -> (Array2<f64>, Elimination) {
         if let Some(below) = below {
-            matrix.add(&self.scales.pair.transform(below), self.halving(UNKNOWN).map(|halving| halving / self.row_halving()));
+            matrix.add(
+                &self.scales.pair.transform(below),
+                self.halving(UNKNOWN)
+                    .map(|halving| halving / self.row_halving()),
+            );
         }
         let Parts([[mut correction, coupling], [mut response, details]]) = matrix;
         let details = Lu::new(details);
         details.solve_in_place(response.view_mut());
-        add_product(correction.view_mut(), -1.0, coupling.view(), response.view());
-        (correction, Elimination { details, response, coupling })
+        add_product(
+            correction.view_mut(),
+            -1.0,
+            coupling.view(),
+            response.view(),
+        );
+        (
+            correction,
+            Elimination {
+                details,
+                response,
+                coupling,
+            },
+        )
     }
 }
 
@@ -161,15 +231,20 @@ impl Level {
             known.expect("it was asked for")
         });
         let mut coarse = vec![0.0; data.len()];
-        let data_details = step.scales.split(data_below, step.halving(KNOWN), &mut coarse);
+        let data_details = step
+            .scales
+            .split(data_below, step.halving(KNOWN), &mut coarse);
         coarse.fill(0.0);
-        let mut details = step.scales.split(below, [step.row_halving(); 4], &mut coarse);
+        let mut details = step
+            .scales
+            .split(below, [step.row_halving(); 4], &mut coarse);
         for (sum, row) in [&mut coarse, &mut details].into_iter().zip(known) {
             add_image(sum, 1.0, row[0].view(), data);
             add_image(sum, 1.0, row[1].view(), &data_details);
         }
         details.iter_mut().for_each(|value| *value = -*value);
-        let column = ArrayViewMut2::from_shape((details.len(), 1).f(), &mut details).expect("a slice is a column");
+        let column = ArrayViewMut2::from_shape((details.len(), 1).f(), &mut details)
+            .expect("a slice is a column");
         elimination.details.solve_in_place(column);
         add_image(&mut coarse, 1.0, elimination.coupling.view(), &details);
         (coarse, details)
@@ -178,15 +253,25 @@ impl Level {
     /// The unknowns of the level below, from those here and the details that the data force.
     pub fn descend(&self, unknowns: &[f64], forced: &[f64]) -> Vec<f64> {
         let mut details = forced.to_vec();
-        add_image(&mut details, -1.0, self.elimination.response.view(), unknowns);
-        self.step.scales.merge(unknowns, &details, self.step.halving(UNKNOWN))
+        add_image(
+            &mut details,
+            -1.0,
+            self.elimination.response.view(),
+            unknowns,
+        );
+        self.step
+            .scales
+            .merge(unknowns, &details, self.step.halving(UNKNOWN))
     }
 
     /// Carries a linear functional of the level below up to this one, and adds to `constant` what
     /// the forced details give it.
     pub fn pull_back(&self, functional: &[f64], forced: &[f64], constant: &mut f64) -> Vec<f64> {
         let mut coarse = vec![0.0; functional.len()];
-        let details = self.step.scales.split_functional(functional, self.step.halving(UNKNOWN), &mut coarse);
+        let details =
+            self.step
+                .scales
+                .split_functional(functional, self.step.halving(UNKNOWN), &mut coarse);
         *constant += crate::scales::dot(&details, forced);
         add_image(&mut coarse, -1.0, self.elimination.response.t(), &details);
         coarse

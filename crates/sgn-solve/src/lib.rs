@@ -1,17 +1,87 @@
-//! Plane elastic stresses in parts with corners, by the singularity guided Nystrom method.
+//! Plane elastic stresses in parts with corners, by the singularity guided Nyström method.
+//!
+//! A [`Problem`] is a [`Region`], a [`Material`] and a [`Condition`] on each edge. [`solve`] gives a
+//! [`Solution`] that meets the tolerance of its [`Options`], or says why it does not. This crate
+//! re-exports the geometry and the material, so it is the only one that a program needs.
+//!
+//! ```
+//! use sgn_solve::{Condition, Loop, Material, Options, Plane, Problem, Region, solve};
+//!
+//! let corners = [[0.0, 0.0], [100.0, 0.0], [100.0, 40.0], [40.0, 40.0], [40.0, 100.0], [0.0, 100.0]];
+//! let outline = Loop::polygon(corners).with_names(["", "tip", "", "", "wall", ""]);
+//! let steel = Material::from_young(210e3, 0.3, Plane::Stress)?;
+//! let mut problem = Problem::new(Region::bounded([outline])?, steel);
+//! problem.apply("wall", Condition::displacement(0.0, 0.0))?;
+//! problem.apply("tip", Condition::traction(0.0, -10.0))?;
+//!
+//! let solution = solve(&problem, &Options::default())?;
+//! assert!(solution.meets_tolerance());
+//! assert!((solution.reactions()[0].force[1] - 400.0).abs() < 1e-6);
+//! let notch = solution.corners().iter().find(|corner| corner.k1.is_some()).unwrap();
+//! assert_eq!(notch.at, [40.0, 40.0]);
+//! println!("{:?}", solution.sample([20.0, 20.0]).stress);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # The tolerance
+//!
+//! Anywhere in the body or on its boundary, the displacement is within the tolerance of the truth,
+//! relative to the largest displacement, and so is the energy. Stress (relative to the larger of the
+//! local and the typical stress), reactions and notch factors are within 100 times the tolerance,
+//! down to 1e-11.
+//!
+//! # Threads and features
+//!
+//! Work runs on the current `rayon` pool. The features `openblas-system` and `openblas-static` send
+//! LU factorisations through OpenBLAS instead of `faer`.
 
+mod background;
+mod borders;
+mod boundary;
 mod condition;
+mod data;
+mod dense;
+mod descent;
+mod element;
 mod error;
+mod estimate;
+mod field;
+mod filter;
+mod forcing;
+mod ladder;
+mod layout;
+mod level;
+mod limit;
+mod linear;
+mod loads;
+mod notch;
+mod operator;
 mod options;
+mod peak;
+mod piece;
+mod plan;
 mod problem;
 mod results;
+mod rigid;
+mod round;
+mod scales;
+mod setting;
+mod solution;
+mod solve;
+mod state;
+mod system;
+mod totals;
+mod wedge;
 
 pub use condition::{BoundaryPoint, Component, Condition, Support, Value};
 pub use elasto_kernels::{Material, MaterialError, Plane};
 pub use error::{Error, Warning, WarningKind};
 pub use options::{Formulation, Grading, LinearSolver, Options, Progress, Stage};
+pub use plan::{Plan, plan};
 pub use problem::Problem;
 pub use results::{Corner, DensityNode, Location, PeakStress, Reaction, Sample};
 pub use sgn_mesh::{
-    Curve, CurveError, Edge, End, Loop, Panel, Point, Region, RegionError, Station, Turn,
+    Curve, CurveError, Edge, End, Loop, Panel, Place, Point, Region, RegionError, Station, Turn,
 };
+pub use solution::Solution;
+pub use solve::{solve, solve_cases};

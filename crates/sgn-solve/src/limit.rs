@@ -38,9 +38,14 @@ impl Limit {
             let mut change = entries(&next).to_vec();
             add_multiple(&mut change, -1.0, entries(&current));
             let size = dot(&change, &change).sqrt();
-            stalled = if size < 0.9 * least || size > 1e-11 { 0 } else { stalled + 1 };
+            stalled = if size < 0.9 * least || size > 1e-11 {
+                0
+            } else {
+                stalled + 1
+            };
             (least, error) = (least.min(size), 0.03 * size / shortfall);
-            let is_done = error.is_nan() || error <= tolerance || stalled == 2 || index == MOST_STEPS;
+            let is_done =
+                error.is_nan() || error <= tolerance || stalled == 2 || index == MOST_STEPS;
             if !is_done && index >= plain_steps {
                 anderson.extrapolate(change, entries_mut(&mut next));
             }
@@ -49,7 +54,11 @@ impl Limit {
                 break;
             }
         }
-        Self { level: Level { step, elimination }, correction: current, error }
+        Self {
+            level: Level { step, elimination },
+            correction: current,
+            error,
+        }
     }
 }
 
@@ -78,7 +87,10 @@ impl Anderson {
             let after = dot(&difference[0], &difference[0]);
             if after > 1e-12 * before {
                 let factor = after.sqrt().recip();
-                difference.iter_mut().flatten().for_each(|entry| *entry *= factor);
+                difference
+                    .iter_mut()
+                    .flatten()
+                    .for_each(|entry| *entry *= factor);
                 self.history.push(difference);
             } else {
                 self.history.clear();

@@ -18,7 +18,10 @@ impl Solver {
     /// Also returns `B f` for each load case.
     pub fn new(system: &System, options: &Options) -> Result<(Self, Vec<Vec<f64>>), Error> {
         if system.size() > MOST_DENSE {
-            let reason = format!("it has {} unknowns, and a dense matrix may have {MOST_DENSE}", system.size());
+            let reason = format!(
+                "it has {} unknowns, and a dense matrix may have {MOST_DENSE}",
+                system.size()
+            );
             return Err(Error::TooLarge { reason });
         }
         options.report(Stage::Assemble);
@@ -31,7 +34,9 @@ impl Solver {
     /// residual that an iteration reached, and zero for a factorisation.
     pub fn solve(&mut self, right: &mut [f64], _tolerance: f64) -> f64 {
         let Self::Dense(factors) = self;
-        factors.solve_in_place(ArrayViewMut2::from_shape((right.len(), 1).f(), right).expect("a slice is a column"));
+        factors.solve_in_place(
+            ArrayViewMut2::from_shape((right.len(), 1).f(), right).expect("a slice is a column"),
+        );
         0.0
     }
 }

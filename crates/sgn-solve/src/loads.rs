@@ -21,7 +21,11 @@ fn known_values(data: &Data, element: &Element) -> Result<Vec<f64>, Error> {
         for (node, &s) in element.patch.rule().nodes().iter().enumerate() {
             let [displacement, traction] = data.checked(edge, element.panel.station(s))?;
             for (component, held) in element.restraint.held.into_iter().enumerate() {
-                let vector = if held { displacement } else { traction * element.speed(node) };
+                let vector = if held {
+                    displacement
+                } else {
+                    traction * element.speed(node)
+                };
                 values[2 * node + component] = along(element.axis(node, component), vector);
             }
         }
@@ -50,27 +54,47 @@ impl ZoneData {
         let edges = site.zone.edges();
         let (shift, free) = fit(&Rigid::basis(1.0)[..2], &data.vertex_constraints(edges[1]));
         let held = [0, 1, 2, 3].map(|block| setting.restraints[edges[block / 2]].held[block % 2]);
-        let mut zone = Self { levels: Vec::new(), held, shift: shift.translation, free };
+        let mut zone = Self {
+            levels: Vec::new(),
+            held,
+            shift: shift.translation,
+            free,
+        };
         if edges.iter().all(|&edge| data.is_zero_on(edge)) {
             return Ok(zone);
         }
-        let (tolerance, indices) = (setting.options.tolerance, zone_indices([[0, 1], [2, 3]], site.rule.count()));
-        let noise = 4.0 * f64::EPSILON * (1.0 + length(site.vertex.rounded()) / setting.region.size());
+        let (tolerance, indices) = (
+            setting.options.tolerance,
+            zone_indices([[0, 1], [2, 3]], site.rule.count()),
+        );
+        let noise =
+            4.0 * f64::EPSILON * (1.0 + length(site.vertex.rounded()) / setting.region.size());
         let is_constant = site.bend == 0.0 && edges.iter().all(|&edge| !data.varies_on(edge));
         for level in 0..=most.min(2 * Zone::MOST_DATA_LEVELS) {
             let rung = site.rung(setting, level);
-            let values = rung.as_flattened().iter().map(|element| known_values(data, element)).collect::<Result<Vec<_>, _>>()?;
+            let values = rung
+                .as_flattened()
+                .iter()
+                .map(|element| known_values(data, element))
+                .collect::<Result<Vec<_>, _>>()?;
             // The slope of the displacement must hold too, so its allowance shrinks with the panel.
-            let allowed = [tolerance * 0.5_f64.powi(level as i32), tolerance].map(|allowed| allowed.max(noise));
+            let allowed = [tolerance * 0.5_f64.powi(level as i32), tolerance]
+                .map(|allowed| allowed.max(noise));
             let holds = |block: usize| {
                 let (inner, part) = (&rung[block / 2][0], usize::from(!held[block]));
                 let scale = data.scales[part] * if held[block] { 1.0 } else { inner.speed(0) };
-                let values: Vec<Complex64> = values[block / 2 * 2].iter().skip(block % 2).step_by(2).map(|&value| value.into()).collect();
+                let values: Vec<Complex64> = values[block / 2 * 2]
+                    .iter()
+                    .skip(block % 2)
+                    .step_by(2)
+                    .map(|&value| value.into())
+                    .collect();
                 interpolation_error(site.rule, &values) <= allowed[part] * scale
             };
             let is_done = is_constant || (level > 0 && (0..4).all(holds));
             let values = values.concat();
-            zone.levels.push(indices.iter().map(|&index| values[index]).collect());
+            zone.levels
+                .push(indices.iter().map(|&index| values[index]).collect());
             if is_done {
                 break;
             }
@@ -79,7 +103,9 @@ impl ZoneData {
         let (scales, halving) = (Scales::of(site.rule), zone.halving());
         for level in (1..zone.levels.len()).rev() {
             let (above, below) = zone.levels.split_at_mut(level);
-            above[level - 1].chunks_mut(2 * scales.count).for_each(|block| block[..scales.count].fill(0.0));
+            above[level - 1]
+                .chunks_mut(2 * scales.count)
+                .for_each(|block| block[..scales.count].fill(0.0));
             scales.split(&below[0], halving, &mut above[level - 1]);
         }
         Ok(zone)
@@ -101,21 +127,35 @@ impl ZoneData {
     /// The power of the distance with which a prescribed displacement leaves the vertex, if it is
     /// not smooth there. It is at most 1.
     pub fn displacement_power(&self, setting: &Setting, site: &Site) -> Option<f64> {
-        let last = self.is_rough().then(|| (2 * self.depth() / 3).max(Self::ROUGH - 2))?;
+        let last = self
+            .is_rough()
+            .then(|| (2 * self.depth() / 3).max(Self::ROUGH - 2))?;
         let levels = self.shifted(setting, site, self.shift, last);
         let count = site.rule.count();
         let size = |level: usize, measure: &dyn Fn(&[f64]) -> f64| {
             let blocks = levels[level].chunks(2 * count).zip(self.held);
-            blocks.filter(|block| block.1).map(|block| measure(block.0)).fold(0.0, f64::max)
+            blocks
+                .filter(|block| block.1)
+                .map(|block| measure(block.0))
+                .fold(0.0, f64::max)
         };
-        let power = |measure: &dyn Fn(&[f64]) -> f64| (size(last - 2, measure) / size(last, measure)).log2() / 2.0;
+        let power = |measure: &dyn Fn(&[f64]) -> f64| {
+            (size(last - 2, measure) / size(last, measure)).log2() / 2.0
+        };
         // The top moment of an inner panel falls as fast as its rough part, and a smooth part far faster.
         let roughness = power(&|block| site.rule.coefficient(&block[..count], count - 1).abs());
-        (roughness > 0.0 && roughness < 4.0).then(|| power(&|block| block[2 * count - 1].abs()).clamp(0.01, 1.0))
+        (roughness > 0.0 && roughness < 4.0)
+            .then(|| power(&|block| block[2 * count - 1].abs()).clamp(0.01, 1.0))
     }
 
     /// The zone vectors down to level `depth`, less the translation `shift`. None if they are zero.
-    pub fn shifted(&self, setting: &Setting, site: &Site, shift: Complex64, depth: usize) -> Vec<Vec<f64>> {
+    pub fn shifted(
+        &self,
+        setting: &Setting,
+        site: &Site,
+        shift: Complex64,
+        depth: usize,
+    ) -> Vec<Vec<f64>> {
         let (scales, count) = (Scales::of(site.rule), site.rule.count());
         let mut levels: Vec<Vec<f64>> = self.levels.iter().take(depth + 1).cloned().collect();
         if shift != Complex64::ZERO {
@@ -127,7 +167,12 @@ impl ZoneData {
                         None => vec![0.0; 8 * count],
                     };
                 }
-                let rigid = site.rigid_vector(setting, &site.rung(setting, level), KNOWN, Rigid::translation(shift));
+                let rigid = site.rigid_vector(
+                    setting,
+                    &site.rung(setting, level),
+                    KNOWN,
+                    Rigid::translation(shift),
+                );
                 add_multiple(&mut levels[level], -1.0, &rigid);
             }
         }
@@ -135,7 +180,11 @@ impl ZoneData {
         while let Some(last) = levels.last().filter(|_| levels.len() <= depth) {
             let mut next = scales.merge(last, &no_details, self.halving());
             // What is left at the vertex is rounding, which would swamp the deep levels.
-            for (block, _) in next.chunks_mut(2 * count).zip(self.held).filter(|block| block.1) {
+            for (block, _) in next
+                .chunks_mut(2 * count)
+                .zip(self.held)
+                .filter(|block| block.1)
+            {
                 let at_vertex = site.rule.interpolate(&block[..count], -1.0);
                 block.iter_mut().for_each(|value| *value -= at_vertex);
             }
@@ -160,13 +209,34 @@ impl Loads {
         for element in &layout.elements {
             known.extend(known_values(data, element)?);
         }
-        let zones = layout.sites.par_iter().enumerate().with_min_len(64).map(|(index, site)| {
-            ZoneData::new(setting, data, site, layout.depths.as_ref().map_or(usize::MAX, |depths| depths[index]))
-        });
+        let zones = layout
+            .sites
+            .par_iter()
+            .enumerate()
+            .with_min_len(64)
+            .map(|(index, site)| {
+                ZoneData::new(
+                    setting,
+                    data,
+                    site,
+                    layout
+                        .depths
+                        .as_ref()
+                        .map_or(usize::MAX, |depths| depths[index]),
+                )
+            });
         let zones: Vec<ZoneData> = zones.collect::<Result<_, _>>()?;
-        for (site, top) in layout.sites.iter().zip(&zones).filter_map(|(site, zone)| Some((site, zone.levels.first()?))) {
+        for (site, top) in layout
+            .sites
+            .iter()
+            .zip(&zones)
+            .filter_map(|(site, zone)| Some((site, zone.levels.first()?)))
+        {
             let indices = zone_indices(site.panels, layout.rule.count());
-            indices.into_iter().zip(top).for_each(|(index, &value)| known[index] = value);
+            indices
+                .into_iter()
+                .zip(top)
+                .for_each(|(index, &value)| known[index] = value);
         }
         let loads = Self { known, zones };
         loads.check_balance(setting, layout, data)?;
@@ -191,16 +261,31 @@ impl Loads {
             }
         }
         let (centre, size) = (setting.centre.rounded(), setting.region.size());
-        let share = setting.options.tolerance.clamp(1e-12, 1e-6) + 16.0 * f64::EPSILON * length(centre) / size;
-        let work = |motion: &Rigid| (along(motion.translation, force) + motion.rotation * moment).abs();
+        let share = setting.options.tolerance.clamp(1e-12, 1e-6)
+            + 16.0 * f64::EPSILON * length(centre) / size;
+        let work =
+            |motion: &Rigid| (along(motion.translation, force) + motion.rotation * moment).abs();
         // The second term is for tractions that are the rounding of a zero.
         let allowed = share * total + 1e-15 * data.scales[1] * size;
-        if setting.free_motions.iter().all(|motion| work(motion) <= allowed) {
+        if setting
+            .free_motions
+            .iter()
+            .all(|motion| work(motion) <= allowed)
+        {
             return Ok(());
         }
         let modulus = 2.0 * data.problem.material().mu();
-        let tidy = |value: f64, noise: f64| if value.abs() <= noise { 0.0 } else { value * modulus };
+        let tidy = |value: f64, noise: f64| {
+            if value.abs() <= noise {
+                0.0
+            } else {
+                value * modulus
+            }
+        };
         let moment = tidy(moment + (centre.conj() * force).im, 0.1 * allowed * size);
-        Err(Error::Unbalanced { force: point(force).map(|part| tidy(part, 0.1 * allowed)), moment })
+        Err(Error::Unbalanced {
+            force: point(force).map(|part| tidy(part, 0.1 * allowed)),
+            moment,
+        })
     }
 }

@@ -27,16 +27,25 @@ struct Mode {
 impl Mode {
     /// `first` is real for the symmetric mode and imaginary for the other.
     fn new(exponent: f64, first: Complex64, half_angle: f64, kappa: f64) -> Self {
-        let second = -first * Complex64::cis(2.0 * exponent * half_angle) - exponent * first.conj() * Complex64::cis(2.0 * half_angle);
-        Self { exponent, kappa, first, second: second.conj() }
+        let second = -first * Complex64::cis(2.0 * exponent * half_angle)
+            - exponent * first.conj() * Complex64::cis(2.0 * half_angle);
+        Self {
+            exponent,
+            kappa,
+            first,
+            second: second.conj(),
+        }
     }
 
     fn at(&self, radius: f64, angle: f64) -> FieldSum {
         let (z, turn) = (self.exponent, Complex64::cis(angle));
         let power = Complex64::from_polar(radius.powf(z), z * angle);
         let slope = z * power * turn.conj() / radius;
-        let displacement = self.kappa * self.first * power - radius * turn * (self.first * slope).conj() - (self.second * power).conj();
-        let deviator = -((self.first * (z - 1.0) * turn.conj() * turn.conj() + self.second) * slope).conj();
+        let displacement = self.kappa * self.first * power
+            - radius * turn * (self.first * slope).conj()
+            - (self.second * power).conj();
+        let deviator =
+            -((self.first * (z - 1.0) * turn.conj() * turn.conj() + self.second) * slope).conj();
         FieldSum::new(displacement, (self.first * slope).re, deviator)
     }
 }
@@ -51,16 +60,24 @@ struct ArcNode {
 
 fn arc(rule: &Rule, radii: [f64; 2], angles: [f64; 2]) -> Vec<ArcNode> {
     let node = |(s, weight): (&f64, &f64)| {
-        let [radius, angle] = [radii, angles].map(|[from, to]| from + 0.5 * (s + 1.0) * (to - from));
-        let velocity = 0.5 * Complex64::new(radii[1] - radii[0], radius * (angles[1] - angles[0])) * Complex64::cis(angle);
-        ArcNode { radius, angle, step: velocity * weight }
+        let [radius, angle] =
+            [radii, angles].map(|[from, to]| from + 0.5 * (s + 1.0) * (to - from));
+        let velocity = 0.5
+            * Complex64::new(radii[1] - radii[0], radius * (angles[1] - angles[0]))
+            * Complex64::cis(angle);
+        ArcNode {
+            radius,
+            angle,
+            step: velocity * weight,
+        }
     };
     rule.nodes().iter().zip(rule.weights()).map(node).collect()
 }
 
 fn reciprocal_work(field: &FieldSum, dual: &Mode, node: &ArcNode) -> f64 {
     let dual = dual.at(node.radius, node.angle);
-    along(force_density(field, node.step), dual.displacement) - along(force_density(&dual, node.step), field.displacement)
+    along(force_density(field, node.step), dual.displacement)
+        - along(force_density(&dual, node.step), field.displacement)
 }
 
 /// A singular corner between free edges. Its lengths are in units of the site's size.
@@ -78,63 +95,127 @@ impl<'a> Notch<'a> {
         let site = &state.layout().sites[index];
         let half_angle = 0.5 * state.setting().region.angle(site.zone.edge());
         let bisector = site.ray(state.setting(), 1) * Complex64::cis(half_angle);
-        Self { state, index, site, half_angle, bisector, rule: Rule::of((2 * site.rule.count() + 4).min(Rule::MOST_NODES)) }
+        Self {
+            state,
+            index,
+            site,
+            half_angle,
+            bisector,
+            rule: Rule::of((2 * site.rule.count() + 4).min(Rule::MOST_NODES)),
+        }
     }
 
     /// The radius and angle of a point on one face.
     fn polar(&self, side: usize, at: Position) -> (f64, f64) {
         let face = self.half_angle * (1.0 - 2.0 * side as f64);
         let offset = (at - self.site.vertex) / self.site.size;
-        (length(offset), face + (offset * (self.bisector * Complex64::cis(face)).conj()).arg())
+        (
+            length(offset),
+            face + (offset * (self.bisector * Complex64::cis(face)).conj()).arg(),
+        )
     }
 
     /// The arc from where level 1 ends on one face to where it ends on the other.
     fn arc(&self) -> Vec<ArcNode> {
         let [from, to] = [1, 0].map(|side| {
             let panel = self.site.zone.inner(side, 0);
-            self.polar(side, position(&self.state.setting().region, panel.edge(), panel.station(0.0)))
+            self.polar(
+                side,
+                position(
+                    &self.state.setting().region,
+                    panel.edge(),
+                    panel.station(0.0),
+                ),
+            )
         });
         arc(self.rule, [from.0, to.0], [from.1, to.1])
     }
 
     fn targets(&self) -> Vec<Position> {
-        let offset = |node: &ArcNode| self.bisector * Complex64::from_polar(node.radius * self.site.size, node.angle);
-        self.arc().iter().map(|node| self.site.vertex + offset(node)).collect()
+        let offset = |node: &ArcNode| {
+            self.bisector * Complex64::from_polar(node.radius * self.site.size, node.angle)
+        };
+        self.arc()
+            .iter()
+            .map(|node| self.site.vertex + offset(node))
+            .collect()
     }
 
     /// The factor of one mode, from the field at the targets.
     fn factor(&self, exponents: &[Complex64], mode: usize, fields: &[FieldSum]) -> f64 {
         let (kappa, z) = (self.state.setting().kernels.kappa(), exponents[mode].re);
-        let [exact, dual] = [z, -z].map(|z| Mode::new(z, [Complex64::ONE, Complex64::I][mode], self.half_angle, kappa));
+        let [exact, dual] = [z, -z].map(|z| {
+            Mode::new(
+                z,
+                [Complex64::ONE, Complex64::I][mode],
+                self.half_angle,
+                kappa,
+            )
+        });
         let unit = arc(self.rule, [1.0; 2], [-self.half_angle, self.half_angle]);
-        let norm: f64 = unit.iter().map(|node| reciprocal_work(&exact.at(node.radius, node.angle), &dual, node)).sum();
+        let norm: f64 = unit
+            .iter()
+            .map(|node| reciprocal_work(&exact.at(node.radius, node.angle), &dual, node))
+            .sum();
         // The dual field has no net force, so on straight faces any origin of displacement will do.
         let is_curved = self.site.bend > 0.0;
-        let origin = if is_curved { crate::boundary::vertex_displacement(self.state, self.site.zone.edge()) } else { fields[0].displacement };
+        let origin = if is_curved {
+            crate::boundary::vertex_displacement(self.state, self.site.zone.edge())
+        } else {
+            fields[0].displacement
+        };
         let local = |field: &FieldSum| {
             let turn = self.bisector.conj();
-            FieldSum::new((field.displacement - origin) * turn / self.site.size, field.mean, field.deviator * turn * turn)
+            FieldSum::new(
+                (field.displacement - origin) * turn / self.site.size,
+                field.mean,
+                field.deviator * turn * turn,
+            )
         };
-        let mut work: f64 = self.arc().iter().zip(fields).map(|(node, field)| reciprocal_work(&local(field), &dual, node)).sum();
+        let mut work: f64 = self
+            .arc()
+            .iter()
+            .zip(fields)
+            .map(|(node, field)| reciprocal_work(&local(field), &dual, node))
+            .sum();
         work += self.load_work(&dual);
         if is_curved {
             work -= self.curvature_work(&dual, origin, exponents[0].re);
         }
         let ahead = exact.at(1.0, 0.0);
-        let stress = if mode == 0 { 2.0 * ahead.mean - ahead.deviator.re } else { ahead.deviator.im };
-        TAU.sqrt() * 2.0 * self.state.data().problem.material().mu() * stress * work / norm * self.site.size.powf(1.0 - z)
+        let stress = if mode == 0 {
+            2.0 * ahead.mean - ahead.deviator.re
+        } else {
+            ahead.deviator.im
+        };
+        TAU.sqrt() * 2.0 * self.state.data().problem.material().mu() * stress * work / norm
+            * self.site.size.powf(1.0 - z)
     }
 
     /// Sums `term` over the nodes of both faces, with the levels beyond the last as a geometric
     /// series for an integral that grows with the given `power` of the distance.
-    fn along_faces(&self, last: usize, power: f64, term: impl Fn(usize, Position, Complex64, sgn_mesh::Station) -> f64) -> f64 {
+    fn along_faces(
+        &self,
+        last: usize,
+        power: f64,
+        term: impl Fn(usize, Position, Complex64, sgn_mesh::Station) -> f64,
+    ) -> f64 {
         let level = |level: usize| {
             let nodes = (0..2).flat_map(|side| {
-                let element = self.state.setting().element(self.site.rule, self.site.zone.outer(side, level));
+                let element = self
+                    .state
+                    .setting()
+                    .element(self.site.rule, self.site.zone.outer(side, level));
                 let term = &term;
                 (0..element.count()).map(move |node| {
-                    let step = element.patch.velocities()[node] * element.weight(node) / self.site.size;
-                    term(side, element.patch.nodes()[node], step, element.panel.station(self.site.rule.nodes()[node]))
+                    let step =
+                        element.patch.velocities()[node] * element.weight(node) / self.site.size;
+                    term(
+                        side,
+                        element.patch.nodes()[node],
+                        step,
+                        element.panel.station(self.site.rule.nodes()[node]),
+                    )
                 })
             });
             nodes.sum::<f64>()
@@ -148,37 +229,65 @@ impl<'a> Notch<'a> {
         if edges.iter().all(|&edge| data.is_zero_on(edge)) {
             return 0.0;
         }
-        let last = (-self.state.setting().options.tolerance.log2() as usize).max(self.state.loads.zones[self.index].depth());
+        let last = (-self.state.setting().options.tolerance.log2() as usize)
+            .max(self.state.loads.zones[self.index].depth());
         self.along_faces(last, 1.0 + dual.exponent, |side, at, step, station| {
             let (radius, angle) = self.polar(side, at);
-            along(data.at(edges[side], station)[1] * length(step), dual.at(radius, angle).displacement * self.bisector)
+            along(
+                data.at(edges[side], station)[1] * length(step),
+                dual.at(radius, angle).displacement * self.bisector,
+            )
         })
     }
 
     /// The work of the dual field's traction on curved faces, where the displacement has the `power`.
     fn curvature_work(&self, dual: &Mode, origin: Complex64, power: f64) -> f64 {
         // Deeper still, rounding in that traction would outweigh it.
-        let last = (2.0 - self.state.setting().options.stress_tolerance().log2()).min(34.0) as usize;
-        self.along_faces(last.max(16), 1.0 + power + dual.exponent, |side, at, step, station| {
-            let (radius, angle) = self.polar(side, at);
-            let moved = crate::boundary::on_edge(self.state, self.site.zone.edges()[side], station).sum.displacement - origin;
-            along(force_density(&dual.at(radius, angle), step * self.bisector.conj()), moved * self.bisector.conj()) / self.site.size
-        })
+        let last =
+            (2.0 - self.state.setting().options.stress_tolerance().log2()).min(34.0) as usize;
+        self.along_faces(
+            last.max(16),
+            1.0 + power + dual.exponent,
+            |side, at, step, station| {
+                let (radius, angle) = self.polar(side, at);
+                let moved =
+                    crate::boundary::on_edge(self.state, self.site.zone.edges()[side], station)
+                        .sum
+                        .displacement
+                        - origin;
+                along(
+                    force_density(&dual.at(radius, angle), step * self.bisector.conj()),
+                    moved * self.bisector.conj(),
+                ) / self.site.size
+            },
+        )
     }
 }
 
 /// The corners, with the factors of those that are singular between free edges and fully graded.
 pub(crate) fn corners(state: &State) -> Vec<Corner> {
     let mut corners = state.setting().corners();
-    let notches = corners.iter().enumerate().filter(|(_, corner)| corner.singular && corner.supports == [Support::Free; 2]);
+    let notches = corners
+        .iter()
+        .enumerate()
+        .filter(|(_, corner)| corner.singular && corner.supports == [Support::Free; 2]);
     let sites = notches.filter_map(|(index, corner)| Some((index, state.site_at(corner.edge)?)));
     let sites = sites.filter(|&(_, site)| state.model.ladders[site].limit.is_some());
-    let notches: Vec<(usize, Notch)> = sites.map(|(index, site)| (index, Notch::new(state, site))).collect();
+    let notches: Vec<(usize, Notch)> = sites
+        .map(|(index, site)| (index, Notch::new(state, site)))
+        .collect();
     let targets: Vec<Position> = notches.iter().flat_map(|notch| notch.1.targets()).collect();
-    let mut fields = evaluate_many(state, &targets).into_iter().map(|each| each.sum);
+    let mut fields = evaluate_many(state, &targets)
+        .into_iter()
+        .map(|each| each.sum);
     for (index, notch) in notches {
-        let (corner, fields) = (&mut corners[index], fields.by_ref().take(notch.rule.count()).collect::<Vec<_>>());
-        [corner.k1, corner.k2] = [0, 1].map(|mode| (mode < corner.exponents.len()).then(|| notch.factor(&corner.exponents, mode, &fields)));
+        let (corner, fields) = (
+            &mut corners[index],
+            fields.by_ref().take(notch.rule.count()).collect::<Vec<_>>(),
+        );
+        [corner.k1, corner.k2] = [0, 1].map(|mode| {
+            (mode < corner.exponents.len()).then(|| notch.factor(&corner.exponents, mode, &fields))
+        });
     }
     corners
 }

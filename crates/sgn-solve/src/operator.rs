@@ -50,20 +50,38 @@ impl Formulation {
     /// The unknown and the known column of a component whose displacement is `held` or not.
     pub(crate) fn terms(self, held: bool) -> [Term; 2] {
         use Quantity::{Displacement, Force};
-        let term = |quantity, layer, sign, diagonal| Term { quantity, layer, sign, diagonal };
+        let term = |quantity, layer, sign, diagonal| Term {
+            quantity,
+            layer,
+            sign,
+            diagonal,
+        };
         let displacement = term(Displacement, Some(Layer::Double), 1.0, 0.5);
         let force = term(Force, Some(Layer::Single), -1.0, 0.0);
         match self {
             Self::Direct if held => [force, displacement],
             Self::Direct => [displacement, force],
-            Self::DoubleLayer => [Term { diagonal: -0.5, ..displacement }, term(Displacement, None, 0.0, 1.0)],
-            Self::SingleLayer => [term(Force, Some(Layer::Adjoint), 1.0, 0.5), term(Force, None, 0.0, -1.0)],
+            Self::DoubleLayer => [
+                Term {
+                    diagonal: -0.5,
+                    ..displacement
+                },
+                term(Displacement, None, 0.0, 1.0),
+            ],
+            Self::SingleLayer => [
+                term(Force, Some(Layer::Adjoint), 1.0, 0.5),
+                term(Force, None, 0.0, -1.0),
+            ],
         }
     }
 
     /// What each row measures.
     pub(crate) fn row_quantity(self) -> Quantity {
-        if self == Self::SingleLayer { Quantity::Force } else { Quantity::Displacement }
+        if self == Self::SingleLayer {
+            Quantity::Force
+        } else {
+            Quantity::Displacement
+        }
     }
 }
 
@@ -77,7 +95,9 @@ impl<'a> Targets<'a> {
     pub fn new(elements: &'a [Element]) -> Self {
         let mut cloud = Cloud::default();
         for Element { patch, frames, .. } in elements {
-            for ((&node, &velocity), &frame) in patch.nodes().iter().zip(patch.velocities()).zip(frames) {
+            for ((&node, &velocity), &frame) in
+                patch.nodes().iter().zip(patch.velocities()).zip(frames)
+            {
                 cloud.push(node, velocity, frame);
             }
         }
@@ -112,12 +132,21 @@ impl Operator {
 
     /// The terms of each component of an element.
     pub fn terms(&self, element: &Element) -> [[Term; 2]; 2] {
-        element.restraint.held.map(|held| self.formulation.terms(held))
+        element
+            .restraint
+            .held
+            .map(|held| self.formulation.terms(held))
     }
 
     /// Writes the columns of `source` in `A` and in `B`, whichever are given, one after another.
     /// An element is its own target only if it is the very same value.
-    pub fn fill(&self, targets: &Targets, source: &Element, near: &mut NearField, mut blocks: [Option<&mut [f64]>; 2]) {
+    pub fn fill(
+        &self,
+        targets: &Targets,
+        source: &Element,
+        near: &mut NearField,
+        mut blocks: [Option<&mut [f64]>; 2],
+    ) {
         self.fill_plain(targets, source, &mut blocks);
         let (ends, reach) = (source.patch.ends(), near.reach(&source.patch));
         let mut row = 0;
@@ -125,7 +154,9 @@ impl Operator {
             let first = row;
             row += 2 * target.count();
             let margin = 2.2 * length(target.patch.chord());
-            if !is_within(ends, reach + margin, target.patch.ends()[0]) || self.stays_plain(target, source) {
+            if !is_within(ends, reach + margin, target.patch.ends()[0])
+                || self.stays_plain(target, source)
+            {
                 continue;
             }
             let is_own = std::ptr::eq(target, source);
@@ -133,7 +164,13 @@ impl Operator {
                 if is_own || is_within(ends, reach, position) {
                     let side = if is_own { Side::Node(node) } else { Side::Left };
                     let weights = near.weights(&source.patch, position, side);
-                    let place = Row { element: target, node, index: first + 2 * node, height: targets.rows(), is_own };
+                    let place = Row {
+                        element: target,
+                        node,
+                        index: first + 2 * node,
+                        height: targets.rows(),
+                        is_own,
+                    };
                     self.fill_row(&place, source, weights, &mut blocks);
                 }
             }
@@ -141,22 +178,50 @@ impl Operator {
     }
 
     fn stays_plain(&self, target: &Element, source: &Element) -> bool {
-        let apart = || target.panel.station(0.0).after(source.panel.station(0.0)).abs();
+        let apart = || {
+            target
+                .panel
+                .station(0.0)
+                .after(source.panel.station(0.0))
+                .abs()
+        };
         self.plain_across_corners && (target.panel.edge() != source.panel.edge() || apart() > 0.5)
     }
 
-    fn fill_plain(&self, targets: &Targets, source: &Element, blocks: &mut [Option<&mut [f64]>; 2]) {
+    fn fill_plain(
+        &self,
+        targets: &Targets,
+        source: &Element,
+        blocks: &mut [Option<&mut [f64]>; 2],
+    ) {
         let (height, terms) = (targets.rows(), self.terms(source));
-        let mut spare = vec![0.0; if source.restraint.is_mixed() { height } else { 0 }];
+        let mut spare = vec![
+            0.0;
+            if source.restraint.is_mixed() {
+                height
+            } else {
+                0
+            }
+        ];
         for node in 0..source.count() {
             let mut columns = blocks.each_mut().map(|block| {
-                let pair = block.as_deref_mut().map(|block| block[2 * node * height..][..2 * height].split_at_mut(height));
+                let pair = block
+                    .as_deref_mut()
+                    .map(|block| block[2 * node * height..][..2 * height].split_at_mut(height));
                 pair.map_or([None, None], |(first, second)| [Some(first), Some(second)])
             });
-            let point = Source::new(source.patch.nodes()[node], source.patch.velocities()[node], source.weight(node));
+            let point = Source::new(
+                source.patch.nodes()[node],
+                source.patch.velocities()[node],
+                source.weight(node),
+            );
             for (part, term) in terms[0].iter().enumerate() {
                 // The second component has this layer in the same matrix, or else in the other.
-                let second = if terms[1][part].layer == term.layer { part } else { 1 - part };
+                let second = if terms[1][part].layer == term.layer {
+                    part
+                } else {
+                    1 - part
+                };
                 let pair = match (columns[part][0].take(), columns[second][1].take()) {
                     (Some(first), Some(second)) => [first, second],
                     (Some(first), None) => [first, &mut spare[..]],
@@ -165,14 +230,27 @@ impl Operator {
                 };
                 let densities = [0, 1].map(|component| source.axis(node, component) * term.sign);
                 match term.layer {
-                    Some(layer) => targets.cloud.columns(&self.kernels, layer, self.length, &point, densities, pair),
+                    Some(layer) => targets.cloud.columns(
+                        &self.kernels,
+                        layer,
+                        self.length,
+                        &point,
+                        densities,
+                        pair,
+                    ),
                     None => pair.into_iter().for_each(|column| column.fill(0.0)),
                 }
             }
         }
     }
 
-    fn fill_row(&self, row: &Row, source: &Element, weights: &[Weights], blocks: &mut [Option<&mut [f64]>; 2]) {
+    fn fill_row(
+        &self,
+        row: &Row,
+        source: &Element,
+        weights: &[Weights],
+        blocks: &mut [Option<&mut [f64]>; 2],
+    ) {
         let turn = row.element.frames[row.node].conj();
         let velocity = row.element.patch.velocities()[row.node];
         for (component, terms) in self.terms(source).into_iter().enumerate() {
@@ -182,11 +260,14 @@ impl Operator {
                 for (node, weights) in weights.iter().enumerate() {
                     let map = match term.layer {
                         Some(Layer::Single) => self.kernels.single(weights),
-                        Some(Layer::Double) => self.kernels.double(weights, source.patch.velocities()[node]),
+                        Some(Layer::Double) => self
+                            .kernels
+                            .double(weights, source.patch.velocities()[node]),
                         Some(_) => self.kernels.adjoint(weights, velocity),
                         None => break,
                     };
-                    let entry: Complex64 = turn * map.apply(source.axis(node, component) * term.sign);
+                    let entry: Complex64 =
+                        turn * map.apply(source.axis(node, component) * term.sign);
                     block[start(node)..][..2].copy_from_slice(&[entry.re, entry.im]);
                 }
                 if row.is_own {

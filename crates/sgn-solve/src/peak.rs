@@ -42,11 +42,25 @@ impl Search<'_> {
         if let Some(unbounded) = self.singular_corner() {
             return unbounded;
         }
-        let mut best = self.on_boundary(true).unwrap_or((0.0, self.state.pieces[0].patch.ends()[0]));
+        let mut best = self
+            .on_boundary(true)
+            .unwrap_or((0.0, self.state.pieces[0].patch.ends()[0]));
         // Loads can make the stress grow as a logarithm, or tend to a value that no node comes near.
-        for (site, _) in self.state.layout().sites.iter().enumerate().filter(|(_, site)| site.has_data(self.state.setting()) || site.bend > 0.0 && !site.floats(self.state.setting())) {
+        for (site, _) in self
+            .state
+            .layout()
+            .sites
+            .iter()
+            .enumerate()
+            .filter(|(_, site)| {
+                site.has_data(self.state.setting())
+                    || site.bend > 0.0 && !site.floats(self.state.setting())
+            })
+        {
             match vertex_stress(self.state, site, self.typical) {
-                VertexStress::Unbounded(exponent) => return self.unbounded(self.state.layout().sites[site].zone.edge(), exponent),
+                VertexStress::Unbounded(exponent) => {
+                    return self.unbounded(self.state.layout().sites[site].zone.edge(), exponent);
+                }
                 _ => best = higher(best, self.in_zone(site)),
             }
         }
@@ -66,35 +80,64 @@ impl Search<'_> {
     fn unbounded(&self, edge: usize, exponent: Complex64) -> PeakStress {
         let setting = self.state.setting();
         let corner = setting.wedges[..edge].iter().flatten().count();
-        PeakStress { at: setting.region.edges()[edge].curve().start(), von_mises: None, corner: Some(corner), exponent: Some(exponent) }
+        PeakStress {
+            at: setting.region.edges()[edge].curve().start(),
+            von_mises: None,
+            corner: Some(corner),
+            exponent: Some(exponent),
+        }
     }
 
     /// Of the singular corners that the loads excite, one with the least exponent: the most stressed.
     fn singular_corner(&self) -> Option<PeakStress> {
         let (state, setting) = (self.state, self.state.setting());
-        let singular = setting.wedges.iter().enumerate().filter_map(|(edge, wedge)| {
-            let exponent = wedge.as_ref().filter(|wedge| wedge.is_singular())?.physical[0].value;
-            let piece = &state.pieces[state.layout().mesh.on_edge(edge).start];
-            let strength = strain_size(&piece.trace_at_node(&setting.kernels, piece.count() / 2)) * length(piece.patch.chord()).powf(1.0 - exponent.re);
-            Some((edge, exponent, strength))
-        });
+        let singular = setting
+            .wedges
+            .iter()
+            .enumerate()
+            .filter_map(|(edge, wedge)| {
+                let exponent =
+                    wedge.as_ref().filter(|wedge| wedge.is_singular())?.physical[0].value;
+                let piece = &state.pieces[state.layout().mesh.on_edge(edge).start];
+                let strength =
+                    strain_size(&piece.trace_at_node(&setting.kernels, piece.count() / 2))
+                        * length(piece.patch.chord()).powf(1.0 - exponent.re);
+                Some((edge, exponent, strength))
+            });
         let mut singular: Vec<_> = singular.collect();
-        singular.sort_by(|a, b| (a.1.re * 1e9).round().total_cmp(&(b.1.re * 1e9).round()).then(b.2.total_cmp(&a.2)));
-        singular.into_iter().find_map(|(edge, exponent, _)| match state.site_at(edge).filter(|&site| state.deepest(site) >= SHALLOW) {
-            Some(site) if state.loads.zones[site].is_rough() || !self.grows_plainly(site) => match vertex_stress(state, site, self.typical) {
-                VertexStress::Unbounded(exponent) => Some(self.unbounded(edge, exponent)),
-                _ => None,
-            },
-            _ => Some(self.unbounded(edge, exponent)),
+        singular.sort_by(|a, b| {
+            (a.1.re * 1e9)
+                .round()
+                .total_cmp(&(b.1.re * 1e9).round())
+                .then(b.2.total_cmp(&a.2))
+        });
+        singular.into_iter().find_map(|(edge, exponent, _)| {
+            match state
+                .site_at(edge)
+                .filter(|&site| state.deepest(site) >= SHALLOW)
+            {
+                Some(site) if state.loads.zones[site].is_rough() || !self.grows_plainly(site) => {
+                    match vertex_stress(state, site, self.typical) {
+                        VertexStress::Unbounded(exponent) => Some(self.unbounded(edge, exponent)),
+                        _ => None,
+                    }
+                }
+                _ => Some(self.unbounded(edge, exponent)),
+            }
         })
     }
 
     /// Whether the stress changes more with each of the first levels, as no bounded one does.
     fn grows_plainly(&self, site: usize) -> bool {
-        let (descent, kernels) = (self.state.descent(site, SHALLOW), &self.state.setting().kernels);
+        let (descent, kernels) = (
+            self.state.descent(site, SHALLOW),
+            &self.state.setting().kernels,
+        );
         let change = |level: usize| {
             let sides = (0..2).map(|side| {
-                let [mut below, above] = [level, level - 1].map(|level| descent.outer(side, level)).map(|piece| piece.trace_at_node(kernels, piece.count() / 2));
+                let [mut below, above] = [level, level - 1]
+                    .map(|level| descent.outer(side, level))
+                    .map(|piece| piece.trace_at_node(kernels, piece.count() / 2));
                 below -= above;
                 strain_size(&below)
             });
@@ -108,7 +151,12 @@ impl Search<'_> {
         let kernels = &self.state.setting().kernels;
         let nodes = |piece: &'p Piece| {
             let nodes = piece.patch.rule().nodes().iter().enumerate();
-            nodes.map(move |(node, &s)| (self.von_mises(&piece.trace_at_node(kernels, node)), piece.panel.station(s)))
+            nodes.map(move |(node, &s)| {
+                (
+                    self.von_mises(&piece.trace_at_node(kernels, node)),
+                    piece.panel.station(s),
+                )
+            })
         };
         pieces.flat_map(nodes).collect()
     }
@@ -118,17 +166,33 @@ impl Search<'_> {
     fn summits(&self, edge: usize, is_bounded: bool) -> Vec<Summit> {
         let (state, setting) = (self.state, self.state.setting());
         let vertices = [edge, setting.region.next(edge)];
-        let sites = vertices.map(|edge| state.site_at(edge).filter(|&site| state.deepest(site) > 0));
-        let mut leaves: Vec<&Piece> = state.layout().mesh.on_edge(edge).flat_map(|panel| state.leaves(panel, |_| SHALLOW)).collect();
+        let sites =
+            vertices.map(|edge| state.site_at(edge).filter(|&site| state.deepest(site) > 0));
+        let mut leaves: Vec<&Piece> = state
+            .layout()
+            .mesh
+            .on_edge(edge)
+            .flat_map(|panel| state.leaves(panel, |_| SHALLOW))
+            .collect();
         leaves.truncate(leaves.len() - usize::from(sites[1].is_some()));
         let nodes = self.scan(leaves.into_iter().skip(usize::from(sites[0].is_some())));
         let summit = |index: usize| {
             let beside = [index.checked_sub(1), Some(index + 1)].map(|other| nodes.get(other?));
-            if beside.iter().flatten().any(|other| other.0 > nodes[index].0) {
+            if beside
+                .iter()
+                .flatten()
+                .any(|other| other.0 > nodes[index].0)
+            {
                 return None;
             }
             let end = beside.iter().position(Option::is_none);
-            if !is_bounded && end.is_some_and(|end| setting.wedges[vertices[end]].as_ref().is_some_and(|wedge| wedge.is_singular())) {
+            if !is_bounded
+                && end.is_some_and(|end| {
+                    setting.wedges[vertices[end]]
+                        .as_ref()
+                        .is_some_and(|wedge| wedge.is_singular())
+                })
+            {
                 return None;
             }
             let bracket = [0, 1].map(|end| match (beside[end], sites[end]) {
@@ -136,13 +200,20 @@ impl Search<'_> {
                 (None, Some(_)) => nodes[index].1,
                 (None, None) => Station::new([End::Start, End::Finish][end], 0.0),
             });
-            Some(Summit { value: nodes[index].0, edge, bracket, site: end.and_then(|end| sites[end]) })
+            Some(Summit {
+                value: nodes[index].0,
+                edge,
+                bracket,
+                site: end.and_then(|end| sites[end]),
+            })
         };
         (0..nodes.len()).filter_map(summit).collect()
     }
 
     fn on_boundary(&self, is_bounded: bool) -> Option<Found> {
-        let mut summits: Vec<Summit> = (0..self.state.setting().restraints.len()).flat_map(|edge| self.summits(edge, is_bounded)).collect();
+        let mut summits: Vec<Summit> = (0..self.state.setting().restraints.len())
+            .flat_map(|edge| self.summits(edge, is_bounded))
+            .collect();
         summits.sort_by(|a, b| b.value.total_cmp(&a.value));
         let mut best: Option<Found> = None;
         for summit in summits.into_iter().take(MOST_POLISHED) {
@@ -150,7 +221,14 @@ impl Search<'_> {
                 break;
             }
             let found = match summit.site {
-                Some(site) if matches!(vertex_stress(self.state, site, self.typical), VertexStress::Unbounded(_)) => continue,
+                Some(site)
+                    if matches!(
+                        vertex_stress(self.state, site, self.typical),
+                        VertexStress::Unbounded(_)
+                    ) =>
+                {
+                    continue;
+                }
                 Some(site) => higher(self.polish(summit.edge, summit.bracket), self.in_zone(site)),
                 None => self.polish(summit.edge, summit.bracket),
             };
@@ -176,7 +254,11 @@ impl Search<'_> {
             }
         }
         let place = |s: f64| position(&self.state.setting().region, edge, span.station(s));
-        [-1.0, 1.0].into_iter().fold((height, place(middle)), |best, s| higher(best, (value(s), place(s))))
+        [-1.0, 1.0]
+            .into_iter()
+            .fold((height, place(middle)), |best, s| {
+                higher(best, (value(s), place(s)))
+            })
     }
 
     /// The maximum on the deep levels of a site and at its vertex, where the stress is bounded.
@@ -188,15 +270,24 @@ impl Search<'_> {
         };
         // At a singular corner that the loads leave alone, deep levels show only the error.
         let is_singular = state.setting().wedge(place.zone.edge()).is_singular();
-        let last = state.deepest_stress(site).min(if is_singular { 10 } else { 40 });
+        let last = state
+            .deepest_stress(site)
+            .min(if is_singular { 10 } else { 40 });
         let on_side = |side: usize| {
-            let mut nodes = self.scan((1..=last).map(|level| state.descent(site, usize::MAX).outer(side, level)));
+            let mut nodes = self
+                .scan((1..=last).map(|level| state.descent(site, usize::MAX).outer(side, level)));
             nodes.sort_by(|a, b| a.1.distance().total_cmp(&b.1.distance()));
             let top = (0..nodes.len()).max_by(|&a, &b| nodes[a].0.total_cmp(&nodes[b].0))?;
-            Some(self.polish(place.zone.edges()[side], [top.saturating_sub(1), (top + 1).min(nodes.len() - 1)].map(|index| nodes[index].1)))
+            Some(self.polish(
+                place.zone.edges()[side],
+                [top.saturating_sub(1), (top + 1).min(nodes.len() - 1)].map(|index| nodes[index].1),
+            ))
         };
         let margin = 1.0 + 0.1 * state.setting().options.stress_tolerance().min(1e-3);
-        (0..2).filter_map(on_side).filter(|found| found.0 > margin * at_vertex).fold((at_vertex, place.vertex), higher)
+        (0..2)
+            .filter_map(on_side)
+            .filter(|found| found.0 > margin * at_vertex)
+            .fold((at_vertex, place.vertex), higher)
     }
 
     /// The maximum below the surface, as under a contact pressure, if it can rival `to_beat`.
@@ -207,33 +298,61 @@ impl Search<'_> {
         for piece in &state.pieces {
             let (node, chord) = (piece.count() / 2, piece.patch.chord());
             let foot = self.von_mises(&piece.trace_at_node(&setting.kernels, node));
-            let below = [0.15, 0.6, 1.5, 3.5].map(|depth| (piece.patch.nodes()[node] + Complex64::new(0.0, depth) * chord, depth * length(chord), foot));
+            let below = [0.15, 0.6, 1.5, 3.5].map(|depth| {
+                (
+                    piece.patch.nodes()[node] + Complex64::new(0.0, depth) * chord,
+                    depth * length(chord),
+                    foot,
+                )
+            });
             starts.extend(below.into_iter().filter(|start| is_inside(start.0)));
         }
         let targets: Vec<Position> = starts.iter().map(|start| start.0).collect();
-        let values = evaluate_many(state, &targets).into_iter().map(|each| self.von_mises(&each.sum));
+        let values = evaluate_many(state, &targets)
+            .into_iter()
+            .map(|each| self.von_mises(&each.sum));
         let margin = 1.0 + setting.options.stress_tolerance().min(1e-3);
-        let mut rivals: Vec<_> = values.zip(starts).filter(|(value, start)| *value > (0.7 * to_beat).max(margin * start.2)).collect();
+        let mut rivals: Vec<_> = values
+            .zip(starts)
+            .filter(|(value, start)| *value > (0.7 * to_beat).max(margin * start.2))
+            .collect();
         rivals.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut evaluator = Evaluator::new(state);
         let mut climb = |(value, (at, depth, _)): (f64, (Position, f64, f64))| {
             let (mut best, mut step) = ((value, at), Complex64::from(0.5 * depth));
             for _ in 0..400 {
-                let trials = [Complex64::ONE, Complex64::I, -Complex64::ONE, -Complex64::I].map(|turn| best.1 + step * turn);
-                let found = trials.into_iter().filter(|&at| is_inside(at)).map(|at| (self.von_mises(&evaluator.at(at).sum), at)).fold(best, higher);
+                let trials = [Complex64::ONE, Complex64::I, -Complex64::ONE, -Complex64::I]
+                    .map(|turn| best.1 + step * turn);
+                let found = trials
+                    .into_iter()
+                    .filter(|&at| is_inside(at))
+                    .map(|at| (self.von_mises(&evaluator.at(at).sum), at))
+                    .fold(best, higher);
                 if found.0 <= best.0 {
                     step *= Complex64::new(0.4, 0.3);
                 }
                 best = found;
                 // Short steps gain little, and a climb that is still behind has reached the boundary.
-                if length(step) < depth * if best.0 > to_beat { setting.options.tolerance.sqrt() } else { 0.01 } {
+                if length(step)
+                    < depth
+                        * if best.0 > to_beat {
+                            setting.options.tolerance.sqrt()
+                        } else {
+                            0.01
+                        }
+                {
                     break;
                 }
             }
             best
         };
         let none = (0.0, setting.centre);
-        rivals.into_iter().take(4).map(&mut climb).filter(|found| found.0 > margin * to_beat).fold(none, higher)
+        rivals
+            .into_iter()
+            .take(4)
+            .map(&mut climb)
+            .filter(|found| found.0 > margin * to_beat)
+            .fold(none, higher)
     }
 }
 
@@ -242,5 +361,10 @@ fn higher(first: Found, second: Found) -> Found {
 }
 
 fn bounded((value, at): Found) -> PeakStress {
-    PeakStress { at: point(at.rounded()), von_mises: Some(value), corner: None, exponent: None }
+    PeakStress {
+        at: point(at.rounded()),
+        von_mises: Some(value),
+        corner: None,
+        exponent: None,
+    }
 }

@@ -24,17 +24,33 @@ pub(crate) struct Piece {
 impl Piece {
     /// `values` has the element's unknown and known values.
     pub fn new(formulation: Formulation, element: Element, values: [&[f64]; 2]) -> Self {
-        let [mut displacement, mut force] = [(); 2].map(|()| vec![Complex64::ZERO; element.count()]);
+        let [mut displacement, mut force] =
+            [(); 2].map(|()| vec![Complex64::ZERO; element.count()]);
         for (component, held) in element.restraint.held.into_iter().enumerate() {
-            for (term, values) in formulation.terms(held).into_iter().zip(values).filter(|pair| pair.0.layer.is_some()) {
-                let sums = if term.quantity == Quantity::Force { &mut force } else { &mut displacement };
+            for (term, values) in formulation
+                .terms(held)
+                .into_iter()
+                .zip(values)
+                .filter(|pair| pair.0.layer.is_some())
+            {
+                let sums = if term.quantity == Quantity::Force {
+                    &mut force
+                } else {
+                    &mut displacement
+                };
                 for (node, sum) in sums.iter_mut().enumerate() {
                     *sum += element.axis(node, component) * values[2 * node + component];
                 }
             }
         }
         let slope = element.patch.rule().differentiate(&displacement);
-        Self { panel: element.panel, patch: element.patch, displacement, slope, force }
+        Self {
+            panel: element.panel,
+            patch: element.patch,
+            displacement,
+            slope,
+            force,
+        }
     }
 
     /// The displacement at the vertex between two inner pieces, as their polynomials have it.
@@ -45,12 +61,25 @@ impl Piece {
     /// Makes the slope of an inner piece right in its moments, as its displacement is. An error in
     /// `at_vertex` cancels between the two sides.
     pub fn weaken(&mut self, side: usize, at_vertex: Complex64, at_outer: Complex64) {
-        let ends = if side == 0 { [at_outer, at_vertex] } else { [at_vertex, at_outer] };
-        self.slope = self.patch.rule().differentiate_weakly(&self.displacement, ends);
+        let ends = if side == 0 {
+            [at_outer, at_vertex]
+        } else {
+            [at_vertex, at_outer]
+        };
+        self.slope = self
+            .patch
+            .rule()
+            .differentiate_weakly(&self.displacement, ends);
     }
 
     pub fn add_rigid(&mut self, motion: Rigid, centre: Position) {
-        for (node, (&position, &velocity)) in self.patch.nodes().iter().zip(self.patch.velocities()).enumerate() {
+        for (node, (&position, &velocity)) in self
+            .patch
+            .nodes()
+            .iter()
+            .zip(self.patch.velocities())
+            .enumerate()
+        {
             self.displacement[node] += motion.at(position - centre);
             self.slope[node] += Complex64::new(0.0, motion.rotation) * velocity;
         }
@@ -70,7 +99,8 @@ impl Piece {
 
     /// The densities at the coordinate `s`, and the boundary's velocity there.
     pub fn at(&self, s: f64) -> (Density, Complex64) {
-        let [displacement, slope, force] = [&self.displacement, &self.slope, &self.force].map(|values| self.patch.rule().interpolate(values, s));
+        let [displacement, slope, force] = [&self.displacement, &self.slope, &self.force]
+            .map(|values| self.patch.rule().interpolate(values, s));
         (Density::new(displacement, slope, force), self.patch.at(s).1)
     }
 
@@ -88,7 +118,11 @@ pub(crate) fn potential(kernels: &Kernels, density: &Density, velocity: Complex6
 /// The whole stress on the boundary, from the traction and the displacement's slope.
 pub(crate) fn trace(kernels: &Kernels, density: &Density, velocity: Complex64) -> FieldSum {
     let mean = potential(kernels, density, velocity).re;
-    FieldSum::new(density.displacement, mean, (2.0 * mean * velocity - Complex64::I * density.force) / velocity.conj())
+    FieldSum::new(
+        density.displacement,
+        mean,
+        (2.0 * mean * velocity - Complex64::I * density.force) / velocity.conj(),
+    )
 }
 
 /// A norm of the stress over `2μ`.

@@ -20,13 +20,23 @@ pub(crate) struct Rigid {
 
 impl Rigid {
     pub fn translation(translation: Complex64) -> Self {
-        Self { translation, rotation: 0.0 }
+        Self {
+            translation,
+            rotation: 0.0,
+        }
     }
 
     /// The two unit translations, then the rotation that moves a point at `radius` by one.
     pub fn basis(radius: f64) -> [Self; 3] {
-        let rotation = Self { translation: Complex64::ZERO, rotation: radius.recip() };
-        [Self::translation(Complex64::ONE), Self::translation(Complex64::I), rotation]
+        let rotation = Self {
+            translation: Complex64::ZERO,
+            rotation: radius.recip(),
+        };
+        [
+            Self::translation(Complex64::ONE),
+            Self::translation(Complex64::I),
+            rotation,
+        ]
     }
 
     /// The displacement at `offset` from the centre.
@@ -39,7 +49,10 @@ impl Add for Rigid {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        Self { translation: self.translation + other.translation, rotation: self.rotation + other.rotation }
+        Self {
+            translation: self.translation + other.translation,
+            rotation: self.rotation + other.rotation,
+        }
     }
 }
 
@@ -47,7 +60,10 @@ impl Mul<f64> for Rigid {
     type Output = Self;
 
     fn mul(self, factor: f64) -> Self {
-        Self { translation: self.translation * factor, rotation: self.rotation * factor }
+        Self {
+            translation: self.translation * factor,
+            rotation: self.rotation * factor,
+        }
     }
 }
 
@@ -72,7 +88,9 @@ pub(crate) fn fit(basis: &[Rigid], constraints: &[Constraint]) -> (Rigid, Vec<Ri
     }
     let shape = (constraints.len().max(basis.len()), basis.len());
     let matrix = Array2::from_shape_fn(shape, |(row, column)| {
-        constraints.get(row).map_or(0.0, |each| along(each.direction, basis[column].at(each.offset)))
+        constraints.get(row).map_or(0.0, |each| {
+            along(each.direction, basis[column].at(each.offset))
+        })
     });
     let (mut best, mut free) = (Rigid::default(), Vec::new());
     let Some(parts) = singular_vectors(matrix.view()) else {
@@ -80,10 +98,13 @@ pub(crate) fn fit(basis: &[Rigid], constraints: &[Constraint]) -> (Rigid, Vec<Ri
     };
     for (index, &value) in parts.values.iter().enumerate() {
         let terms = basis.iter().zip(parts.right.column(index));
-        let motion = terms.fold(Rigid::default(), |sum, (&motion, &share)| sum + motion * share);
+        let motion = terms.fold(Rigid::default(), |sum, (&motion, &share)| {
+            sum + motion * share
+        });
         if value > SLACK * parts.values[0] {
             let shares = constraints.iter().zip(parts.left.column(index));
-            best = best + motion * (shares.map(|(each, share)| each.value * share).sum::<f64>() / value);
+            best = best
+                + motion * (shares.map(|(each, share)| each.value * share).sum::<f64>() / value);
         } else {
             free.push(motion);
         }

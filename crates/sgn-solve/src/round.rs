@@ -23,38 +23,76 @@ use crate::{Error, Formulation, Stage};
 /// A probe needs only its size.
 const PROBE_TOLERANCE: f64 = 0.03;
 
-pub(crate) fn solve_on(setting: &Arc<Setting>, layout: Layout) -> Result<Vec<(State, Estimate)>, Error> {
+pub(crate) fn solve_on(
+    setting: &Arc<Setting>,
+    layout: Layout,
+) -> Result<Vec<(State, Estimate)>, Error> {
     let options = &setting.options;
-    let loads: Vec<Loads> = setting.cases.iter().map(|data| Loads::new(setting, &layout, data)).collect::<Result<_, _>>()?;
+    let loads: Vec<Loads> = setting
+        .cases
+        .iter()
+        .map(|data| Loads::new(setting, &layout, data))
+        .collect::<Result<_, _>>()?;
     options.report(Stage::Condense);
     let ladders = condense(setting, &layout.sites, layout.depths.as_deref());
-    let model = Arc::new(Model { setting: setting.clone(), layout, ladders });
+    let model = Arc::new(Model {
+        setting: setting.clone(),
+        layout,
+        ladders,
+    });
     let (layout, ladders) = (&model.layout, &model.ladders[..]);
     let known: Vec<&[f64]> = loads.iter().map(|loads| &loads.known[..]).collect();
     let borders = Borders::new(setting, layout, &known);
-    let (mut solver, images) = Solver::new(&System { operator: setting.operator(), layout, ladders, borders: &borders, known: &known }, options)?;
+    let (mut solver, images) = Solver::new(
+        &System {
+            operator: setting.operator(),
+            layout,
+            ladders,
+            borders: &borders,
+            known: &known,
+        },
+        options,
+    )?;
 
     let mut solved = Vec::with_capacity(loads.len());
     for (case, (loads, image)) in loads.into_iter().zip(images).enumerate() {
         options.report(Stage::Solve);
-        let zones = layout.sites.par_iter().zip(ladders).zip(&loads.zones).with_min_len(16);
-        let forcings: Vec<Forcing> = zones.map(|((site, ladder), zone)| Forcing::new(setting, site, ladder, zone, zone.shift, SHALLOW)).collect();
+        let zones = layout
+            .sites
+            .par_iter()
+            .zip(ladders)
+            .zip(&loads.zones)
+            .with_min_len(16);
+        let forcings: Vec<Forcing> = zones
+            .map(|((site, ladder), zone)| {
+                Forcing::new(setting, site, ladder, zone, zone.shift, SHALLOW)
+            })
+            .collect();
         let mut background = Background::new(&setting.cases[case]);
         let mut values = background.rows(setting, &layout.elements);
         add_multiple(&mut values, -1.0, &image);
         for (site, forcing) in layout.sites.iter().zip(&forcings) {
-            zone_indices(site.panels, site.rule.count()).into_iter().zip(&forcing.correction).for_each(|(index, value)| values[index] -= value);
+            zone_indices(site.panels, site.rule.count())
+                .into_iter()
+                .zip(&forcing.correction)
+                .for_each(|(index, value)| values[index] -= value);
         }
         values.extend(borders.list.iter().map(|border| border.right[case]));
-        let (size, residual) = (values.len(), solver.solve(&mut values, 0.1 * options.tolerance));
+        let (size, residual) = (
+            values.len(),
+            solver.solve(&mut values, 0.1 * options.tolerance),
+        );
         if !values.iter().all(|value| value.is_finite()) {
-            return Err(Error::Breakdown { reason: "the solution of the linear system is not finite".into() });
+            return Err(Error::Breakdown {
+                reason: "the solution of the linear system is not finite".into(),
+            });
         }
         for (border, value) in borders.list.iter().zip(values.split_off(layout.unknowns())) {
             background.add(&border.field, value);
         }
         let mut state = State::new(model.clone(), case, loads, forcings, values, background);
-        let largest = (options.formulation == Formulation::SingleLayer).then(|| remove_rigid_motion(&mut state));
+        let largest = (options.formulation == Formulation::SingleLayer)
+            .then(|| remove_rigid_motion(&mut state));
 
         options.report(Stage::Estimate);
         let mut estimate = Estimate::new(&state, largest);
@@ -69,9 +107,13 @@ pub(crate) fn solve_on(setting: &Arc<Setting>, layout: Layout) -> Result<Vec<(St
             estimate.spread = respond(&estimate, true);
         }
         // Only a refinement needs to know how much of it is rounding.
-        if estimate.displacement() > options.tolerance && estimate.spread > 0.1 * options.tolerance {
+        if estimate.displacement() > options.tolerance && estimate.spread > 0.1 * options.tolerance
+        {
             let rounding = respond(&estimate, false);
-            (estimate.spread, estimate.rounding) = ((estimate.spread - rounding).max(0.0), estimate.rounding + rounding);
+            (estimate.spread, estimate.rounding) = (
+                (estimate.spread - rounding).max(0.0),
+                estimate.rounding + rounding,
+            );
         }
         solved.push((state, estimate));
     }

@@ -23,23 +23,34 @@ pub(crate) fn node_at(side: usize, away: usize, count: usize) -> usize {
 }
 
 /// The zone vector whose entries `value` gives for an element, a node and a component.
-pub(crate) fn zone_vector(rung: &Rung, mut value: impl FnMut(&Element, usize, usize) -> f64) -> Vec<f64> {
+pub(crate) fn zone_vector(
+    rung: &Rung,
+    mut value: impl FnMut(&Element, usize, usize) -> f64,
+) -> Vec<f64> {
     let count = rung[0][0].count();
     let mut vector = Vec::with_capacity(8 * count);
     for block in 0..4 {
         for element in &rung[block / 2] {
-            vector.extend((0..count).map(|away| value(element, node_at(block / 2, away, count), block % 2)));
+            vector.extend(
+                (0..count).map(|away| value(element, node_at(block / 2, away, count), block % 2)),
+            );
         }
     }
     vector
 }
 
 /// Where the entries of a zone vector on these panels of each side lie among the unknowns.
-pub(crate) fn zone_indices<const PANELS: usize>(panels: [[usize; PANELS]; 2], count: usize) -> Vec<usize> {
+pub(crate) fn zone_indices<const PANELS: usize>(
+    panels: [[usize; PANELS]; 2],
+    count: usize,
+) -> Vec<usize> {
     let mut indices = Vec::with_capacity(4 * PANELS * count);
     for block in 0..4 {
         for panel in panels[block / 2] {
-            indices.extend((0..count).map(|away| 2 * (panel * count + node_at(block / 2, away, count)) + block % 2));
+            indices.extend(
+                (0..count)
+                    .map(|away| 2 * (panel * count + node_at(block / 2, away, count)) + block % 2),
+            );
         }
     }
     indices
@@ -48,20 +59,27 @@ pub(crate) fn zone_indices<const PANELS: usize>(panels: [[usize; PANELS]; 2], co
 /// The values on one panel of a zone vector, in the order of that panel's unknowns.
 pub(crate) fn panel_values(vector: &[f64], side: usize, panel: usize) -> Vec<f64> {
     let count = vector.len() / 8;
-    let entry = |index: usize| vector[(2 * (2 * side + index % 2) + panel) * count + node_at(side, index / 2, count)];
+    let entry = |index: usize| {
+        vector[(2 * (2 * side + index % 2) + panel) * count + node_at(side, index / 2, count)]
+    };
     (0..2 * count).map(entry).collect()
 }
 
 fn columns(entries: &[f64], rows: usize) -> ArrayView2<'_, f64> {
-    ArrayView2::from_shape((rows, entries.len() / rows).f(), entries).expect("the entries fill the columns")
+    ArrayView2::from_shape((rows, entries.len() / rows).f(), entries)
+        .expect("the entries fill the columns")
 }
 
 pub(crate) fn entries(matrix: &Array2<f64>) -> &[f64] {
-    matrix.as_slice_memory_order().expect("matrices are contiguous")
+    matrix
+        .as_slice_memory_order()
+        .expect("matrices are contiguous")
 }
 
 pub(crate) fn entries_mut(matrix: &mut Array2<f64>) -> &mut [f64] {
-    matrix.as_slice_memory_order_mut().expect("matrices are contiguous")
+    matrix
+        .as_slice_memory_order_mut()
+        .expect("matrices are contiguous")
 }
 
 /// `sum += factor · matrix · vector`.
@@ -72,7 +90,9 @@ pub(crate) fn add_image(sum: &mut [f64], factor: f64, matrix: ArrayView2<f64>, v
 
 /// `sum += factor · vector`.
 pub(crate) fn add_multiple(sum: &mut [f64], factor: f64, vector: &[f64]) {
-    sum.iter_mut().zip(vector).for_each(|(sum, value)| *sum += factor * value);
+    sum.iter_mut()
+        .zip(vector)
+        .for_each(|(sum, value)| *sum += factor * value);
 }
 
 pub(crate) fn dot(first: &[f64], second: &[f64]) -> f64 {
@@ -95,7 +115,12 @@ impl Basis {
         let mut result = zeros(size, size);
         for block in 0..4 {
             let range = s![.., block * width..(block + 1) * width];
-            add_product(result.slice_mut(range), 1.0, left.slice(range), self.synthesis.view());
+            add_product(
+                result.slice_mut(range),
+                1.0,
+                left.slice(range),
+                self.synthesis.view(),
+            );
         }
         result
     }
@@ -112,7 +137,8 @@ pub(crate) struct Scales {
 
 impl Scales {
     pub fn of(rule: &'static Rule) -> &'static Self {
-        static ALL: [OnceLock<Scales>; Patch::MOST_NODES] = [const { OnceLock::new() }; Patch::MOST_NODES];
+        static ALL: [OnceLock<Scales>; Patch::MOST_NODES] =
+            [const { OnceLock::new() }; Patch::MOST_NODES];
         ALL[rule.count() - 1].get_or_init(|| Self::new(rule))
     }
 
@@ -125,47 +151,96 @@ impl Scales {
             let unit: Vec<f64> = (0..count).map(|node| f64::from(node == coarse)).collect();
             for fine in 0..2 * count {
                 let s = 0.5 * (rule.nodes()[fine % count] + if fine < count { -1.0 } else { 1.0 });
-                orthogonal[[fine, coarse]] = rule.interpolate(&unit, s) * root(fine) / rule.weights()[coarse].sqrt();
+                orthogonal[[fine, coarse]] =
+                    rule.interpolate(&unit, s) * root(fine) / rule.weights()[coarse].sqrt();
             }
         }
         let mut complement = multiply(orthogonal.view(), orthogonal.t());
         complement.diag_mut().mapv_inplace(|entry| entry - 1.0);
-        let details = singular_vectors(complement.view()).expect("the rule is finite").left;
-        orthogonal.slice_mut(s![.., count..]).assign(&details.slice(s![.., ..count]));
+        let details = singular_vectors(complement.view())
+            .expect("the rule is finite")
+            .left;
+        orthogonal
+            .slice_mut(s![.., count..])
+            .assign(&details.slice(s![.., ..count]));
 
-        let scale = |column: usize| if column < count { rule.weights()[column].sqrt() } else { (count as f64).sqrt().recip() };
+        let scale = |column: usize| {
+            if column < count {
+                rule.weights()[column].sqrt()
+            } else {
+                (count as f64).sqrt().recip()
+            }
+        };
         let shape = (2 * count, 2 * count).f();
-        let synthesis = Array2::from_shape_fn(shape, |(fine, column)| orthogonal[[fine, column]] * scale(column) / root(fine));
-        let analysis = Array2::from_shape_fn(shape, |(column, fine)| orthogonal[[fine, column]] * root(fine) / scale(column));
-        let widened = |matrix: ArrayView2<f64>, fine: usize, coarse: usize| match (fine / count, coarse / count) {
+        let synthesis = Array2::from_shape_fn(shape, |(fine, column)| {
+            orthogonal[[fine, column]] * scale(column) / root(fine)
+        });
+        let analysis = Array2::from_shape_fn(shape, |(column, fine)| {
+            orthogonal[[fine, column]] * root(fine) / scale(column)
+        });
+        let widened = |matrix: ArrayView2<f64>, fine: usize, coarse: usize| match (
+            fine / count,
+            coarse / count,
+        ) {
             (2, 1) => f64::from(fine - count == coarse),
             (2, _) | (_, 1) => 0.0,
             (_, part) => matrix[[fine, coarse - part / 2 * count]],
         };
         let shape = (3 * count, 3 * count).f();
         let triple = Basis {
-            analysis: Array2::from_shape_fn(shape, |(coarse, fine)| widened(analysis.t(), fine, coarse)),
-            synthesis: Array2::from_shape_fn(shape, |(fine, coarse)| widened(synthesis.view(), fine, coarse)),
+            analysis: Array2::from_shape_fn(shape, |(coarse, fine)| {
+                widened(analysis.t(), fine, coarse)
+            }),
+            synthesis: Array2::from_shape_fn(shape, |(fine, coarse)| {
+                widened(synthesis.view(), fine, coarse)
+            }),
         };
-        Self { count, pair: Basis { analysis, synthesis }, triple }
+        Self {
+            count,
+            pair: Basis {
+                analysis,
+                synthesis,
+            },
+            triple,
+        }
     }
 
     /// Adds a finer zone vector to the inner panels of `coarse`, and returns its details. `halving`
     /// is that of each block's quantity.
     pub fn split(&self, fine: &[f64], halving: [f64; 4], coarse: &mut [f64]) -> Vec<f64> {
-        self.split_by(self.pair.analysis.view(), fine, halving.map(f64::recip), coarse)
+        self.split_by(
+            self.pair.analysis.view(),
+            fine,
+            halving.map(f64::recip),
+            coarse,
+        )
     }
 
     /// The transpose of [`Scales::merge`], in the form of [`Scales::split`].
-    pub fn split_functional(&self, fine: &[f64], halving: [f64; 4], coarse: &mut [f64]) -> Vec<f64> {
+    pub fn split_functional(
+        &self,
+        fine: &[f64],
+        halving: [f64; 4],
+        coarse: &mut [f64],
+    ) -> Vec<f64> {
         self.split_by(self.pair.synthesis.t(), fine, halving, coarse)
     }
 
-    fn split_by(&self, matrix: ArrayView2<f64>, fine: &[f64], factors: [f64; 4], coarse: &mut [f64]) -> Vec<f64> {
+    fn split_by(
+        &self,
+        matrix: ArrayView2<f64>,
+        fine: &[f64],
+        factors: [f64; 4],
+        coarse: &mut [f64],
+    ) -> Vec<f64> {
         let count = self.count;
         let parts = multiply(matrix, columns(fine, 2 * count));
         let mut details = Vec::with_capacity(4 * count);
-        for ((part, coarse), factor) in entries(&parts).chunks(2 * count).zip(coarse.chunks_mut(2 * count)).zip(factors) {
+        for ((part, coarse), factor) in entries(&parts)
+            .chunks(2 * count)
+            .zip(coarse.chunks_mut(2 * count))
+            .zip(factors)
+        {
             add_multiple(&mut coarse[..count], factor, part);
             details.extend(part[count..].iter().map(|value| value * factor));
         }
@@ -176,9 +251,20 @@ impl Scales {
     pub fn merge(&self, coarse: &[f64], details: &[f64], halving: [f64; 4]) -> Vec<f64> {
         let count = self.count;
         let mut parts = Vec::with_capacity(8 * count);
-        for ((coarse, details), factor) in coarse.chunks(2 * count).zip(details.chunks(count)).zip(halving) {
-            parts.extend(coarse[..count].iter().chain(details).map(|value| value * factor));
+        for ((coarse, details), factor) in coarse
+            .chunks(2 * count)
+            .zip(details.chunks(count))
+            .zip(halving)
+        {
+            parts.extend(
+                coarse[..count]
+                    .iter()
+                    .chain(details)
+                    .map(|value| value * factor),
+            );
         }
-        multiply(self.pair.synthesis.view(), columns(&parts, 2 * count)).into_raw_vec_and_offset().0
+        multiply(self.pair.synthesis.view(), columns(&parts, 2 * count))
+            .into_raw_vec_and_offset()
+            .0
     }
 }

@@ -43,20 +43,34 @@ impl Setting {
         options.check()?;
         let first = &problems[0];
         let (region, kappa) = (first.region().clone(), first.material().kappa());
-        let restraints = |problem: &Problem| problem.conditions().iter().map(|condition| condition.restraint()).collect::<Vec<_>>();
+        let restraints = |problem: &Problem| {
+            problem
+                .conditions()
+                .iter()
+                .map(|condition| condition.restraint())
+                .collect::<Vec<_>>()
+        };
         let shared = restraints(first);
         for (case, problem) in problems.iter().enumerate() {
-            if !(problem.region().same_as(&region) && problem.material() == first.material() && restraints(problem) == shared) {
+            if !(problem.region().same_as(&region)
+                && problem.material() == first.material()
+                && restraints(problem) == shared)
+            {
                 return Err(Error::DifferentCases { case });
             }
-            if problem.far_field().is_some_and(|stress| !region.is_exterior() || !stress.iter().all(|part| part.is_finite())) {
+            if problem.far_field().is_some_and(|stress| {
+                !region.is_exterior() || !stress.iter().all(|part| part.is_finite())
+            }) {
                 return Err(Error::FarField);
             }
         }
         let [low, high] = region.bounds().map(complex);
         let mut setting = Self {
             options: options.clone(),
-            cases: problems.iter().map(|problem| Data::new(problem, options.tolerance)).collect::<Result<_, _>>()?,
+            cases: problems
+                .iter()
+                .map(|problem| Data::new(problem, options.tolerance))
+                .collect::<Result<_, _>>()?,
             kernels: Kernels::new(kappa),
             restraints: shared,
             wedges: Vec::new(),
@@ -69,7 +83,10 @@ impl Setting {
         setting.wedges = setting.find_wedges()?;
         setting.free_motions = setting.fit_supports(0).1;
         if setting.pins_pressure_in_holes() || options.formulation == Formulation::DoubleLayer {
-            setting.hole_points = setting.holes().map(|hole| (hole, setting.region.point_in_hole(hole))).collect();
+            setting.hole_points = setting
+                .holes()
+                .map(|hole| (hole, setting.region.point_in_hole(hole)))
+                .collect();
         }
         Ok(setting)
     }
@@ -85,21 +102,38 @@ impl Setting {
 
     fn check_formulation(&self) -> Result<(), Error> {
         let (formulation, kappa) = (self.options.formulation, self.kernels.kappa());
-        let refuse = |reason: String| Err(Error::Formulation { formulation, reason });
+        let refuse = |reason: String| {
+            Err(Error::Formulation {
+                formulation,
+                reason,
+            })
+        };
         let needs = match formulation {
             Formulation::Direct => None,
             Formulation::DoubleLayer => Some(([true; 2], "displacement")),
             Formulation::SingleLayer => Some(([false; 2], "traction")),
         };
         if let Some((held, name)) = needs
-            && let Some(edge) = self.restraints.iter().position(|restraint| restraint.held != held)
+            && let Some(edge) = self
+                .restraints
+                .iter()
+                .position(|restraint| restraint.held != held)
         {
-            return refuse(format!("it needs the whole {name} on every edge, and {} lacks it", self.region.describe(edge)));
+            return refuse(format!(
+                "it needs the whole {name} on every edge, and {} lacks it",
+                self.region.describe(edge)
+            ));
         }
-        if formulation == Formulation::SingleLayer && kappa - 1.0 < 1e-6 && !self.holes().is_empty() {
-            return refuse("it cannot change the area of a hole in an incompressible material".into());
+        if formulation == Formulation::SingleLayer && kappa - 1.0 < 1e-6 && !self.holes().is_empty()
+        {
+            return refuse(
+                "it cannot change the area of a hole in an incompressible material".into(),
+            );
         }
-        if kappa - 1.0 < 1e-14 && !self.region.is_exterior() && (0..self.restraints.len()).all(|edge| self.holds_normal(edge)) {
+        if kappa - 1.0 < 1e-14
+            && !self.region.is_exterior()
+            && (0..self.restraints.len()).all(|edge| self.holds_normal(edge))
+        {
             return Err(Error::UndeterminedPressure);
         }
         Ok(())
@@ -107,43 +141,76 @@ impl Setting {
 
     fn holds_normal(&self, edge: usize) -> bool {
         let supports = [0.0, 0.37, 1.0].map(|t| self.support(edge, Station::new(End::Start, t)));
-        supports.iter().all(|support| matches!(support, Support::Roller | Support::Clamped))
+        supports
+            .iter()
+            .all(|support| matches!(support, Support::Roller | Support::Clamped))
     }
 
     fn support(&self, edge: usize, station: Station) -> Support {
-        let velocity = complex(self.region.edges()[edge].curve().velocity_from(station.end(), station.distance()));
+        let velocity = complex(
+            self.region.edges()[edge]
+                .curve()
+                .velocity_from(station.end(), station.distance()),
+        );
         let normal = velocity * Complex64::new(0.0, -length(velocity).recip());
         self.cases[0].problem.conditions()[edge].support(point(normal))
     }
 
     fn is_corner(&self, edge: usize) -> bool {
         let (edges, previous) = (self.region.edges(), self.region.previous(edge));
-        let changes = |data: &Data| data.problem.conditions()[previous] != data.problem.conditions()[edge] || data.breaks_at(edge);
-        self.options.plain_across_corners || !edges[previous].curve().continues(edges[edge].curve()) || self.cases.iter().any(changes)
+        let changes = |data: &Data| {
+            data.problem.conditions()[previous] != data.problem.conditions()[edge]
+                || data.breaks_at(edge)
+        };
+        self.options.plain_across_corners
+            || !edges[previous].curve().continues(edges[edge].curve())
+            || self.cases.iter().any(changes)
     }
 
     fn find_wedges(&self) -> Result<Vec<Option<Arc<Wedge>>>, Error> {
-        let opening = |edge| self.is_corner(edge).then(|| Opening::new(&self.region, &self.restraints, edge));
+        let opening = |edge| {
+            self.is_corner(edge)
+                .then(|| Opening::new(&self.region, &self.restraints, edge))
+        };
         let openings: Vec<Option<Opening>> = (0..self.restraints.len()).map(opening).collect();
-        let distinct: HashMap<_, _> = openings.iter().flatten().map(|opening| (opening.key(), *opening)).collect();
+        let distinct: HashMap<_, _> = openings
+            .iter()
+            .flatten()
+            .map(|opening| (opening.key(), *opening))
+            .collect();
         let distinct: Vec<_> = distinct.into_iter().collect();
         let solved = distinct.par_iter().with_min_len(16).map(|&(key, opening)| {
-            Ok((key, Arc::new(Wedge::new(opening, self.kernels.kappa(), self.options.formulation)?)))
+            Ok((
+                key,
+                Arc::new(Wedge::new(
+                    opening,
+                    self.kernels.kappa(),
+                    self.options.formulation,
+                )?),
+            ))
         });
         let solved: HashMap<_, _> = solved.collect::<Result<_, Error>>()?;
-        Ok(openings.iter().map(|opening| opening.map(|opening| solved[&opening.key()].clone())).collect())
+        Ok(openings
+            .iter()
+            .map(|opening| opening.map(|opening| solved[&opening.key()].clone()))
+            .collect())
     }
 
     /// The rigid motions that the body could make without supports. At infinity it does not turn.
     pub fn motions(&self) -> Vec<Rigid> {
-        Rigid::basis(0.5 * self.region.size())[..if self.region.is_exterior() { 2 } else { 3 }].to_vec()
+        Rigid::basis(0.5 * self.region.size())[..if self.region.is_exterior() { 2 } else { 3 }]
+            .to_vec()
     }
 
     /// The rigid motion nearest to what the supports prescribe, and the motions that they leave free.
     pub fn fit_supports(&self, case: usize) -> (Rigid, Vec<Rigid>) {
         let held = (0..self.restraints.len()).filter(|&edge| !self.restraints[edge].is_free());
-        let places = held.flat_map(|edge| [0.0, 0.19, 0.43, 0.71, 1.0].map(|t| (edge, Station::new(End::Start, t))));
-        let constraints = places.flat_map(|(edge, station)| self.cases[case].constraints(edge, station, self.centre.rounded()));
+        let places = held.flat_map(|edge| {
+            [0.0, 0.19, 0.43, 0.71, 1.0].map(|t| (edge, Station::new(End::Start, t)))
+        });
+        let constraints = places.flat_map(|(edge, station)| {
+            self.cases[case].constraints(edge, station, self.centre.rounded())
+        });
         fit(&self.motions(), &constraints.collect::<Vec<Constraint>>())
     }
 
@@ -165,14 +232,23 @@ impl Setting {
     /// # Panics
     /// Unless `edge` starts at a corner.
     pub fn wedge(&self, edge: usize) -> &Wedge {
-        self.wedges[edge].as_ref().expect("every zone is at a corner")
+        self.wedges[edge]
+            .as_ref()
+            .expect("every zone is at a corner")
     }
 
     /// The corners, without their notch factors.
     pub fn corners(&self) -> Vec<Corner> {
-        let corners = self.wedges.iter().enumerate().filter_map(|(edge, wedge)| Some((edge, wedge.as_ref()?)));
+        let corners = self
+            .wedges
+            .iter()
+            .enumerate()
+            .filter_map(|(edge, wedge)| Some((edge, wedge.as_ref()?)));
         let corner = |(edge, wedge): (usize, &Arc<Wedge>)| {
-            let sides = [(self.region.previous(edge), End::Finish), (edge, End::Start)];
+            let sides = [
+                (self.region.previous(edge), End::Finish),
+                (edge, End::Start),
+            ];
             let mut supports = sides.map(|(edge, end)| self.support(edge, Station::new(end, 0.0)));
             supports.sort_unstable();
             Corner {
@@ -192,7 +268,9 @@ impl Setting {
     /// What the user should know, whatever the mesh.
     pub fn warnings(&self) -> Vec<Warning> {
         let notes = self.region.notes().iter();
-        let mut warnings: Vec<Warning> = notes.map(|note| Warning::new(WarningKind::Geometry, note)).collect();
+        let mut warnings: Vec<Warning> = notes
+            .map(|note| Warning::new(WarningKind::Geometry, note))
+            .collect();
         if !self.free_motions.is_empty() {
             let message = format!(
                 "rigid motion was removed: no support resists {}, so the displacement is made orthogonal to it along the boundary",
@@ -217,13 +295,32 @@ impl Setting {
 
     fn describe_free_motions(&self) -> String {
         match self.free_motions[..] {
-            [Rigid { translation, rotation }] if (rotation * self.region.size()).abs() < 1e-6 => {
+            [
+                Rigid {
+                    translation,
+                    rotation,
+                },
+            ] if (rotation * self.region.size()).abs() < 1e-6 => {
                 let sign = along(translation, Complex64::new(1.0, 1e-3)).signum();
-                format!("translation along {}", place(point(translation * sign / length(translation))))
+                format!(
+                    "translation along {}",
+                    place(point(translation * sign / length(translation)))
+                )
             }
-            [Rigid { translation, rotation }] => {
+            [
+                Rigid {
+                    translation,
+                    rotation,
+                },
+            ] => {
                 let centre = self.centre.rounded() + Complex64::I * translation / rotation;
-                let tidy = |value: f64| if value.abs() < 1e-12 * self.region.size() { 0.0 } else { value };
+                let tidy = |value: f64| {
+                    if value.abs() < 1e-12 * self.region.size() {
+                        0.0
+                    } else {
+                        value
+                    }
+                };
                 format!("rotation about {}", place(point(centre).map(tidy)))
             }
             _ if self.region.is_exterior() => "translation".into(),

@@ -17,7 +17,10 @@ use crate::field::{Evaluation, Evaluator, evaluate_many};
 use crate::peak::Search;
 use crate::piece::Piece;
 use crate::state::State;
-use crate::{Corner, DensityNode, Formulation, Location, Options, PeakStress, Problem, Reaction, Sample, Warning, WarningKind, notch, totals};
+use crate::{
+    Corner, DensityNode, Formulation, Location, Options, PeakStress, Problem, Reaction, Sample,
+    Warning, WarningKind, notch, totals,
+};
 
 /// The solution of one load case. What is costly is computed when it is first asked for.
 ///
@@ -40,8 +43,12 @@ pub struct Solution {
 impl fmt::Debug for Solution {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("Solution");
-        fields.field("unknowns", &self.unknowns()).field("error_estimate", &self.error_estimate);
-        fields.field("warnings", &self.warnings).finish_non_exhaustive()
+        fields
+            .field("unknowns", &self.unknowns())
+            .field("error_estimate", &self.error_estimate);
+        fields
+            .field("warnings", &self.warnings)
+            .finish_non_exhaustive()
     }
 }
 
@@ -57,7 +64,13 @@ fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
 impl Solution {
     pub(crate) fn new(state: State, estimate: &Estimate, shortfall: Option<Warning>) -> Self {
         let mut warnings = state.setting().warnings();
-        warnings.extend(state.layout().warnings(state.setting()).into_iter().chain(shortfall));
+        warnings.extend(
+            state
+                .layout()
+                .warnings(state.setting())
+                .into_iter()
+                .chain(shortfall),
+        );
         Self {
             error_estimate: estimate.displacement(),
             typical: estimate.typical,
@@ -109,7 +122,9 @@ impl Solution {
 
     /// Whether the estimated errors are within the tolerance. If not, a warning says why.
     pub fn meets_tolerance(&self) -> bool {
-        self.warnings.iter().all(|warning| warning.kind() != WarningKind::Tolerance)
+        self.warnings
+            .iter()
+            .all(|warning| warning.kind() != WarningKind::Tolerance)
     }
 
     /// What the user should know.
@@ -147,28 +162,51 @@ impl Solution {
 
     fn search(&self) -> Search<'_> {
         let solution = self.direct().unwrap_or(self);
-        Search { state: &solution.state, typical: solution.typical }
+        Search {
+            state: &solution.state,
+            typical: solution.typical,
+        }
     }
 
     /// The same problem by the direct formulation, if this is not it.
     fn direct(&self) -> Option<&Solution> {
         let solve = || {
             // Its own threads cannot take up a job that waits for this very cell.
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build().ok()?;
-            let solve = || pool.install(|| crate::solve(self.problem(), &Options::with_tolerance(self.options().tolerance)));
-            std::thread::scope(|scope| scope.spawn(solve).join()).ok()?.ok().map(Box::new)
+            let pool = rayon::ThreadPoolBuilder::new()
+                .num_threads(rayon::current_num_threads())
+                .build()
+                .ok()?;
+            let solve = || {
+                pool.install(|| {
+                    crate::solve(
+                        self.problem(),
+                        &Options::with_tolerance(self.options().tolerance),
+                    )
+                })
+            };
+            std::thread::scope(|scope| scope.spawn(solve).join())
+                .ok()?
+                .ok()
+                .map(Box::new)
         };
-        (self.options().formulation != Formulation::Direct).then(|| self.direct.get_or_init(solve).as_deref())?
+        (self.options().formulation != Formulation::Direct)
+            .then(|| self.direct.get_or_init(solve).as_deref())?
     }
 
     /// The field at a point. One that is within rounding of the boundary counts as on it.
     pub fn sample(&self, at: Point) -> Sample {
-        self.sample_at(at, self.region().locate(at), || Evaluator::new(&self.state).at(at.into()))
+        self.sample_at(at, self.region().locate(at), || {
+            Evaluator::new(&self.state).at(at.into())
+        })
     }
 
     /// The field at many points, in parallel.
     pub fn sample_many(&self, points: &[Point]) -> Vec<Sample> {
-        let places: Vec<Place> = points.par_iter().with_min_len(1024).map(|&at| self.region().locate(at)).collect();
+        let places: Vec<Place> = points
+            .par_iter()
+            .with_min_len(1024)
+            .map(|&at| self.region().locate(at))
+            .collect();
         let (mut targets, mut slots) = (Vec::<Position>::new(), Vec::with_capacity(points.len()));
         for (&at, place) in points.iter().zip(&places) {
             slots.push(targets.len());
@@ -176,7 +214,9 @@ impl Solution {
         }
         let inside = evaluate_many(&self.state, &targets);
         let indices = (0..points.len()).into_par_iter().with_min_len(64);
-        indices.map(|index| self.sample_at(points[index], places[index], || inside[slots[index]])).collect()
+        indices
+            .map(|index| self.sample_at(points[index], places[index], || inside[slots[index]]))
+            .collect()
     }
 
     /// The field at the parameter `t`, from 0 to 1, of the edge with this index in [`Region::edges`].
@@ -187,26 +227,63 @@ impl Solution {
         let (region, (end, distance)) = (self.region(), End::nearer(t.clamp(0.0, 1.0)));
         let place = match end {
             _ if t.is_nan() => return self.sample([f64::NAN; 2]),
-            _ if distance > 0.0 => Place::Edge { edge, end, t: distance },
+            _ if distance > 0.0 => Place::Edge {
+                edge,
+                end,
+                t: distance,
+            },
             End::Start => Place::Vertex { edge },
-            End::Finish => Place::Vertex { edge: region.next(edge) },
+            End::Finish => Place::Vertex {
+                edge: region.next(edge),
+            },
         };
-        self.sample_at(point(position(region, edge, Station::new(end, distance)).rounded()), place, Evaluation::default)
+        self.sample_at(
+            point(position(region, edge, Station::new(end, distance)).rounded()),
+            place,
+            Evaluation::default,
+        )
     }
 
     fn sample_at(&self, at: Point, place: Place, inside: impl FnOnce() -> Evaluation) -> Sample {
         let (location, evaluation) = match place {
-            Place::Outside => return Sample { at, location: Location::Outside, displacement: None, stress: None, von_mises: None },
+            Place::Outside => {
+                return Sample {
+                    at,
+                    location: Location::Outside,
+                    displacement: None,
+                    stress: None,
+                    von_mises: None,
+                };
+            }
             Place::Inside => (Location::Inside, inside()),
-            Place::Edge { edge, end, t } => (Location::Boundary, on_edge(&self.state, edge, Station::new(end, t))),
-            Place::Vertex { edge } if self.state.setting().wedges[edge].is_none() => (Location::Boundary, on_edge(&self.state, edge, Station::new(End::Start, 0.0))),
-            Place::Vertex { edge } => return self.record(at, Location::Boundary, vertex_displacement(&self.state, edge), self.at_vertex(edge)),
+            Place::Edge { edge, end, t } => (
+                Location::Boundary,
+                on_edge(&self.state, edge, Station::new(end, t)),
+            ),
+            Place::Vertex { edge } if self.state.setting().wedges[edge].is_none() => (
+                Location::Boundary,
+                on_edge(&self.state, edge, Station::new(End::Start, 0.0)),
+            ),
+            Place::Vertex { edge } => {
+                return self.record(
+                    at,
+                    Location::Boundary,
+                    vertex_displacement(&self.state, edge),
+                    self.at_vertex(edge),
+                );
+            }
         };
-        let deep = evaluation.depth.filter(|&(site, level)| level > SHALLOW && self.state.model.ladders[site].limit.is_some());
+        let deep = evaluation.depth.filter(|&(site, level)| {
+            level > SHALLOW && self.state.model.ladders[site].limit.is_some()
+        });
         let stress = match deep {
-            Some(_) if self.options().formulation != Formulation::Direct => self.direct().and_then(|direct| {
-                direct.sample_at(at, place, || Evaluator::new(&direct.state).at(at.into())).stress
-            }),
+            Some(_) if self.options().formulation != Formulation::Direct => {
+                self.direct().and_then(|direct| {
+                    direct
+                        .sample_at(at, place, || Evaluator::new(&direct.state).at(at.into()))
+                        .stress
+                })
+            }
             Some((site, level)) if level > self.state.deepest_stress(site) => None,
             _ => Some(self.stress(&evaluation.sum)),
         };
@@ -230,9 +307,21 @@ impl Solution {
         field.stress(self.problem().material().mu())
     }
 
-    fn record(&self, at: Point, location: Location, displacement: Complex64, stress: Option<[f64; 3]>) -> Sample {
+    fn record(
+        &self,
+        at: Point,
+        location: Location,
+        displacement: Complex64,
+        stress: Option<[f64; 3]>,
+    ) -> Sample {
         let von_mises = stress.map(|stress| self.problem().material().von_mises(stress));
-        Sample { at, location, displacement: Some(point(displacement)), stress, von_mises }
+        Sample {
+            at,
+            location,
+            displacement: Some(point(displacement)),
+            stress,
+            von_mises,
+        }
     }
 
     /// The densities at every node, in order along the boundary, with each condensed corner bisected
@@ -240,17 +329,25 @@ impl Solution {
     pub fn density(&self, levels: usize) -> Vec<DensityNode> {
         let modulus = 2.0 * self.problem().material().mu();
         let node = |piece: &Piece, node: usize| {
-            let (edge, station) = (piece.panel.edge(), piece.panel.station(piece.patch.rule().nodes()[node]));
+            let (edge, station) = (
+                piece.panel.edge(),
+                piece.panel.station(piece.patch.rule().nodes()[node]),
+            );
             let curve = self.region().edges()[edge].curve();
             DensityNode {
                 edge,
                 vertex: curve.vertex(station.end()),
                 offset: curve.offset(station.end(), station.distance()),
                 double_layer: point(piece.displacement[node]),
-                single_layer: point(piece.force[node] * (modulus / piece.patch.velocities()[node].norm())),
+                single_layer: point(
+                    piece.force[node] * (modulus / piece.patch.velocities()[node].norm()),
+                ),
             }
         };
-        let pieces = (0..self.state.pieces.len()).flat_map(|panel| self.state.leaves(panel, |_| levels));
-        pieces.flat_map(|piece| (0..piece.count()).map(move |index| node(piece, index))).collect()
+        let pieces =
+            (0..self.state.pieces.len()).flat_map(|panel| self.state.leaves(panel, |_| levels));
+        pieces
+            .flat_map(|piece| (0..piece.count()).map(move |index| node(piece, index)))
+            .collect()
     }
 }

@@ -40,7 +40,9 @@ pub fn solve_cases(problems: &[Problem], options: &Options) -> Result<Vec<Soluti
     let mut best = solve_on(&setting, Layout::first(&setting)?)?;
     let (mut next, mut stalls, mut obstacle) = (refined(&setting, &best), 0, None);
     for _ in 1..MOST_ROUNDS {
-        let Some(layout) = next.filter(|_| stalls < MOST_STALLS) else { break };
+        let Some(layout) = next.filter(|_| stalls < MOST_STALLS) else {
+            break;
+        };
         let solved = match layout.and_then(|layout| solve_on(&setting, layout)) {
             Ok(solved) => solved,
             Err(Error::TooLarge { reason }) => {
@@ -49,14 +51,23 @@ pub fn solve_cases(problems: &[Problem], options: &Options) -> Result<Vec<Soluti
             }
             Err(error) => return Err(error),
         };
-        let [before, after] = [&best, &solved].map(|cases| cases.iter().map(|case| shortfall(options, &case.1)).fold(0.0, f64::max));
-        (next, stalls) = (refined(&setting, &solved), if after < 0.7 * before { 0 } else { stalls + 1 });
+        let [before, after] = [&best, &solved].map(|cases| {
+            cases
+                .iter()
+                .map(|case| shortfall(options, &case.1))
+                .fold(0.0, f64::max)
+        });
+        (next, stalls) = (
+            refined(&setting, &solved),
+            if after < 0.7 * before { 0 } else { stalls + 1 },
+        );
         if after < before {
             best = solved;
         }
     }
     let solution = |(state, estimate): (State, Estimate)| {
-        let warning = (shortfall(options, &estimate) > 1.0).then(|| explain(&state, &estimate, obstacle.as_deref()));
+        let warning = (shortfall(options, &estimate) > 1.0)
+            .then(|| explain(&state, &estimate, obstacle.as_deref()));
         Solution::new(state, &estimate, warning)
     };
     Ok(best.into_iter().map(solution).collect())
@@ -64,19 +75,40 @@ pub fn solve_cases(problems: &[Problem], options: &Options) -> Result<Vec<Soluti
 
 /// How many times the errors exceed what is promised.
 fn shortfall(options: &Options, estimate: &Estimate) -> f64 {
-    let stress = if options.is_adaptive() { estimate.stress.0 / options.stress_tolerance() } else { 0.0 };
+    let stress = if options.is_adaptive() {
+        estimate.stress.0 / options.stress_tolerance()
+    } else {
+        0.0
+    };
     let shortfall = (estimate.displacement() / options.tolerance).max(stress);
-    if shortfall.is_nan() { f64::INFINITY } else { shortfall }
+    if shortfall.is_nan() {
+        f64::INFINITY
+    } else {
+        shortfall
+    }
 }
 
 /// The next layout, unless this one is good enough or no other would be better.
 fn refined(setting: &Setting, solved: &[(State, Estimate)]) -> Option<Result<Layout, Error>> {
     let (options, layout) = (&setting.options, solved[0].0.layout());
-    let short = || solved.iter().map(|case| &case.1).filter(|estimate| shortfall(options, estimate) > 1.0);
+    let short = || {
+        solved
+            .iter()
+            .map(|case| &case.1)
+            .filter(|estimate| shortfall(options, estimate) > 1.0)
+    };
     // There is nothing to gain below the errors that no mesh cures.
-    let relief = |estimate: &Estimate| (0.3 * (estimate.rounding + estimate.residual) / options.tolerance).max(1.0);
-    let excess = |panel: usize| short().map(|estimate| estimate.excess[panel] / relief(estimate)).fold(0.0, f64::max);
-    let spread = short().map(|estimate| estimate.spread / (0.3 * options.tolerance * relief(estimate).powi(2))).fold(0.0, f64::max);
+    let relief = |estimate: &Estimate| {
+        (0.3 * (estimate.rounding + estimate.residual) / options.tolerance).max(1.0)
+    };
+    let excess = |panel: usize| {
+        short()
+            .map(|estimate| estimate.excess[panel] / relief(estimate))
+            .fold(0.0, f64::max)
+    };
+    let spread = short()
+        .map(|estimate| estimate.spread / (0.3 * options.tolerance * relief(estimate).powi(2)))
+        .fold(0.0, f64::max);
     let panels = 0..layout.elements.len();
     let worst = panels.clone().map(excess).fold(0.0, f64::max);
     if !options.is_adaptive() || worst.max(spread) <= 1.0 {
@@ -84,24 +116,48 @@ fn refined(setting: &Setting, solved: &[(State, Estimate)]) -> Option<Result<Lay
     }
     options.report(Stage::Mesh);
     // Halving a zone's panels adds a level, but its new outer panels are no smoother than the old.
-    let in_zone = layout.sites.iter().any(|site| site.panels.iter().any(|&[_, outer]| excess(outer) > 1.0));
-    let is_widespread = 4 * panels.filter(|&panel| excess(panel) > 1.0).count() > layout.elements.len();
+    let in_zone = layout
+        .sites
+        .iter()
+        .any(|site| site.panels.iter().any(|&[_, outer]| excess(outer) > 1.0));
+    let is_widespread =
+        4 * panels.filter(|&panel| excess(panel) > 1.0).count() > layout.elements.len();
     let degree = layout.rule.count();
-    if options.degree.is_none() && degree < MOST_DEGREE && (worst <= 1.0 || (worst <= 100.0 && (in_zone || is_widespread))) {
+    if options.degree.is_none()
+        && degree < MOST_DEGREE
+        && (worst <= 1.0 || (worst <= 100.0 && (in_zone || is_widespread)))
+    {
         let raised = degree + (1.5 * worst.max(spread)).log(4.0).ceil() as usize;
-        return Some(Ok(Layout::new(setting, Rule::of(raised.min(MOST_DEGREE)), layout.mesh.clone())));
+        return Some(Ok(Layout::new(
+            setting,
+            Rule::of(raised.min(MOST_DEGREE)),
+            layout.mesh.clone(),
+        )));
     }
-    let mesh = layout.mesh.refined(|panel| excess(panel) > 0.7_f64.min(0.1 * worst).max(0.7 * f64::from(worst > 1.0)));
-    Some(mesh.map(|mesh| Layout::new(setting, layout.rule, mesh)).map_err(Error::from))
+    let mesh = layout.mesh.refined(|panel| {
+        excess(panel) > 0.7_f64.min(0.1 * worst).max(0.7 * f64::from(worst > 1.0))
+    });
+    Some(
+        mesh.map(|mesh| Layout::new(setting, layout.rule, mesh))
+            .map_err(Error::from),
+    )
 }
 
 /// Says what keeps a solution from its tolerance.
 fn explain(state: &State, estimate: &Estimate, obstacle: Option<&str>) -> Warning {
     let (setting, options) = (state.setting(), &state.setting().options);
     let (error, tolerance) = (estimate.displacement(), options.tolerance);
-    let at = place(state.pieces[estimate.stress.1].panel.point(&setting.region, 0.0));
+    let at = place(
+        state.pieces[estimate.stress.1]
+            .panel
+            .point(&setting.region, 0.0),
+    );
     let what = if error <= tolerance {
-        format!("the stress near {at} is good to about {:.1e} only, short of {:.0e}", estimate.stress.0, options.stress_tolerance())
+        format!(
+            "the stress near {at} is good to about {:.1e} only, short of {:.0e}",
+            estimate.stress.0,
+            options.stress_tolerance()
+        )
     } else {
         format!("the estimated error {error:.1e} is above the tolerance {tolerance:e}")
     };
@@ -110,10 +166,14 @@ fn explain(state: &State, estimate: &Estimate, obstacle: Option<&str>) -> Warnin
     } else if !options.is_adaptive() {
         "the options fix the mesh".into()
     } else if estimate.residual > 0.3 * error {
-        format!("the iteration stalled at a residual of {:.1e}", estimate.residual)
+        format!(
+            "the iteration stalled at a residual of {:.1e}",
+            estimate.residual
+        )
     } else if estimate.condensation > 0.3 * error && error > tolerance {
         "rounding limits the condensation of a corner with a very small exponent".into()
-    } else if estimate.rounding > 0.1 * error || estimate.excess.iter().all(|&excess| excess <= 1.0) {
+    } else if estimate.rounding > 0.1 * error || estimate.excess.iter().all(|&excess| excess <= 1.0)
+    {
         "rounding limits it, as it does at the tightest tolerances, in slender parts and on tiny features".into()
     } else {
         format!("refinement stopped gaining, most of all near {at}")

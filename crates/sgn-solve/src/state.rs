@@ -47,11 +47,21 @@ pub(crate) struct State {
 }
 
 impl State {
-    pub fn new(model: Arc<Model>, case: usize, loads: Loads, forcings: Vec<Forcing>, unknowns: Vec<f64>, background: Background) -> Self {
+    pub fn new(
+        model: Arc<Model>,
+        case: usize,
+        loads: Loads,
+        forcings: Vec<Forcing>,
+        unknowns: Vec<f64>,
+        background: Background,
+    ) -> Self {
         let (layout, formulation) = (&model.layout, model.setting.options.formulation);
-        let values = |panel: usize| [&unknowns, &loads.known].map(|values| layout.on_panel(values, panel));
+        let values =
+            |panel: usize| [&unknowns, &loads.known].map(|values| layout.on_panel(values, panel));
         let elements = layout.elements.iter().cloned().enumerate();
-        let mut pieces: Vec<Piece> = elements.map(|(panel, element)| Piece::new(formulation, element, values(panel))).collect();
+        let mut pieces: Vec<Piece> = elements
+            .map(|(panel, element)| Piece::new(formulation, element, values(panel)))
+            .collect();
         for site in &layout.sites {
             let at_vertex = Piece::vertex_value(site.panels.map(|[inner, _]| &pieces[inner]));
             for (side, [inner, outer]) in site.panels.into_iter().enumerate() {
@@ -60,7 +70,17 @@ impl State {
             }
         }
         let descents = layout.sites.iter().map(|_| Default::default()).collect();
-        Self { model, case, loads, background, pieces, summation: OnceLock::new(), unknowns, forcings, descents }
+        Self {
+            model,
+            case,
+            loads,
+            background,
+            pieces,
+            summation: OnceLock::new(),
+            unknowns,
+            forcings,
+            descents,
+        }
     }
 
     pub fn setting(&self) -> &Setting {
@@ -77,14 +97,23 @@ impl State {
 
     /// The site at the start of `edge`.
     pub fn site_at(&self, edge: usize) -> Option<usize> {
-        self.layout().sites.binary_search_by_key(&edge, |site| site.zone.edge()).ok()
+        self.layout()
+            .sites
+            .binary_search_by_key(&edge, |site| site.zone.edge())
+            .ok()
     }
 
     /// The deepest level of a site that can be recovered: one where the displacement has settled.
     pub fn deepest(&self, site: usize) -> usize {
         let wedge = self.setting().wedge(self.layout().sites[site].zone.edge());
-        let settled = if self.loads.zones[site].free.is_empty() { 0.0 } else { 50.0 / wedge.physical_power() };
-        (settled as usize).clamp(DEEP.0, DEEP.1).min(self.model.ladders[site].depth())
+        let settled = if self.loads.zones[site].free.is_empty() {
+            0.0
+        } else {
+            50.0 / wedge.physical_power()
+        };
+        (settled as usize)
+            .clamp(DEEP.0, DEEP.1)
+            .min(self.model.ladders[site].depth())
     }
 
     /// The deepest level of a site at which the stress is known. Data that are singular at the
@@ -102,8 +131,17 @@ impl State {
         let tier = usize::from(level > SHALLOW) + usize::from(level > MIDDLE);
         self.descents[site][tier].get_or_init(|| {
             let place = &self.layout().sites[site];
-            let unknowns = zone_indices(place.panels, place.rule.count()).into_iter().map(|index| self.unknowns[index]).collect();
-            let top = Top { setting: self.setting(), site: place, ladder: &self.model.ladders[site], data: &self.loads.zones[site], unknowns };
+            let unknowns = zone_indices(place.panels, place.rule.count())
+                .into_iter()
+                .map(|index| self.unknowns[index])
+                .collect();
+            let top = Top {
+                setting: self.setting(),
+                site: place,
+                ladder: &self.model.ladders[site],
+                data: &self.loads.zones[site],
+                unknowns,
+            };
             match tier {
                 0 => top.shallow(&self.forcings[site]),
                 1 => top.deep(MIDDLE),
@@ -115,7 +153,8 @@ impl State {
     /// The pieces that make up a coarse panel, in the edge's direction, when each site is bisected
     /// as often as `level` says.
     pub fn leaves(&self, panel: usize, level: impl Fn(usize) -> usize) -> Vec<&Piece> {
-        let inner = self.layout().inner_of[panel].map(|(site, side)| (site, side, level(site).min(self.deepest(site))));
+        let inner = self.layout().inner_of[panel]
+            .map(|(site, side)| (site, side, level(site).min(self.deepest(site))));
         let Some((site, side, level)) = inner.filter(|inner| inner.2 > 0) else {
             return vec![&self.pieces[panel]];
         };
@@ -130,12 +169,21 @@ impl State {
     /// Beyond the deepest level it is the last inner piece.
     pub fn piece_at(&self, edge: usize, station: Station) -> (&Piece, Option<(usize, usize)>) {
         let panel = self.layout().mesh.panel_at(edge, station);
-        let Some((site, side)) = self.layout().inner_of[panel].filter(|inner| self.deepest(inner.0) > 0) else {
+        let Some((site, side)) =
+            self.layout().inner_of[panel].filter(|inner| self.deepest(inner.0) > 0)
+        else {
             return (&self.pieces[panel], None);
         };
-        let level = ((self.pieces[panel].panel.width() / station.distance()).log2().ceil() as usize).max(1);
+        let level = ((self.pieces[panel].panel.width() / station.distance())
+            .log2()
+            .ceil() as usize)
+            .max(1);
         let descent = self.descent(site, level);
-        let piece = if level > descent.depth() { descent.inner(side, descent.depth()) } else { descent.outer(side, level) };
+        let piece = if level > descent.depth() {
+            descent.inner(side, descent.depth())
+        } else {
+            descent.outer(side, level)
+        };
         (piece, Some((site, level)))
     }
 }

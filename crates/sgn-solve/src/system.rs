@@ -34,11 +34,21 @@ impl System<'_> {
     /// Each zone's `Δ`, with the index in the system of each of its rows and columns.
     pub fn corrections(&self) -> impl Iterator<Item = (Vec<usize>, &Array2<f64>)> {
         let zones = self.layout.sites.iter().zip(self.ladders);
-        zones.map(|(site, ladder)| (zone_indices(site.panels, site.rule.count()), &ladder.correction))
+        zones.map(|(site, ladder)| {
+            (
+                zone_indices(site.panels, site.rule.count()),
+                &ladder.correction,
+            )
+        })
     }
 
     /// Whether any load case has data on a panel.
     pub fn has_data(&self, panel: usize) -> bool {
-        self.known.iter().any(|known| self.layout.on_panel(known, panel).iter().any(|&value| value != 0.0))
+        self.known.iter().any(|known| {
+            self.layout
+                .on_panel(known, panel)
+                .iter()
+                .any(|&value| value != 0.0)
+        })
     }
 }

@@ -33,11 +33,16 @@ impl Opening {
                 [true, false] if !restraint.is_cartesian => corner_spectra::Support::Roller,
                 [first, _] => {
                     let fixed = restraint.axes(velocity)[usize::from(!first)] * velocity.conj();
-                    corner_spectra::Support::Sliding { fixed: (fixed.im / fixed.re).atan() }
+                    corner_spectra::Support::Sliding {
+                        fixed: (fixed.im / fixed.re).atan(),
+                    }
                 }
             }
         });
-        Self { angle: region.angle(edge), supports }
+        Self {
+            angle: region.angle(edge),
+            supports,
+        }
     }
 
     /// Equal for openings that are the same to rounding.
@@ -62,19 +67,34 @@ pub(crate) struct Wedge {
 
 impl Wedge {
     pub fn new(opening: Opening, kappa: f64, formulation: Formulation) -> Result<Self, Error> {
-        let exponents = |angle, supports, most| match wedge_exponents(angle, kappa, supports, most) {
-            Ok(found) => Ok(found.into_iter().filter(|z: &Exponent| !z.rigid && z.value.re > ROUNDING).collect::<Vec<_>>()),
-            Err(error) => Err(Error::Breakdown { reason: error.to_string() }),
+        let exponents = |angle, supports, most| match wedge_exponents(angle, kappa, supports, most)
+        {
+            Ok(found) => Ok(found
+                .into_iter()
+                .filter(|z: &Exponent| !z.rigid && z.value.re > ROUNDING)
+                .collect::<Vec<_>>()),
+            Err(error) => Err(Error::Breakdown {
+                reason: error.to_string(),
+            }),
         };
         // The first exponent of a narrow free wedge is 4.21 over its angle.
         let most = (1.0 + 4.6 / opening.angle).min(MAX_REAL_LIMIT);
         let mut physical = exponents(opening.angle, opening.supports, most)?;
-        physical.truncate(physical.iter().filter(|z| is_singular(z.value)).count().max(1));
+        physical.truncate(
+            physical
+                .iter()
+                .filter(|z| is_singular(z.value))
+                .count()
+                .max(1),
+        );
         let support = match formulation {
             Formulation::DoubleLayer => corner_spectra::Support::Free,
             _ => corner_spectra::Support::Clamped,
         };
-        Ok(Self { physical, outside: exponents(TAU - opening.angle, [support; 2], 2.0)? })
+        Ok(Self {
+            physical,
+            outside: exponents(TAU - opening.angle, [support; 2], 2.0)?,
+        })
     }
 
     pub fn is_singular(&self) -> bool {
@@ -88,12 +108,19 @@ impl Wedge {
 
     /// The least power, at most 1, that the density can hold.
     pub fn least_power(&self) -> f64 {
-        self.outside.first().map_or(1.0, |z| z.value.re).min(self.physical_power())
+        self.outside
+            .first()
+            .map_or(1.0, |z| z.value.re)
+            .min(self.physical_power())
     }
 
     /// The exponents for the Legendre-tail indicator.
     pub fn exponents(&self) -> Vec<Complex64> {
-        self.physical.iter().chain(&self.outside).map(|z| z.value).collect()
+        self.physical
+            .iter()
+            .chain(&self.outside)
+            .map(|z| z.value)
+            .collect()
     }
 }
 
