@@ -304,7 +304,7 @@ impl<'a> Diagram<'a> {
                 (Support::Roller, _) => symbols.roller(site),
                 (_, [direction]) => symbols.prop(site, flipped(*direction)),
                 (_, [_, _]) if sites.len() < 3 => symbols.wall(site),
-(_, [_, _]) => symbols.hatch(site),
+                (_, [_, _]) => symbols.hatch(site),
                 _ => {}
             }
         }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use elasto_kernels::Material;
+use sgn_solve::Material;
 
 use crate::vector::{Point, norm};
 

@@ -8,7 +8,7 @@ use crate::number::{self, significant};
 use crate::picture::{Picture, Rectangle};
 use crate::scale::{self, Scale};
 use crate::shading::{self, MOST_RINGS, Shading};
-use crate::survey::Survey;
+use crate::survey::{self, Survey};
 use crate::vector::{Point, step};
 use crate::{field_scale, triangulation};
 
@@ -116,54 +116,58 @@ impl FieldPlot {
     /// Sentences on the field's extremes, and the points to be ringed.
     fn describe(&self, survey: &Survey<'_>, scale: &Scale) -> (Vec<String>, Vec<usize>) {
         let solution = survey.solution;
-        let (peak, noise) = (solution.peak_stress(), survey.noise(self.field));
-        let size = solution.region().size();
         if scale.is_constant() {
+            let value = significant(scale.range[0], 6);
             return (
-                vec![format!(
-                    "The field is uniform, at {}.",
-                    significant(scale.range[0], 6)
-                )],
+                vec![format!("The field is uniform, at {value}.")],
                 Vec::new(),
             );
         }
-        let at = number::point(peak.at, size);
-        let mut ringed = Vec::new();
-        let note = match peak.von_mises {
+        let (peak, size) = (solution.peak_stress(), solution.region().size());
+        let stress_at = |(value, at): (f64, Point)| {
+            let error = value * number::stress_error(solution.error_estimate());
+            format!(
+                "{} at {}",
+                number::within(value, error, 6),
+                number::point(at, size)
+            )
+        };
+        match peak.von_mises {
             None if self.field.is_stress() => {
-                let place = match survey.singular.len() {
-                    0 => format!("at {at}"),
-                    1 => format!("at the ringed corner, {at}"),
-                    2..=MOST_RINGS => format!("at ringed corners, most sharply at {at}"),
-                    _ => format!("at corners, most sharply at {at}"),
+                let at = number::point(peak.at, size);
+                // Only the sharpest is known to be excited by the loads.
+                let (others, ringed) = match survey.singular.len() {
+                    0 | 1 => ("", &survey.singular[..]),
+                    2..=MOST_RINGS => (", and can be at any ringed corner", &survey.singular[..]),
+                    _ => (", and can be at other corners", &[][..]),
                 };
-                ringed.extend(
-                    survey
-                        .singular
-                        .iter()
-                        .filter(|_| survey.singular.len() <= MOST_RINGS),
+                let mut notes = vec![format!(
+                    "Stress is unbounded at {at}{others}. The top of the scale is not a peak."
+                )];
+                let finite =
+                    survey::finite_peak(solution).filter(|_| self.field == Field::VonMises);
+                notes.extend(
+                    finite.map(|peak| format!("The highest finite peak is {}.", stress_at(peak))),
                 );
-                format!("Stress is unbounded {place}. The top of the scale is not a peak.")
+                (notes, ringed.to_vec())
             }
-            Some(value) if self.field == Field::VonMises => {
-                format!(
-                    "The peak is {} at {at}.",
-                    number::within(
-                        value,
-                        value * number::stress_error(solution.error_estimate()),
-                        6
-                    )
-                )
-            }
+            Some(value) if self.field == Field::VonMises => (
+                vec![format!("The peak is {}.", stress_at((value, peak.at)))],
+                Vec::new(),
+            ),
             _ => {
                 let extremes =
                     scale::span(survey.values(self.field).into_iter()).unwrap_or([f64::NAN; 2]);
-                let error = noise.max(1e-3 * (extremes[1] - extremes[0]));
+                let error = survey
+                    .noise(self.field)
+                    .max(1e-3 * (extremes[1] - extremes[0]));
                 let [least, most] = extremes.map(|value| number::within(value, error, 12));
-                format!("The drawn values run from {least} to {most}.")
+                (
+                    vec![format!("The drawn values run from {least} to {most}.")],
+                    Vec::new(),
+                )
             }
-        };
-        (vec![note], ringed)
+        }
     }
 }
 

@@ -10,7 +10,7 @@ use crate::field::Field;
 use crate::field_plot::{Deformation, FieldPlot};
 use crate::number::{self, significant, within};
 use crate::page::Page;
-use crate::survey::Survey;
+use crate::survey::{self, Survey};
 use crate::vector::norm;
 use crate::{diagram, shading};
 
@@ -285,6 +285,13 @@ impl<'a> Results<'a> {
             (None, None) => format!("unbounded at {at}"),
         };
         let mut facts = vec![("Peak von Mises stress", peak)];
+        if let Some((value, at)) = survey::finite_peak(solution) {
+            let at = number::point(at, self.size);
+            facts.push((
+                "Highest finite peak",
+                format!("{} at {at}", self.stress(value)),
+            ));
+        }
         if let Some(energy) = solution.energy() {
             facts.push((
                 "Strain energy",

@@ -12,7 +12,7 @@ use crate::triangulation::triangulate;
 /// A picture of any scalar over a region, such as the logarithm of an error.
 ///
 /// ```
-/// use sgn_mesh::{Loop, Region};
+/// use sgn_solve::{Loop, Region};
 /// use sgn_plot::ScalarPlot;
 ///
 /// let disc = Region::bounded([Loop::circle([0.0, 0.0], 1.0)?])?;

@@ -60,6 +60,7 @@ impl Sheet {
 
     /// The page with its headings and axes, and room to the `right` of the frame and `below` its foot.
     pub fn picture(&self, right: f64, below: f64) -> Picture {
+        let right = right.max(0.5 * frame::widest(&self.ticks[0]) + 4.0);
         let size = [self.frame.area.max[0] + right, self.foot() + below];
         let lines: Vec<&str> = self
             .headings

@@ -133,6 +133,13 @@ impl<'a> Survey<'a> {
     }
 }
 
+/// The value and place of the highest finite peak of von Mises stress, if the true one is unbounded.
+pub(crate) fn finite_peak(solution: &Solution) -> Option<(f64, Point)> {
+    let is_unbounded = solution.peak_stress().von_mises.is_none();
+    let spot = solution.hot_spot().filter(|_| is_unbounded)?;
+    Some((spot.von_mises?, spot.at))
+}
+
 fn state(sample: &Sample) -> State {
     State {
         displacement: sample.displacement.unwrap_or([f64::NAN; 2]),

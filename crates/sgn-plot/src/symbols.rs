@@ -41,7 +41,10 @@ impl Symbols {
         let beside = |reach: f64| step(site.at, reach * site.size, across(site.normal));
         self.lines.add_line([beside(-12.0), beside(12.0)]);
         for reach in [-12.0, -6.0, 0.0, 6.0] {
-            self.hatch(Site { at: beside(reach), ..site });
+            self.hatch(Site {
+                at: beside(reach),
+                ..site
+            });
         }
     }
 

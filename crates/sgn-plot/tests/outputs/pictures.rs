@@ -25,7 +25,11 @@ impl Reading {
         let svg = picture.to_svg();
         assert!(!svg.contains("\"NaN") && !svg.contains("NaN,"));
         let document = Document::parse(&svg).unwrap();
-        assert!(!document.descendants().any(|node| node.has_tag_name("script")));
+        assert!(
+            !document
+                .descendants()
+                .any(|node| node.has_tag_name("script"))
+        );
         let label = |node: Node<'_, '_>| {
             let number = |name| node.attribute(name).unwrap().parse::<f64>().unwrap();
             Label {
@@ -36,18 +40,31 @@ impl Reading {
         };
         Reading {
             pixels: Pixmap::decode_png(&picture.to_png()).unwrap(),
-            labels: document.descendants().filter(|node| node.has_tag_name("text")).map(label).collect(),
+            labels: document
+                .descendants()
+                .filter(|node| node.has_tag_name("text"))
+                .map(label)
+                .collect(),
         }
     }
 
     fn words(&self) -> String {
-        self.labels.iter().map(|label| &*label.text).collect::<Vec<_>>().join(" ")
+        self.labels
+            .iter()
+            .map(|label| &*label.text)
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     /// The first and last tick among the labels with this anchor: each one's value and place.
     fn ticks(&self, anchor: Option<&str>) -> [(f64, [f64; 2]); 2] {
-        let anchored = self.labels.iter().filter(|label| label.anchor.as_deref() == anchor);
-        let ticks: Vec<_> = anchored.filter_map(|label| Some((label.text.replace('−', "-").parse().ok()?, label.at))).collect();
+        let anchored = self
+            .labels
+            .iter()
+            .filter(|label| label.anchor.as_deref() == anchor);
+        let ticks: Vec<_> = anchored
+            .filter_map(|label| Some((label.text.replace('−', "-").parse().ok()?, label.at)))
+            .collect();
         [ticks[0], ticks[ticks.len() - 1]]
     }
 
@@ -60,7 +77,10 @@ impl Reading {
     }
 
     fn pixel(&self, [x, y]: [f64; 2]) -> [i32; 3] {
-        let pixel = self.pixels.pixel((2.0 * x) as u32, (2.0 * y) as u32).unwrap();
+        let pixel = self
+            .pixels
+            .pixel((2.0 * x) as u32, (2.0 * y) as u32)
+            .unwrap();
         [pixel.red(), pixel.green(), pixel.blue()].map(i32::from)
     }
 
@@ -70,10 +90,13 @@ impl Reading {
 
     /// The value at which the colour bar is most like the picture at a point.
     fn value(&self, point: [f64; 2]) -> f64 {
-        let ([(low, bottom), (high, top)], colour) = (self.ticks(None), self.pixel(self.place(point)));
+        let ([(low, bottom), (high, top)], colour) =
+            (self.ticks(None), self.pixel(self.place(point)));
         let unlikeness = |share: &f64| {
             let on_bar = self.pixel([bottom[0] - 16.0, bottom[1] + share * (top[1] - bottom[1])]);
-            (0..3).map(|channel| (on_bar[channel] - colour[channel]).pow(2)).sum::<i32>()
+            (0..3)
+                .map(|channel| (on_bar[channel] - colour[channel]).pow(2))
+                .sum::<i32>()
         };
         let shares = (-40..=440).map(|step| f64::from(step) / 400.0);
         low + (high - low) * shares.min_by_key(unlikeness).unwrap()
@@ -87,18 +110,27 @@ fn read(plot: FieldPlot, problem: &Problem) -> Reading {
 #[test]
 fn colours_give_the_exact_fields_of_a_ring() {
     let solution = solved(&ring());
-    let points: Vec<[f64; 2]> = (0..40).map(f64::from).map(|i| [i.cos(), i.sin()].map(|c| c * (1.05 + 0.023 * i))).collect();
+    let points: Vec<[f64; 2]> = (0..40)
+        .map(f64::from)
+        .map(|i| [i.cos(), i.sin()].map(|c| c * (1.05 + 0.023 * i)))
+        .collect();
     type Exact = fn([f64; 2]) -> f64;
     let fields: [(Field, Exact, f64); 4] = [
         (Field::Sxx, |point| ring_stress(point)[0], 8.0),
         (Field::Sxy, |point| ring_stress(point)[2], 8.0),
         (Field::S1, |[x, y]| 1.0 + 4.0 / (x * x + y * y), 3.0),
-        (Field::Uy, |[x, y]| 1.3 * y * (0.4 + 4.0 / (x * x + y * y)), 11.4),
+        (
+            Field::Uy,
+            |[x, y]| 1.3 * y * (0.4 + 4.0 / (x * x + y * y)),
+            11.4,
+        ),
     ];
     for (field, exact, span) in fields {
         let reading = Reading::new(&FieldPlot::new(field).picture(&solution).unwrap());
         // A few points fall on contour lines, which are darker.
-        let close = points.iter().filter(|&&point| (reading.value(point) - exact(point)).abs() < 0.015 * span);
+        let close = points
+            .iter()
+            .filter(|&&point| (reading.value(point) - exact(point)).abs() < 0.015 * span);
         assert!(close.count() >= 36, "{field}");
     }
 }
@@ -108,7 +140,10 @@ fn colour_stops_at_the_outline() {
     let reading = read(FieldPlot::new(Field::S1), &ring());
     for angle in (0..200).map(f64::from) {
         let at = |radius: f64| [radius * angle.cos(), radius * angle.sin()];
-        assert_eq!([0.988, 1.012, 1.988, 2.012].map(|radius| reading.is_blank(at(radius))), [true, false, false, true]);
+        assert_eq!(
+            [0.988, 1.012, 1.988, 2.012].map(|radius| reading.is_blank(at(radius))),
+            [true, false, false, true]
+        );
     }
 }
 
@@ -117,7 +152,11 @@ fn a_singular_corner_does_not_swamp_the_scale_or_pass_for_a_peak() {
     let reading = read(FieldPlot::default(), &bracket("wall"));
     // Beam theory gives the upright a bending stress of 120.
     assert!((120.0..=300.0).contains(&reading.ticks(None)[1].0));
-    assert!(reading.words().contains("unbounded at ringed corners, most sharply at (40, 40)"));
+    assert!(
+        reading
+            .words()
+            .contains("unbounded at (40, 40), and can be at any ringed corner")
+    );
 }
 
 #[test]
@@ -131,12 +170,25 @@ fn an_exterior_region_shows_its_true_peak() {
 
 #[test]
 fn rounding_errors_are_not_drawn_as_a_field() {
-    let turn = Condition::displacement(Value::function("-y", |at| -at.y), Value::function("x", |at| at.x));
+    let turn = Condition::displacement(
+        Value::function("-y", |at| -at.y),
+        Value::function("x", |at| at.x),
+    );
     for (side, condition, field, value) in [
         (1.0, Condition::stress(1.0, 0.0, 0.0), Field::Sxx, "1"),
         (1e-9, Condition::stress(2e11, 0.0, 0.0), Field::Sxy, "0"),
-        (1e12, Condition::stress(0.0, -3e-20, 0.0), Field::S2, "−3e−20"),
-        (1.0, Condition::displacement(0.0, 0.0), Field::Displacement, "0"),
+        (
+            1e12,
+            Condition::stress(0.0, -3e-20, 0.0),
+            Field::S2,
+            "−3e−20",
+        ),
+        (
+            1.0,
+            Condition::displacement(0.0, 0.0),
+            Field::Displacement,
+            "0",
+        ),
         (1.0, turn, Field::VonMises, "0"),
     ] {
         let plot = FieldPlot::new(field).with_deformation(Deformation::Automatic);
@@ -148,7 +200,10 @@ fn rounding_errors_are_not_drawn_as_a_field() {
 #[test]
 fn the_deformed_shape_moves_by_the_factor() {
     let shifted = square(1.0, Condition::displacement(0.01, -0.02));
-    let reading = read(FieldPlot::new(Field::Ux).with_deformation(Deformation::Factor(20.0)), &shifted);
+    let reading = read(
+        FieldPlot::new(Field::Ux).with_deformation(Deformation::Factor(20.0)),
+        &shifted,
+    );
     assert!(reading.words().contains("deformed × 20"));
     assert!(reading.is_blank([0.19, 0.3]) && reading.is_blank([0.5, 0.61]));
     assert!(!reading.is_blank([0.21, 0.59]) && !reading.is_blank([1.19, -0.39]));
@@ -157,16 +212,28 @@ fn the_deformed_shape_moves_by_the_factor() {
 #[test]
 fn bad_settings_are_refused() {
     let solution = solved(&ring());
-    for [low, high] in [[1.0, 1.0], [2.0, 1.0], [f64::NAN, 1.0], [-f64::MAX, f64::MAX]] {
-        let picture = FieldPlot::default().with_range(low, high).picture(&solution);
+    for [low, high] in [
+        [1.0, 1.0],
+        [2.0, 1.0],
+        [f64::NAN, 1.0],
+        [-f64::MAX, f64::MAX],
+    ] {
+        let picture = FieldPlot::default()
+            .with_range(low, high)
+            .picture(&solution);
         assert!(matches!(picture, Err(PlotError::Range { .. })));
     }
     for factor in [0.0, -1.0, f64::NAN, 1e308] {
-        let picture = FieldPlot::default().with_deformation(Deformation::Factor(factor)).picture(&solution);
+        let picture = FieldPlot::default()
+            .with_deformation(Deformation::Factor(factor))
+            .picture(&solution);
         assert!(matches!(picture, Err(PlotError::Factor(_))));
     }
     let picture = ScalarPlot::new("", "").picture(solution.region(), |_| vec![1.0]);
-    assert!(matches!(picture, Err(PlotError::ValueCount { values: 1, .. })));
+    assert!(matches!(
+        picture,
+        Err(PlotError::ValueCount { values: 1, .. })
+    ));
 }
 
 #[test]
@@ -177,7 +244,11 @@ fn a_scalar_of_the_callers_may_be_missing_or_infinite() {
         _ => x,
     };
     let plot = ScalarPlot::new(MARKUP, "error").with_range(-2.0, 2.0);
-    let reading = Reading::new(&plot.picture(ring().region(), |points| points.iter().map(value).collect()).unwrap());
+    let reading = Reading::new(
+        &plot
+            .picture(ring().region(), |points| points.iter().map(value).collect())
+            .unwrap(),
+    );
     assert!((reading.value([1.25, 0.3]) - 1.25).abs() < 0.03);
     assert!(reading.is_blank([0.0, 1.8]));
     assert!(reading.value([0.0, -1.8]) < -2.0);
@@ -185,20 +256,38 @@ fn a_scalar_of_the_callers_may_be_missing_or_infinite() {
 }
 
 fn diagram(problem: &Problem) -> Reading {
-    Reading::new(&problem_picture("", problem, &plan(problem, &Options::default()).unwrap()))
+    Reading::new(&problem_picture(
+        "",
+        problem,
+        &plan(problem, &Options::default()).unwrap(),
+    ))
 }
 
 #[test]
 fn each_name_stands_by_its_own_edge_in_either_direction() {
     let mut corners = vec![[0.0, 0.0], [5.0, 0.0], [5.0, 3.0], [0.0, 3.0]];
-    for names in [["south", "east", "<script>", "west"], ["<script>", "east", "south", "west"]] {
+    for names in [
+        ["south", "east", "<script>", "west"],
+        ["<script>", "east", "south", "west"],
+    ] {
         let region = Region::bounded([Loop::polygon(&corners).with_names(names)]).unwrap();
         let mut problem = Problem::new(region, material());
-        problem.apply("west", Condition::displacement(0.0, 0.0)).unwrap();
+        problem
+            .apply("west", Condition::displacement(0.0, 0.0))
+            .unwrap();
         problem.apply("east", Condition::pressure(2.5)).unwrap();
         let reading = diagram(&problem);
-        for (name, middle) in [("south", [2.5, 0.0]), ("east", [5.0, 1.5]), ("<script>", [2.5, 3.0]), ("west", [0.0, 1.5])] {
-            let label = reading.labels.iter().find(|label| label.text == name).unwrap();
+        for (name, middle) in [
+            ("south", [2.5, 0.0]),
+            ("east", [5.0, 1.5]),
+            ("<script>", [2.5, 3.0]),
+            ("west", [0.0, 1.5]),
+        ] {
+            let label = reading
+                .labels
+                .iter()
+                .find(|label| label.text == name)
+                .unwrap();
             let [x, y] = reading.place(middle);
             assert!((label.at[0] - x).hypot(label.at[1] - y) < 70.0, "{name}");
         }

@@ -15,12 +15,24 @@ pub fn material() -> Material {
 
 /// The L-bracket of `data/problems`, with its wall called `wall`.
 pub fn bracket(wall: &str) -> Problem {
-    let outline = [[0., 0.], [100., 0.], [100., 40.], [40., 40.], [40., 100.], [0., 100.]];
-    let region = Region::bounded([Loop::polygon(outline).with_names(["", "tip", "", "", wall, ""])]);
+    let outline = [
+        [0., 0.],
+        [100., 0.],
+        [100., 40.],
+        [40., 40.],
+        [40., 100.],
+        [0., 100.],
+    ];
+    let region =
+        Region::bounded([Loop::polygon(outline).with_names(["", "tip", "", "", wall, ""])]);
     let steel = Material::from_young(210e3, 0.3, Plane::Stress).unwrap();
     let mut problem = Problem::new(region.unwrap(), steel);
-    problem.apply(wall, Condition::displacement(0.0, 0.0)).unwrap();
-    problem.apply("tip", Condition::traction(0.0, -10.0)).unwrap();
+    problem
+        .apply(wall, Condition::displacement(0.0, 0.0))
+        .unwrap();
+    problem
+        .apply("tip", Condition::traction(0.0, -10.0))
+        .unwrap();
     problem
 }
 
@@ -36,7 +48,11 @@ pub fn ring() -> Problem {
 /// The exact `[σxx, σyy, σxy]` of the [`ring`]: σrr = 1 − 4/r² and σθθ = 1 + 4/r².
 pub fn ring_stress([x, y]: [f64; 2]) -> [f64; 3] {
     let factor = 4.0 / (x * x + y * y).powi(2);
-    [1.0 - factor * (x * x - y * y), 1.0 + factor * (x * x - y * y), -2.0 * factor * x * y]
+    [
+        1.0 - factor * (x * x - y * y),
+        1.0 + factor * (x * x - y * y),
+        -2.0 * factor * x * y,
+    ]
 }
 
 /// Kirsch's hole of radius 1, under a unit tension along x.

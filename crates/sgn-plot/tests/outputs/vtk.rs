@@ -15,18 +15,30 @@ fn read_back(problem: &Problem) -> Arrays {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("fields.vtu");
     std::fs::write(&path, sgn_plot::vtu(&solved(problem)).unwrap()).unwrap();
-    let output = Command::new("python3").args(["-c", include_str!("read_vtu.py")]).arg(path).output().unwrap();
+    let output = Command::new("python3")
+        .args(["-c", include_str!("read_vtu.py")])
+        .arg(path)
+        .output()
+        .unwrap();
     assert_eq!(String::from_utf8_lossy(&output.stderr), "");
-    let arrays: HashMap<String, Vec<Vec<Option<f64>>>> = serde_json::from_slice(&output.stdout).unwrap();
-    let numbers = |row: &Vec<Option<f64>>| row.iter().map(|value| value.unwrap_or(f64::NAN)).collect();
-    arrays.into_iter().map(|(name, rows)| (name, rows.iter().map(numbers).collect())).collect()
+    let arrays: HashMap<String, Vec<Vec<Option<f64>>>> =
+        serde_json::from_slice(&output.stdout).unwrap();
+    let numbers =
+        |row: &Vec<Option<f64>>| row.iter().map(|value| value.unwrap_or(f64::NAN)).collect();
+    arrays
+        .into_iter()
+        .map(|(name, rows)| (name, rows.iter().map(numbers).collect()))
+        .collect()
 }
 
 /// The corners and signed area of each triangle.
 fn triangles(arrays: &Arrays) -> impl Iterator<Item = ([&[f64]; 3], f64)> {
     arrays["triangle"].iter().map(|cell| {
         let [a, b, c] = [0, 1, 2].map(|corner| &arrays["points"][cell[corner] as usize][..2]);
-        ([a, b, c], 0.5 * ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])))
+        (
+            [a, b, c],
+            0.5 * ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])),
+        )
     })
 }
 
@@ -34,7 +46,9 @@ fn triangles(arrays: &Arrays) -> impl Iterator<Item = ([&[f64]; 3], f64)> {
 #[ignore = "needs python3 with meshio"]
 fn every_field_of_a_ring_is_exact_at_every_point() {
     let arrays = read_back(&ring());
-    assert!((triangles(&arrays).map(|(_, area)| area).sum::<f64>() / (3.0 * PI) - 1.0).abs() < 1e-3);
+    assert!(
+        (triangles(&arrays).map(|(_, area)| area).sum::<f64>() / (3.0 * PI) - 1.0).abs() < 1e-3
+    );
     for (index, point) in arrays["points"].iter().enumerate() {
         let (x, y, radius) = (point[0], point[1], point[0].hypot(point[1]));
         let ([sxx, syy, sxy], shear) = (ring_stress([x, y]), 4.0 / (radius * radius));
@@ -56,7 +70,10 @@ fn every_field_of_a_ring_is_exact_at_every_point() {
         for (name, values) in exact {
             let read = &arrays[name][index];
             assert_eq!(read.len(), values.len());
-            assert!(read.iter().zip(&values).all(|(a, b)| (a - b).abs() < 1e-6), "{name} at {point:?}: {read:?}");
+            assert!(
+                read.iter().zip(&values).all(|(a, b)| (a - b).abs() < 1e-6),
+                "{name} at {point:?}: {read:?}"
+            );
         }
     }
 }
@@ -70,11 +87,25 @@ fn triangles_shrink_towards_a_notch_whose_tip_has_no_stress() {
         assert!(area > 0.0);
         assert!(area < 1e-4 || !corners.contains(&&[40.0, 40.0][..]));
     }
-    let vertices = [[40.0, 40.0], [40.0, 100.0], [0.0, 100.0], [100.0, 0.0], [100.0, 40.0]];
+    let vertices = [
+        [40.0, 40.0],
+        [40.0, 100.0],
+        [0.0, 100.0],
+        [100.0, 0.0],
+        [100.0, 40.0],
+    ];
     for (point, stress) in arrays["points"].iter().zip(&arrays["von_mises"]) {
         let point = [point[0], point[1]];
-        assert!(stress[0].is_finite() || vertices.contains(&point), "{point:?}");
+        assert!(
+            stress[0].is_finite() || vertices.contains(&point),
+            "{point:?}"
+        );
         assert!(stress[0].is_nan() || point != vertices[0]);
     }
-    assert!(arrays["displacement"].iter().flatten().all(|part| part.is_finite()));
+    assert!(
+        arrays["displacement"]
+            .iter()
+            .flatten()
+            .all(|part| part.is_finite())
+    );
 }
