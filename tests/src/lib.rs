@@ -1,1 +1,5 @@
-//! End-to-end tests.
+//! Problems with known answers, for the end-to-end tests and for `cargo xtask verify`.
+
+pub mod classics;
+pub mod exact;
+pub mod references;

@@ -195,9 +195,7 @@ impl Solution {
 
     /// The field at a point. One that is within rounding of the boundary counts as on it.
     pub fn sample(&self, at: Point) -> Sample {
-        self.sample_at(at, self.region().locate(at), || {
-            Evaluator::new(&self.state).at(at.into())
-        })
+        self.sample_at(at, self.region().locate(at), None)
     }
 
     /// The field at many points, in parallel.
@@ -215,7 +213,13 @@ impl Solution {
         let inside = evaluate_many(&self.state, &targets);
         let indices = (0..points.len()).into_par_iter().with_min_len(64);
         indices
-            .map(|index| self.sample_at(points[index], places[index], || inside[slots[index]]))
+            .map(|index| {
+                self.sample_at(
+                    points[index],
+                    places[index],
+                    inside.get(slots[index]).copied(),
+                )
+            })
             .collect()
     }
 
@@ -240,11 +244,11 @@ impl Solution {
         self.sample_at(
             point(position(region, edge, Station::new(end, distance)).rounded()),
             place,
-            Evaluation::default,
+            None,
         )
     }
 
-    fn sample_at(&self, at: Point, place: Place, inside: impl FnOnce() -> Evaluation) -> Sample {
+    fn sample_at(&self, at: Point, place: Place, inside: Option<Evaluation>) -> Sample {
         let (location, evaluation) = match place {
             Place::Outside => {
                 return Sample {
@@ -255,7 +259,10 @@ impl Solution {
                     von_mises: None,
                 };
             }
-            Place::Inside => (Location::Inside, inside()),
+            Place::Inside => (
+                Location::Inside,
+                inside.unwrap_or_else(|| Evaluator::new(&self.state).at(at.into())),
+            ),
             Place::Edge { edge, end, t } => (
                 Location::Boundary,
                 on_edge(&self.state, edge, Station::new(end, t)),
@@ -277,13 +284,9 @@ impl Solution {
             level > SHALLOW && self.state.model.ladders[site].limit.is_some()
         });
         let stress = match deep {
-            Some(_) if self.options().formulation != Formulation::Direct => {
-                self.direct().and_then(|direct| {
-                    direct
-                        .sample_at(at, place, || Evaluator::new(&direct.state).at(at.into()))
-                        .stress
-                })
-            }
+            Some(_) if self.options().formulation != Formulation::Direct => self
+                .direct()
+                .and_then(|direct| direct.sample_at(at, place, None).stress),
             Some((site, level)) if level > self.state.deepest_stress(site) => None,
             _ => Some(self.stress(&evaluation.sum)),
         };
