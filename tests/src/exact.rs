@@ -27,6 +27,8 @@ pub struct Misfit {
     pub stress: f64,
     /// Where the stress is worst.
     pub at: Point,
+    /// Where the displacement is worst.
+    pub moved_at: Point,
 }
 
 fn complex([x, y]: Point) -> Complex64 {
@@ -183,6 +185,11 @@ impl Field {
                 .fold(0.0, worst),
             ..Misfit::default()
         };
+        misfit.moved_at = samples
+            .iter()
+            .zip(&errors)
+            .max_by(|a, b| a.1.norm().total_cmp(&b.1.norm()))
+            .map_or([0.0; 2], |pair| pair.0.at);
         let edges = solution.region().edges();
         let along = edges.iter().flat_map(|edge| {
             [0.1, 0.3, 0.5, 0.7, 0.9].map(|t| size(self.stress(edge.curve().point(t))).powi(2))

@@ -65,6 +65,19 @@ impl Patch {
         Self::with_quotient(rule, [start, end], quotient)
     }
 
+    /// The same curve with the nodes of another rule.
+    ///
+    /// # Panics
+    /// If the rule has more than [`Patch::MOST_NODES`] nodes.
+    pub fn with_rule(&self, rule: &'static Rule) -> Self {
+        Self::with_quotient(rule, self.ends, self.quotient.clone())
+    }
+
+    /// Whether it is a segment at constant speed.
+    pub fn is_straight(&self) -> bool {
+        self.quotient.len() == 1
+    }
+
     fn with_quotient(rule: &'static Rule, ends: [Position; 2], quotient: Vec<Complex64>) -> Self {
         assert!(
             rule.count() <= Self::MOST_NODES,

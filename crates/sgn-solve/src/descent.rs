@@ -2,9 +2,11 @@
 //!
 //! The rigid motion is taken out at each level, so that the strain keeps its digits on any scale.
 
+use elasto_kernels::Position;
 use num_complex::Complex64;
 
 use crate::Formulation;
+use crate::element::along;
 use crate::filter::{Filter, Modes};
 use crate::forcing::Forcing;
 use crate::ladder::{Ladder, Site};
@@ -59,6 +61,10 @@ pub(crate) struct Top<'a> {
     pub data: &'a ZoneData,
     /// The zone vector of the coarse unknowns.
     pub unknowns: Vec<f64>,
+    /// The coarse outer pieces.
+    pub outer: [&'a Piece; 2],
+    /// The level at which the displacement has settled.
+    pub deepest: usize,
 }
 
 impl Top<'_> {
@@ -106,35 +112,47 @@ impl Top<'_> {
             Formulation::Direct => Modes::new(wedge, power, tolerance),
             _ => Modes::default(),
         };
-        let descend = |shift| {
-            self.descend(
+        if !self.slides_on_curve() {
+            return self.descend(
                 ladder,
-                &forcing(ladder, shift, depth + modes.run_up),
+                &forcing(ladder, data.shift, depth + modes.run_up),
                 modes,
                 depth,
-            )
-        };
-        let descent = descend(data.shift);
-        if !self.slides_on_curve() {
-            return descent;
+            );
         }
+        // Once the vertex's own motion is taken out, a translation is one more mode to remove.
+        let first = self.descend(
+            ladder,
+            &forcing(ladder, data.shift, self.deepest),
+            Modes::default(),
+            self.deepest,
+        );
         let slid = data.free[0].translation;
-        descend(
-            data.shift + slid * crate::element::along(slid, descent.vertex_value() - data.shift),
+        let shift = data.shift + slid * along(slid, first.vertex_value() - data.shift);
+        self.descend(
+            ladder,
+            &forcing(ladder, shift, depth + modes.run_up),
+            modes.with_one_more(),
+            depth,
         )
     }
 
     /// Whether the vertex is free to move, but a translation would change the data beside it.
     fn slides_on_curve(&self) -> bool {
-        self.data.free.len() == 1 && self.site.bend > 0.0
+        let is_curved_support = |edge: usize| {
+            let restraint = self.setting.restraints[edge];
+            restraint.is_mixed()
+                && !restraint.is_cartesian
+                && !self.setting.region.edges()[edge].curve().is_straight()
+        };
+        self.data.free.len() == 1 && self.site.zone.edges().into_iter().any(is_curved_support)
     }
 
-    /// The rigid motions that solve the zone's equations without data, from a level on.
-    fn free_motions(&self, ladder: &Ladder, level: usize) -> Vec<Rigid> {
+    /// The rigid motions that solve the zone's equations without data, for inner panels of this size.
+    fn free_motions(&self, size: f64) -> Vec<Rigid> {
         if self.site.floats(self.setting) {
-            Rigid::basis(self.site.size * 0.5_f64.powi(level as i32)).to_vec()
-        } else if self.setting.options.formulation != Formulation::Direct
-            || (self.slides_on_curve() && level < ladder.own.len().max(SHALLOW + 1))
+            Rigid::basis(size).to_vec()
+        } else if self.setting.options.formulation != Formulation::Direct || self.slides_on_curve()
         {
             Vec::new()
         } else {
@@ -142,11 +160,41 @@ impl Top<'_> {
         }
     }
 
+    fn basis(&self, rung: &Rung, level: usize) -> Vec<(Vec<f64>, Rigid)> {
+        self.site.rigid_basis(
+            self.setting,
+            rung,
+            &self.free_motions(self.site.size * 0.5_f64.powi(level as i32)),
+        )
+    }
+
+    /// The vectors of the free motions on each of the ladder's own levels, and then on its limit.
+    fn rigid_bases(&self, ladder: &Ladder) -> Vec<Vec<Vec<f64>>> {
+        let Self { setting, site, .. } = *self;
+        let own = (0..ladder.own.len()).map(|level| self.basis(&site.rung(setting, level), level));
+        let at_origin = Site {
+            vertex: Position::default(),
+            ..site.clone()
+        };
+        let limit = at_origin.rigid_basis(
+            setting,
+            &site.straight_rung(setting, 1.0),
+            &self.free_motions(1.0),
+        );
+        own.chain([limit])
+            .map(|basis| basis.into_iter().map(|pair| pair.0).collect())
+            .collect()
+    }
+
     fn descend(&self, ladder: &Ladder, forcing: &Forcing, modes: Modes, depth: usize) -> Descent {
         let Self { setting, site, .. } = *self;
-        let filter = Filter::new(modes, ladder, forcing, depth);
+        let filter = if modes.run_up > 0 {
+            Filter::new(modes, ladder, forcing, &self.rigid_bases(ladder), depth)
+        } else {
+            Filter::default()
+        };
         let (mut unknowns, mut rigid) = (self.unknowns.clone(), Rigid::translation(forcing.shift));
-        let mut levels = Vec::with_capacity(depth);
+        let mut levels: Vec<[[Piece; 2]; 2]> = Vec::with_capacity(depth);
         for level in 0..=depth {
             let rung = site.rung(setting, level);
             if level == 0 {
@@ -160,16 +208,28 @@ impl Top<'_> {
                     .level(level - 1)
                     .descend(&unknowns, forcing.details(level - 1));
             }
-            for (vector, motion) in
-                site.rigid_basis(setting, &rung, &self.free_motions(ladder, level))
-            {
+            for (vector, motion) in self.basis(&rung, level) {
                 let share = dot(&vector, &unknowns);
                 add_multiple(&mut unknowns, -share, &vector);
                 rigid = rigid + motion * share;
             }
             if level > 0 {
                 filter.apply(level, &mut unknowns);
-                levels.push(self.pieces(rung, [&unknowns, forcing.data(level)], rigid));
+                let mut pieces = self.pieces(rung, [&unknowns, forcing.data(level)], rigid);
+                for (side, [_, outer]) in pieces
+                    .iter_mut()
+                    .enumerate()
+                    .filter(|_| setting.options.is_adaptive())
+                {
+                    let (above, end) = (
+                        levels
+                            .last()
+                            .map_or(self.outer[side], |above| &above[side][1]),
+                        2.0 * side as f64 - 1.0,
+                    );
+                    outer.meet(end, above.end_values(-end));
+                }
+                levels.push(pieces);
             }
         }
         Descent { levels }

@@ -155,6 +155,11 @@ impl<'a> Evaluator<'a> {
     }
 
     fn of_piece(&mut self, piece: &Piece, target: Position, is_near: bool) -> FieldSum {
+        let piece = if is_near {
+            piece.for_near_target()
+        } else {
+            piece
+        };
         let (setting, patch, mut sum) = (self.state.setting(), &piece.patch, FieldSum::default());
         let mut add = |node: usize, weights: &Weights| {
             sum += FieldSum::of_node(

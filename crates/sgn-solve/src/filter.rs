@@ -34,13 +34,29 @@ impl Modes {
             run_up: (-tolerance.log2() / gap).ceil() as usize,
         }
     }
+
+    /// These and a translation.
+    pub fn with_one_more(self) -> Self {
+        Self {
+            count: self.count + 1,
+            ..self
+        }
+    }
 }
 
 /// For each level, orthonormal functionals with the constants that make them vanish on the field.
+#[derive(Default)]
 pub(crate) struct Filter(Vec<Vec<(Vec<f64>, f64)>>);
 
 impl Filter {
-    pub fn new(modes: Modes, ladder: &Ladder, forcing: &Forcing, depth: usize) -> Self {
+    /// `rigid` has an orthonormal basis of the rigid motions at each level, and its last serves all below.
+    pub fn new(
+        modes: Modes,
+        ladder: &Ladder,
+        forcing: &Forcing,
+        rigid: &[Vec<Vec<f64>>],
+        depth: usize,
+    ) -> Self {
         let start = |mode: usize| {
             (0..ladder.correction.nrows())
                 .map(move |index| scatter(131 * mode + index))
@@ -49,7 +65,7 @@ impl Filter {
         let mut current: Vec<(Vec<f64>, f64)> =
             (0..modes.count).map(|mode| (start(mode), 0.0)).collect();
         let mut levels = Vec::with_capacity(depth + 1);
-        for level in (0..=depth + modes.run_up).rev().filter(|_| modes.count > 0) {
+        for level in (0..=depth + modes.run_up).rev() {
             for mode in 0..modes.count {
                 let (functional, constant) = &mut current[mode];
                 let mut next = (
@@ -58,6 +74,11 @@ impl Filter {
                         .pull_back(functional, forcing.details(level), constant),
                     *constant,
                 );
+                // A translation is as dominant as a jump, and belongs to the field.
+                for vector in &rigid[level.min(rigid.len() - 1)] {
+                    let share = dot(vector, &next.0);
+                    add_multiple(&mut next.0, -share, vector);
+                }
                 for (earlier, earlier_constant) in &current[..mode] {
                     let share = dot(earlier, &next.0);
                     add_multiple(&mut next.0, -share, earlier);

@@ -28,7 +28,7 @@ pub(crate) struct Site {
     /// The indices of `[inner, outer]` on each side.
     pub panels: [[usize; 2]; 2],
     /// The outer panels of level 0, which the mesh may have stretched.
-    outer: [Panel; 2],
+    pub outer: [Panel; 2],
     pub vertex: Position,
     /// The length of the longer inner panel.
     pub size: f64,
@@ -77,7 +77,7 @@ impl Site {
     }
 
     /// A level of the wedge between the tangents, whose inner panels are `size` long.
-    fn straight_rung(&self, setting: &Setting, size: f64) -> Rung {
+    pub fn straight_rung(&self, setting: &Setting, size: f64) -> Rung {
         [0, 1].map(|side| {
             let (panel, step) = (self.zone.inner(side, 0), self.ray(setting, side) * size);
             [0.0, 1.0].map(|first| {

@@ -1,11 +1,14 @@
 //! A panel with the solved densities on it.
 
+use std::sync::OnceLock;
+
 use elasto_kernels::{Density, FieldSum, Kernels, Patch, Position};
+use legendre_quad::{Rule, legendre_values};
 use num_complex::Complex64;
 use sgn_mesh::Panel;
 
 use crate::Formulation;
-use crate::element::Element;
+use crate::element::{Element, length};
 use crate::operator::Quantity;
 use crate::rigid::Rigid;
 
@@ -19,6 +22,7 @@ pub(crate) struct Piece {
     pub slope: Vec<Complex64>,
     /// The density of the single layer.
     pub force: Vec<Complex64>,
+    finer: OnceLock<Box<Piece>>,
 }
 
 impl Piece {
@@ -50,6 +54,7 @@ impl Piece {
             displacement,
             slope,
             force,
+            finer: OnceLock::new(),
         }
     }
 
@@ -72,6 +77,41 @@ impl Piece {
             .differentiate_weakly(&self.displacement, ends);
     }
 
+    /// The displacement, and the two rates for each unit of length, at the end `s`.
+    pub fn end_values(&self, s: f64) -> [Complex64; 3] {
+        let (density, velocity) = self.at(s);
+        [
+            density.displacement,
+            density.slope / length(velocity),
+            density.force / length(velocity),
+        ]
+    }
+
+    /// Moves the end `s` to these values, by a change in the two highest moments alone. A jump between
+    /// neighbours, however small, would grow as a logarithm in the field beside it.
+    pub fn meet(&mut self, s: f64, values: [Complex64; 3]) {
+        let (rule, speed, present) = (
+            self.patch.rule(),
+            length(self.patch.at(s).1),
+            self.end_values(s),
+        );
+        let jumps = [0, 1, 2]
+            .map(|part| (values[part] - present[part]) * if part == 0 { 1.0 } else { speed });
+        for (node, &place) in rule.nodes().iter().enumerate() {
+            let bump = 0.5
+                * legendre_values(s * place)
+                    .skip(rule.count() - 2)
+                    .take(2)
+                    .sum::<f64>();
+            for (values, jump) in [&mut self.displacement, &mut self.slope, &mut self.force]
+                .into_iter()
+                .zip(jumps)
+            {
+                values[node] += jump * bump;
+            }
+        }
+    }
+
     pub fn add_rigid(&mut self, motion: Rigid, centre: Position) {
         for (node, (&position, &velocity)) in self
             .patch
@@ -83,6 +123,32 @@ impl Piece {
             self.displacement[node] += motion.at(position - centre);
             self.slope[node] += Complex64::new(0.0, motion.rotation) * velocity;
         }
+    }
+
+    /// The same densities on enough nodes for a near target. On a curve, the kernel's smooth factor
+    /// raises the degree of the integrand.
+    pub fn for_near_target(&self) -> &Self {
+        if self.patch.is_straight() {
+            return self;
+        }
+        self.finer.get_or_init(|| {
+            let rule = Rule::of((self.count() + 2 + self.count() / 4).min(Patch::MOST_NODES));
+            let [displacement, slope, force] =
+                [&self.displacement, &self.slope, &self.force].map(|values| {
+                    rule.nodes()
+                        .iter()
+                        .map(|&s| self.patch.rule().interpolate(values, s))
+                        .collect()
+                });
+            Box::new(Self {
+                panel: self.panel,
+                patch: self.patch.with_rule(rule),
+                displacement,
+                slope,
+                force,
+                finer: OnceLock::new(),
+            })
+        })
     }
 
     pub fn count(&self) -> usize {

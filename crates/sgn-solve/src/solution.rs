@@ -62,7 +62,8 @@ fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
 }
 
 impl Solution {
-    pub(crate) fn new(state: State, estimate: &Estimate, shortfall: Option<Warning>) -> Self {
+    pub(crate) fn new(mut state: State, estimate: &Estimate, shortfall: Option<Warning>) -> Self {
+        state.join_pieces();
         let mut warnings = state.setting().warnings();
         warnings.extend(
             state

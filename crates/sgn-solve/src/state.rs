@@ -7,6 +7,7 @@ use sgn_mesh::{Station, Zone};
 use crate::background::Background;
 use crate::data::Data;
 use crate::descent::{Descent, SHALLOW, Top};
+use crate::element::length;
 use crate::field::Summation;
 use crate::forcing::Forcing;
 use crate::ladder::Ladder;
@@ -83,6 +84,36 @@ impl State {
         }
     }
 
+    /// Makes the densities continuous wherever two resolved pieces meet. That spoils their tails, so
+    /// it follows the estimate.
+    pub fn join_pieces(&mut self) {
+        let (setting, layout) = (&self.model.setting, &self.model.layout);
+        for panel in (0..self.pieces.len()).filter(|_| setting.options.is_adaptive()) {
+            let edge = self.pieces[panel].panel.edge();
+            let next = if layout.mesh.on_edge(edge).contains(&(panel + 1)) {
+                panel + 1
+            } else {
+                layout.mesh.on_edge(setting.region.next(edge)).start
+            };
+            if layout.inner_of[panel].is_none() && layout.inner_of[next].is_none() {
+                let ends = [
+                    self.pieces[panel].end_values(1.0),
+                    self.pieces[next].end_values(-1.0),
+                ];
+                // The shorter piece has the noisier slope.
+                let [before, after] =
+                    [panel, next].map(|panel| length(self.pieces[panel].patch.chord()));
+                let values = [0, 1, 2].map(|part| {
+                    ends[0][part] + (ends[1][part] - ends[0][part]) * (after / (before + after))
+                });
+                self.pieces[panel].meet(1.0, values);
+                self.pieces[next].meet(-1.0, values);
+            }
+        }
+        self.summation.take();
+        self.descents.fill_with(Default::default);
+    }
+
     pub fn setting(&self) -> &Setting {
         &self.model.setting
     }
@@ -140,6 +171,8 @@ impl State {
                 site: place,
                 ladder: &self.model.ladders[site],
                 data: &self.loads.zones[site],
+                outer: place.panels.map(|[_, outer]| &self.pieces[outer]),
+                deepest: self.deepest(site),
                 unknowns,
             };
             match tier {
