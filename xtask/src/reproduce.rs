@@ -1,11 +1,19 @@
 //! `cargo xtask reproduce`: the tables and figures of Xie and Lai's paper, through the public APIs.
 
+mod angles;
+mod case;
+mod convergence;
+mod density;
 mod exponents;
+mod fit;
 mod hybrid;
 mod hybrid_method;
+mod panels;
+mod plateau;
 mod record;
 mod setup;
 mod trajectories;
+mod uniform;
 
 use std::path::PathBuf;
 use std::time::Instant;
@@ -38,6 +46,16 @@ enum Experiment {
     Trajectories,
     /// HybridBEM on the triangle, for 1 to 20 corner modes
     Hybrid,
+    /// The graded panels of the droplet, triangle and L-shape
+    Panels,
+    /// The error against the panel tolerance
+    Convergence,
+    /// The uniform mesh against SGN
+    Uniform,
+    /// The angle-isolation table, and the density near the corner
+    Angles,
+    /// The re-entrant plateau, with plain quadrature and with ours
+    Plateau,
 }
 
 /// Runs the experiments, and fails if one of their checks does.
@@ -71,6 +89,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             Experiment::Exponents => exponents::run,
             Experiment::Trajectories => trajectories::run,
             Experiment::Hybrid => hybrid::run,
+            Experiment::Panels => panels::run,
+            Experiment::Convergence => convergence::run,
+            Experiment::Uniform => uniform::run,
+            Experiment::Angles => angles::run,
+            Experiment::Plateau => plateau::run,
         };
         if let Err(error) = experiment(&setup, &mut record) {
             record.check(false, format!("{name} runs to its end: {error:#}"));

@@ -21,6 +21,11 @@ impl Cell {
         Self::number(format!("{value:.1e}"), value)
     }
 
+    /// A number shown with one digit and an exponent, as suits a tolerance.
+    pub fn power_of_ten(value: f64) -> Self {
+        Self::number(format!("{value:.0e}"), value)
+    }
+
     /// A value that is shown one way and stored another.
     pub fn rounded(shown: String, stored: String) -> Self {
         Self {

@@ -5,7 +5,8 @@ use std::f64::consts::PI;
 use anyhow::{Context, Result};
 use sgn_mesh::{Curve, Loop, Point, Region};
 use sgn_solve::{
-    Condition, Formulation, Grading, Material, Options, Plane, Problem, Solution, Value, solve,
+    Condition, Formulation, Grading, LinearSolver, Material, Options, Plane, Problem, Solution,
+    Value, solve,
 };
 
 use super::setup::{Polygon, Setup, relative_error};
@@ -118,13 +119,14 @@ impl<'a> Case<'a> {
         })
     }
 
-    /// The paper's equation, degree and corner length.
+    /// The paper's equation, degree, corner length and direct solver.
     pub fn options(&self, grading: Grading, panel_tolerance: Option<f64>) -> Options {
         let mut options = Options::with_tolerance(1e-14);
         options.formulation = Formulation::DoubleLayer;
         options.degree = Some(self.setup.degree);
         options.corner_length = Some(self.setup.corner_length);
         options.grading = grading;
+        options.linear_solver = LinearSolver::Dense;
         options.panel_tolerance = panel_tolerance;
         options
     }

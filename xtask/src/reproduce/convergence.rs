@@ -9,18 +9,17 @@ use super::{Record, Setup};
 use crate::table::{Cell, Table};
 
 /// The panel tolerances are `10⁻ᴺ` for these `N`.
-pub const DIGITS: std::ops::RangeInclusive<i32> = 3..=15;
+const DIGITS: std::ops::RangeInclusive<i32> = 3..=15;
 
 const DROPLETS: [f64; 5] = [45.0, 135.0, 225.0, 270.0, 315.0];
 
 /// Pairs of a panel tolerance and its error.
 ///
 /// Condensation solves the system of the full mesh at a small part of the cost.
-pub fn sweep(case: &Case, plain_across_corners: bool) -> Result<Vec<[f64; 2]>> {
+pub fn sweep(case: &Case) -> Result<Vec<[f64; 2]>> {
     let measure = |digits: i32| {
         let tolerance = 10.0_f64.powi(-digits);
-        let mut options = case.options(Grading::Condensed, Some(tolerance));
-        options.plain_across_corners = plain_across_corners;
+        let options = case.options(Grading::Condensed, Some(tolerance));
         Ok([tolerance, case.solve(&options)?.1])
     };
     DIGITS.map(measure).collect()
@@ -66,7 +65,7 @@ pub fn run(setup: &Setup, record: &mut Record) -> Result<()> {
             let mut chart = chart(format!("{title}, {}", data.name()));
             for &shape in shapes {
                 record.progress(format!("{}, {}", shape.name(), data.name()));
-                let sweep = sweep(&Case::new(setup, shape, data)?, false)?;
+                let sweep = sweep(&Case::new(setup, shape, data)?)?;
                 let names = [Cell::from(shape.name()), data.name().into()];
                 let errors = DIGITS.zip(&sweep).filter(|(digits, _)| shown(digits));
                 table.push(

@@ -2,25 +2,28 @@
 //!
 //! A droplet is its own mirror image in the x axis, so its density splits into a symmetric part,
 //! which holds the powers of `H1` and `H4`, and an antisymmetric one, with those of `H2` and `H3`.
-//! Graded panels halve, so the change of a part from one node to the same node of the next panel
-//! goes as its least power, whatever the value at the tip.
-
-use std::ops::Range;
+//! Graded panels halve, so a difference between the same nodes of successive panels goes as the
+//! least power that it does not cancel.
 
 use anyhow::{Context, Result, ensure};
 use corner_spectra::{Family, density_exponents};
+use sgn_mesh::Point;
 use sgn_plot::{Axis, Chart, Series};
 use sgn_solve::{DensityNode, Grading};
 
 use super::case::{Case, Data, Shape};
 use super::convergence::worst;
+use super::exponents::exponent_cell;
 use super::fit::fitted_power;
 use super::{Record, Setup};
 use crate::table::{Cell, Table};
 
-/// The distances of the fit: short enough for the least power to rule, and well above the
-/// innermost panel.
-const WINDOW: Range<f64> = 1e-8..1e-5;
+/// The fit takes this many panels, from the first that is clear of the two limits below.
+const FITTED_PANELS: usize = 9;
+/// Nearer the tip than this, the error of the innermost panels shows.
+const LEAST_DISTANCE: f64 = 1e-8;
+/// A smaller difference is mostly rounding.
+const LEAST_DIFFERENCE: f64 = 1e-13;
 
 /// Each part: its name, its sign under reflection, and its families outside and inside the body.
 const PARTS: [(&str, f64, [Family; 2]); 2] = [
@@ -31,12 +34,12 @@ const PARTS: [(&str, f64, [Family; 2]); 2] = [
 pub fn run(setup: &Setup, record: &mut Record, angles: [f64; 2]) -> Result<()> {
     let mut table = Table::new(["degrees", "data", "part", "fitted", "predicted", "from"]);
     let mut values = Table::new(["degrees", "data", "x", "y", "φ1", "φ2"]);
-    let (mut charts, mut gap) = (Vec::new(), 0.0);
+    let (mut charts, mut gaps) = (Vec::new(), [0.0; 2]);
     for degrees in angles {
         let mut chart = Chart::new(
             format!("Powers at the {degrees}° tip"),
             Axis::log("distance r"),
-            Axis::log("|φ(2r) − φ(r)|"),
+            Axis::log("difference of φ between panels"),
         );
         for data in [Data::PointForces, Data::Generic] {
             record.progress(format!("density at {degrees}°, {}", data.name()));
@@ -60,26 +63,35 @@ pub fn run(setup: &Setup, record: &mut Record, angles: [f64; 2]) -> Result<()> {
                 charts.extend(component_charts(degrees, &nodes));
             }
             for (colour, (part, sign, families)) in PARTS.into_iter().enumerate() {
-                let changes = changes(&nodes, setup.degree, sign)?;
-                let fitted =
-                    fitted_power(changes.iter().copied().filter(|[r, _]| WINDOW.contains(r)));
                 let excited = if data == Data::Generic {
                     &families[..]
                 } else {
                     &families[..1]
                 };
-                let (predicted, origin) = least_power(degrees, setup.kappa(), excited)?;
-                gap = worst(gap, (fitted - predicted).abs());
+                let exponents = density_exponents(degrees.to_radians(), setup.kappa(), 4.0)?;
+                let predicted = exponents
+                    .iter()
+                    .find(|exponent| excited.contains(&exponent.family))
+                    .context("the families have no root below 4")?;
+                let differences =
+                    differences(&mirror_part(&nodes, setup.degree, sign)?, predicted.rigid);
+                let clear = differences
+                    .iter()
+                    .copied()
+                    .skip_while(|&[r, size]| r < LEAST_DISTANCE || size < LEAST_DIFFERENCE);
+                let fitted = fitted_power(clear.take(FITTED_PANELS));
+                let gap = &mut gaps[usize::from(predicted.value.im != 0.0)];
+                *gap = worst(*gap, (fitted - predicted.value.re).abs());
                 table.push([
                     Cell::fixed(degrees, 0),
                     data.name().into(),
                     part.into(),
                     Cell::fixed(fitted, 4),
-                    Cell::fixed(predicted, 4),
-                    origin.into(),
+                    exponent_cell(predicted.value, 4),
+                    predicted.family.to_string().into(),
                 ]);
-                let series =
-                    Series::line(format!("{}, {part}", data.name()), changes).with_colour(colour);
+                let series = Series::line(format!("{}, {part}", data.name()), differences)
+                    .with_colour(colour);
                 chart = chart.with_series(if data == Data::Generic {
                     series.dashed()
                 } else {
@@ -92,30 +104,25 @@ pub fn run(setup: &Setup, record: &mut Record, angles: [f64; 2]) -> Result<()> {
     record.table("density-powers", &table)?;
     record.data("density", &values)?;
     record.figure("density", &charts, 2)?;
+    let [real, complex] = gaps;
     record.check(
-        gap < 0.01,
-        format!("every fitted exponent is within 0.01 of its prediction (worst {gap:.1e})"),
+        real < 1e-3,
+        format!("every real exponent is fitted to 1e-3 (worst {real:.1e})"),
     );
+    record.check(
+        complex < 0.1,
+        format!("the complex one, whose power oscillates, is fitted to 0.1 ({complex:.1e})"),
+    );
+    record.departure("the innermost panels show no flattening or ripples");
     Ok(())
-}
-
-/// The least exponent of these families, or 1, which smooth data bring of themselves.
-fn least_power(degrees: f64, kappa: f64, families: &[Family]) -> Result<(f64, String)> {
-    let exponents = density_exponents(degrees.to_radians(), kappa, 1.0)?;
-    let least = exponents
-        .iter()
-        .find(|exponent| !exponent.rigid && families.contains(&exponent.family));
-    Ok(least.map_or((1.0, "smooth".into()), |exponent| {
-        (exponent.value.re, exponent.family.to_string())
-    }))
 }
 
 fn distance(node: &DensityNode) -> f64 {
     node.offset[0].hypot(node.offset[1])
 }
 
-/// The distance of the middle node of each graded panel, and the change of one part from there.
-fn changes(nodes: &[DensityNode], degree: usize, sign: f64) -> Result<Vec<[f64; 2]>> {
+/// The distance of the middle node of each graded panel, and one part of the density there.
+fn mirror_part(nodes: &[DensityNode], degree: usize, sign: f64) -> Result<Vec<(f64, Point)>> {
     // The innermost panel is as long as the next, so it is no part of the pattern.
     let mirrored = nodes
         .iter()
@@ -134,14 +141,28 @@ fn changes(nodes: &[DensityNode], degree: usize, sign: f64) -> Result<Vec<[f64; 
             [0.5 * (x + sign * image_x), 0.5 * (y - sign * image_y)],
         ));
     }
-    parts.first().context("the tip has no graded panels")?;
-    let change = |[(r, near), (_, far)]: [(f64, [f64; 2]); 2]| {
-        [r, (far[0] - near[0]).hypot(far[1] - near[1])]
+    Ok(parts)
+}
+
+/// The size of `φ(4r) − 3φ(2r) + 2φ(r)` against `r`. That cancels the linear term, which would
+/// blur a power near 1. To keep that term, it is the size of `φ(2r) − φ(r)`.
+fn differences(part: &[(f64, Point)], keep_linear: bool) -> Vec<[f64; 2]> {
+    let weights = if keep_linear {
+        [-1.0, 1.0, 0.0]
+    } else {
+        [2.0, -3.0, 1.0]
     };
-    Ok(parts
-        .windows(2)
-        .map(|pair| change([pair[0], pair[1]]))
-        .collect())
+    let difference = |panels: &[(f64, Point)]| {
+        let [x, y] = [0, 1].map(|axis| {
+            panels
+                .iter()
+                .zip(weights)
+                .map(|((_, value), weight)| weight * value[axis])
+                .sum::<f64>()
+        });
+        [panels[0].0, x.hypot(y)]
+    };
+    part.windows(3).map(difference).collect()
 }
 
 /// Both components round the boundary, and on the innermost panels.

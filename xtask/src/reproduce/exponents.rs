@@ -52,7 +52,8 @@ pub fn exponent_text(z: Complex64, decimals: usize) -> String {
     }
 }
 
-fn cell(z: Complex64, decimals: usize) -> Cell {
+/// The same in a table, which stores it in full.
+pub fn exponent_cell(z: Complex64, decimals: usize) -> Cell {
     Cell::rounded(exponent_text(z, decimals), z.to_string())
 }
 
@@ -79,9 +80,9 @@ pub fn run(setup: &Setup, record: &mut Record) -> Result<()> {
             table.push([
                 Cell::fixed(degrees, 0),
                 family.to_string().into(),
-                cell(paper, 4),
-                cell(first.value, 8),
-                next.map_or("".into(), |next| cell(next.value, 4)),
+                exponent_cell(paper, 4),
+                exponent_cell(first.value, 8),
+                next.map_or("".into(), |next| exponent_cell(next.value, 4)),
             ]);
         }
     }

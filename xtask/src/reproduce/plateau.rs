@@ -3,6 +3,7 @@
 
 use anyhow::Result;
 use corner_spectra::density_exponents;
+use sgn_solve::Grading;
 
 use super::case::{Case, Data, ROUNDING, Shape};
 use super::convergence::{chart, series, sweep};
@@ -26,7 +27,7 @@ pub fn run(setup: &Setup, record: &mut Record) -> Result<()> {
         "plain rule's power of ε_pan",
         "predicted",
     ]);
-    let mut points = Table::new(["shape", "ε_pan", "plain rule", "ours"]);
+    let mut points = Table::new(["shape", "rule", "ε_pan", "error"]);
     let (mut charts, mut claims) = (Vec::new(), Vec::new());
     for shape in [Shape::L, Shape::Droplet(270.0)] {
         let (case, paper, name) = (
@@ -35,13 +36,15 @@ pub fn run(setup: &Setup, record: &mut Record) -> Result<()> {
             shape.name(),
         );
         record.progress(&name);
-        let (plain, accurate) = (sweep(&case, true)?, sweep(&case, false)?);
-        for (&[tolerance, plain], &[_, accurate]) in plain.iter().zip(&accurate) {
-            points.push(
-                [name.as_str().into()]
-                    .into_iter()
-                    .chain([tolerance, plain, accurate].map(Cell::scientific)),
-            );
+        let (plain, accurate) = (plain_sweep(&case, paper.panel_tolerance)?, sweep(&case)?);
+        for (rule, sweep) in [("plain", &plain), ("ours", &accurate)] {
+            for point in sweep {
+                points.push(
+                    [name.as_str().into(), rule.into()]
+                        .into_iter()
+                        .chain(point.map(Cell::scientific)),
+                );
+            }
         }
         let [plain_error, error] = [&plain, &accurate].map(|sweep| {
             let point = sweep
@@ -89,4 +92,19 @@ pub fn run(setup: &Setup, record: &mut Record) -> Result<()> {
     }
     record.departure("the loss at a re-entrant corner is not intrinsic: accurate quadrature across the corner removes it");
     Ok(())
+}
+
+/// The plain rule's errors down to `last`. Condensation assumes accurate quadrature, so these need
+/// the full mesh, and are few.
+fn plain_sweep(case: &Case, last: f64) -> Result<Vec<[f64; 2]>> {
+    let measure = |tolerance: f64| {
+        let mut options = case.options(Grading::Full, Some(tolerance));
+        options.plain_across_corners = true;
+        Ok([tolerance, case.solve(&options)?.1])
+    };
+    let tolerances = [1e-3, 1e-6, 1e-7, 1e-8, 1e-9, 1e-12, 1e-15].into_iter();
+    tolerances
+        .filter(|&tolerance| tolerance >= last)
+        .map(measure)
+        .collect()
 }

@@ -69,6 +69,11 @@ impl Record {
                 .collect(),
             columns,
         );
+        self.picture(name, &picture)
+    }
+
+    /// Writes a picture as `NAME.png` and `NAME.svg`.
+    pub fn picture(&self, name: &str, picture: &Picture) -> Result<()> {
         let png = picture.to_png();
         if let Some(docs) = &self.docs {
             write(&docs.join(format!("images/paper-{name}.png")), &png)?;
