@@ -1,0 +1,13 @@
+//! Tests through the `sgn` binary, in one executable to keep linking short.
+
+mod compatibility;
+mod drawings;
+mod encodings;
+mod faults;
+mod loads;
+mod manual;
+mod outputs;
+mod properties;
+mod runner;
+mod shapes;
+mod theory;
