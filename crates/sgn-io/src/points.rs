@@ -45,7 +45,7 @@ impl Row<'_> {
     }
 
     fn is_comment(&self) -> bool {
-        self.cell(0).starts_with('#')
+        self.cell(0).starts_with('#') && !starts_with_failed_formula(&self.cells)
     }
 
     fn numeric_columns(&self) -> Vec<usize> {
@@ -80,6 +80,17 @@ impl Row<'_> {
     }
 }
 
+/// A spreadsheet's `#N/A`, `#DIV/0!` or `####` is a missing value, not a comment.
+fn starts_with_failed_formula(cells: &[&str]) -> bool {
+    let [first, second, ..] = cells else {
+        return false;
+    };
+    let is_code = first.ends_with(['!', '?']) && !first.contains(' ');
+    // `### Gauges` is a heading.
+    let is_overflow = first.starts_with("###") && !second.starts_with(char::is_alphabetic);
+    is_code || is_overflow || ["#N/A", "#NV", "#N/D", "#N/B"].contains(first)
+}
+
 /// Visits the rows from byte `start` on, until `visit` breaks.
 fn rows<T>(
     text: &str,
@@ -107,7 +118,9 @@ fn rows<T>(
                 && cells.iter().any(|cell| cell.eq_ignore_ascii_case("x"))
             {
                 cells.remove(0);
-            } else if cells.first().is_some_and(|cell| cell.starts_with('#')) {
+            } else if cells.first().is_some_and(|cell| cell.starts_with('#'))
+                && !starts_with_failed_formula(&cells)
+            {
                 cells.truncate(1);
             }
             offer(at - line.len()..at, cells)
@@ -360,11 +373,7 @@ impl Layout {
                 && word.parse::<f64>().is_err()
         };
         let [x, y] = self.columns.map(|column| row.cell(column));
-        // A spreadsheet's `#N/A` or `#DIV/0!` is a missing value, not a comment.
-        let failed_formula = row.cell(0).ends_with(['!', '?'])
-            || row.cell(0) == "#N/A"
-            || row.cell(0).starts_with("###");
-        (row.is_comment() && !(failed_formula && row.cells.len() > 1))
+        row.is_comment()
             || (first && self.headed && x == y && unit(x))
             || (row.columns_named("x") == [self.columns[0]]
                 && row.columns_named("y") == [self.columns[1]])
@@ -501,6 +510,9 @@ mod tests {
             ("x,y\n1,2\n\n\n3,\n", 5, "no y"),
             ("x,y\nnan,nan\n1,2\n", 2, "not a finite"),
             ("x,y\n1,2\n#DIV/0!,2\n", 3, "not a finite"),
+            ("#DIV/0!,2\n1,2\n", 1, "one number"),
+            ("1 2\n#N/A 3\n", 2, "not a finite"),
+            ("1;2\n####;####\n", 2, "not a finite"),
             ("x,y,note\n1,2,\"a\n3,4,b\n", 2, "never closed"),
         ] {
             let fault = &read_points("p", text.as_bytes()).unwrap_err().faults[0];

@@ -39,7 +39,7 @@ pub struct ProblemFile {
     pub parameters: Vec<(String, f64)>,
     /// Where results are wanted.
     pub request: Request,
-    /// What was skipped or joined in its drawings, in words for the user.
+    /// What was assumed about its encoding, or skipped or joined in its drawings, in words for the user.
     pub notes: Vec<String>,
     /// The drawings that were read.
     pub drawings: Vec<PathBuf>,
@@ -125,7 +125,12 @@ impl ReadOptions {
         let (text, root) = parse(name, bytes)?;
         let mut reader = Reader::new(&text);
         match reader.problem_file(name, &root, self) {
-            Some(file) if reader.findings.is_empty() => Ok(ProblemFile { text, ..file }),
+            Some(mut file) if reader.findings.is_empty() => {
+                if text::is_guessed(bytes) {
+                    file.notes.push("the file was read as Windows-1252; if a title or a name looks wrong, save it as UTF-8".into());
+                }
+                Ok(ProblemFile { text, ..file })
+            }
             _ => Err(InputError::new(name, &text, reader.findings)),
         }
     }

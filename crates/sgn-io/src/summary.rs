@@ -158,10 +158,15 @@ impl Results<'_> {
     }
 
     fn write_headlines(&self, out: &mut dyn Write, precision: &Precision) -> io::Result<()> {
+        let size = self.solution.problem().region().size();
         let describe = |peak: PeakStress| {
             let at = show_point(peak.at);
             match (peak.von_mises, peak.exponent) {
-                (Some(value), _) => format!("{} at {at}", precision.stress(value)),
+                (Some(value), _) => {
+                    // A maximum is flat, so its place is known to fewer digits than its value.
+                    let [x, y] = peak.at.map(|part| show_within(part, 1e-6 * size, 15));
+                    format!("{} at ({x}, {y})", precision.stress(value))
+                }
                 (None, Some(z)) if z.re < 1.0 => {
                     format!(
                         "unbounded at the corner {at}, as r^(z-1) with z = {}",
@@ -182,7 +187,6 @@ impl Results<'_> {
             writeln!(out, "Highest finite peak    {}", describe(spot))?;
         }
         if let Some(energy) = self.solution.energy() {
-            let size = self.solution.problem().region().size();
             let rounding = 1e-13 * precision.typical[0] * precision.typical[1] * size;
             writeln!(
                 out,

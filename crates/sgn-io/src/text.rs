@@ -46,6 +46,13 @@ pub(crate) fn decode(bytes: &[u8], limit: usize) -> Result<String, Finding> {
     })
 }
 
+/// Whether [`decode`] had to take the bytes for Windows-1252.
+pub(crate) fn is_guessed(bytes: &[u8]) -> bool {
+    Encoding::for_bom(bytes).is_none()
+        && unmarked_utf16(bytes).is_none()
+        && std::str::from_utf8(bytes).is_err()
+}
+
 pub(crate) fn too_large(limit: usize) -> Finding {
     Finding::new(format!(
         "the file is larger than the limit of {} MiB",

@@ -39,7 +39,12 @@ fn a_problem_reads_the_same_in_every_encoding_case_and_syntax() {
         .into_iter()
         .chain([recased.into_bytes()])
     {
-        let result = solve(bytes);
+        let result = solve(&bytes);
+        let is_latin = bytes.windows(2).any(|pair| pair == b"\xe4g");
+        assert_eq!(
+            result["warnings"].to_string().contains("Windows-1252"),
+            is_latin
+        );
         assert_eq!(result["title"], expected["title"]);
         same_answer(&expected, &result);
     }

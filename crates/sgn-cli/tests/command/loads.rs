@@ -308,7 +308,7 @@ fn parameters_are_set_and_recorded() {
         sgn("solve - --json --tolerance 1e-8 --threads 1", &problem).json()["tolerance"],
         1e-8
     );
-    sgn("solve - --set halve=2", &problem).refused(&["`halve`", "did you mean `half`"]);
+    sgn("solve - --set hlaf=2", &problem).refused(&["`hlaf`", "did you mean `half`"]);
     sgn("solve - --set half=1,5", &problem).refused(&["decimal point"]);
 }
 

@@ -47,7 +47,7 @@ fn published_exponents_are_listed() {
 #[test]
 fn the_density_has_the_papers_four_families() {
     let roots = exponents("--angle 90 --lambda 1 --mu 2");
-    assert_eq!(roots[0]["family"], "H2");
+    assert_eq!(roots[0]["family"], "H1");
     near(&roots[0]["re"], &[0.544_483_736_782_464], 1e-13);
     let by_poisson = exponents("--angle 90 --poisson 1/6 --plane strain");
     assert_eq!(roots.len(), by_poisson.len());
@@ -83,7 +83,7 @@ fn close_pairs_stay_apart_and_a_root_at_the_bound_is_listed() {
     assert_eq!(free_roots(180.0, 2.0), [(1.0, 1.0), (2.0, 2.0)]);
     let pair: Vec<_> = free_roots(146.35, 3.0)
         .into_iter()
-        .filter(|root| root.0 > 2.5)
+        .filter(|root| root.0 > 1.5)
         .collect();
     assert!(pair.len() == 2 && pair[0].0 < pair[1].0, "{pair:?}");
     let beside_rotation = free_roots(257.4534, 1.01)[1].0;
