@@ -12,7 +12,7 @@ use crate::number::significant;
 use crate::picture::{Path, Pen, Picture, Rectangle, Text};
 use crate::shading::{MOST_RINGS, draw_rings};
 use crate::sheet::{MARGIN, Sheet};
-use crate::symbols::{REACH, Site, Symbols};
+use crate::symbols::{REACH, SUPPORT_DEPTH, Site, Symbols};
 use crate::triangulation::window;
 use crate::vector::{Point, between, distance, norm, step, subtract, unit};
 
@@ -45,6 +45,7 @@ pub(crate) fn draw(
     let sheet = Sheet::new(
         window(region),
         padding,
+        [1.0; 2],
         [title, "Edges, supports, loads and panels"],
     );
     let groups = edge_groups(problem);
@@ -308,6 +309,8 @@ impl<'a> Diagram<'a> {
                 _ => {}
             }
         }
+        let is_held = condition.support([1.0, 0.0]) != Support::Free;
+        let clearance = if is_held { SUPPORT_DEPTH } else { 0.0 };
         let sites = self.sites(&group.edges, REACH + 4.0);
         for is_force in [true, false] {
             let vector = |point| {
@@ -323,15 +326,20 @@ impl<'a> Diagram<'a> {
                 .collect();
             let longest = vectors.iter().copied().map(norm).fold(0.0, f64::max);
             for (&(site, _), vector) in sites.iter().zip(vectors) {
-                symbols.arrow(site, vector.map(|part| part / longest), is_force);
+                let at = step(site.at, clearance * site.size, site.normal);
+                symbols.arrow(
+                    Site { at, ..site },
+                    vector.map(|part| part / longest),
+                    is_force,
+                );
             }
         }
         symbols.draw(picture, colour);
 
         let depths: &[f64] = match (group.is_active, condition.is_homogeneous()) {
             (false, _) => &[0.0],
-            (true, true) => &[0.0, 0.4 * REACH],
-            (true, false) => &[0.0, 0.5 * REACH, REACH],
+            (true, true) => &[0.0, SUPPORT_DEPTH],
+            (true, false) => &[0.0, clearance + 0.5 * REACH, clearance + REACH],
         };
         for (site, _) in self.sites(&group.edges, 6.0) {
             obstacles.extend(

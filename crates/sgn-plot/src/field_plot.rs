@@ -129,7 +129,7 @@ impl FieldPlot {
             format!(
                 "{} at {}",
                 number::within(value, error, 6),
-                number::point(at, size)
+                survey::peak_place(solution, at)
             )
         };
         match peak.von_mises {
@@ -142,13 +142,13 @@ impl FieldPlot {
                     _ => (", and can be at other corners", &[][..]),
                 };
                 let mut notes = vec![format!(
-                    "Stress is unbounded at {at}{others}. The top of the scale is not a peak."
+                    "Stress is unbounded at {at}{others}; no scale reaches that."
                 )];
                 let finite =
                     survey::finite_peak(solution).filter(|_| self.field == Field::VonMises);
-                notes.extend(
-                    finite.map(|peak| format!("The highest finite peak is {}.", stress_at(peak))),
-                );
+                notes.extend(finite.map(|peak| {
+                    format!("The highest finite peak on an edge is {}.", stress_at(peak))
+                }));
                 (notes, ringed.to_vec())
             }
             Some(value) if self.field == Field::VonMises => (

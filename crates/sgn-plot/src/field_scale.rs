@@ -46,6 +46,9 @@ pub(crate) fn scale(survey: &Survey<'_>, field: Field, given: Option<[f64; 2]>) 
         ]
     });
     let has_both_signs = (-low).min(high) > 0.05 * (high - low);
+    // A weak singularity may pass the scale only nearer its corner than any point of the mesh.
+    let is_unbounded =
+        field == Field::VonMises && survey.solution.peak_stress().von_mises.is_none();
     Scale {
         range: [low, high],
         map: if has_both_signs {
@@ -53,7 +56,7 @@ pub(crate) fn scale(survey: &Survey<'_>, field: Field, given: Option<[f64; 2]>) 
         } else {
             ColourMap::Sequential
         },
-        exceeded: [least < low - noise, most > high + noise],
+        exceeded: [least < low - noise, most > high + noise || is_unbounded],
     }
 }
 

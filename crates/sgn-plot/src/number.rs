@@ -31,9 +31,14 @@ pub(crate) fn within(value: f64, error: f64, digits: usize) -> String {
     significant(value, (sound as usize).min(digits))
 }
 
-/// A point, closely enough to find it in a part of this `size`. The space in it does not break.
+/// A point, closely enough to find it in a part of this `size`.
 pub(crate) fn point(point: [f64; 2], size: f64) -> String {
-    let [x, y] = point.map(|coordinate| within(coordinate, 1e-5 * size, 17));
+    point_within(point, 1e-5 * size)
+}
+
+/// A point whose coordinates are known to `error`. The space in it does not break.
+pub(crate) fn point_within(point: [f64; 2], error: f64) -> String {
+    let [x, y] = point.map(|coordinate| within(coordinate, error, 17));
     format!("({x},\u{a0}{y})")
 }
 

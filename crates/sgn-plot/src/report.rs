@@ -276,7 +276,11 @@ impl<'a> Results<'a> {
         let peak = solution.peak_stress();
         let at = number::point(peak.at, self.size);
         let peak = match (peak.von_mises, peak.exponent) {
-            (Some(value), _) => format!("{} at {at}", self.stress(value)),
+            (Some(value), _) => format!(
+                "{} at {}",
+                self.stress(value),
+                survey::peak_place(solution, peak.at)
+            ),
             (None, Some(z)) if z.re < 1.0 => format!(
                 "unbounded at {at}, where it grows as r^(z − 1) with z = {}",
                 exponent(z.re, z.im)
@@ -286,7 +290,7 @@ impl<'a> Results<'a> {
         };
         let mut facts = vec![("Peak von Mises stress", peak)];
         if let Some((value, at)) = survey::finite_peak(solution) {
-            let at = number::point(at, self.size);
+            let at = survey::peak_place(solution, at);
             facts.push((
                 "Highest finite peak",
                 format!("{} at {at}", self.stress(value)),

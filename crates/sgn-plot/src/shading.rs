@@ -5,6 +5,7 @@ use sgn_mesh::Region;
 use crate::colour::{self, INK, MUTED, WHITE};
 use crate::font;
 use crate::frame::{self, LABEL_SIZE, SMALL_SIZE};
+use crate::number::significant;
 use crate::picture::{Anchor, Path, Pen, Picture, Rectangle, Text};
 use crate::raster::Raster;
 use crate::scale::Scale;
@@ -55,10 +56,22 @@ impl Shading<'_> {
         } else {
             14.0
         };
-        let sheet = Sheet::new(window, padding, self.headings);
+        let stretch = sheet::stretch(window);
+        let sheet = Sheet::new(window, padding, stretch, self.headings);
         let right = 74.0 + frame::widest(&self.scale.ticks());
         let width = sheet.frame.area.max[0] + right - 2.0 * MARGIN;
-        let notes = font::wrapped(&self.notes.join(" "), SMALL_SIZE, width);
+        let mut notes = self.notes.clone();
+        for (axis, factor) in ["x", "y"]
+            .into_iter()
+            .zip(stretch)
+            .filter(|(_, factor)| *factor > 1.0)
+        {
+            notes.push(format!(
+                "The {axis} axis is stretched × {}.",
+                significant(factor, 6)
+            ));
+        }
+        let notes = font::wrapped(&notes.join(" "), SMALL_SIZE, width);
         let mut picture = sheet.picture(right, NOTE_ROW * notes.len() as f64 + 6.0);
 
         let place = |points: &[Point]| -> Vec<Point> {

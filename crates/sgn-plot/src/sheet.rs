@@ -2,12 +2,15 @@
 
 use crate::colour::MUTED;
 use crate::frame::{self, Frame, LABEL_SIZE, TITLE_SIZE, Ticks};
+use crate::number;
 use crate::picture::{Picture, Rectangle, Text};
 
 /// The most points that a part takes across and up.
 const ROOM: [f64; 2] = [680.0, 540.0];
 /// A slender part still gets a frame that its ticks and a colour bar fit.
 const LEAST_FRAME: [f64; 2] = [400.0, 200.0];
+/// The fewest points across a part in which its colours can be read.
+const THINNEST: f64 = 20.0;
 /// The left and right margin of running text.
 pub(crate) const MARGIN: f64 = 20.0;
 
@@ -20,7 +23,13 @@ pub(crate) struct Sheet {
 
 impl Sheet {
     /// Fits `window`, with `padding` points around it. An empty title or subtitle takes no room.
-    pub fn new(window: Rectangle, padding: f64, [title, subtitle]: [&str; 2]) -> Self {
+    /// Each axis is magnified by its `stretch`: 1, or as [`stretch`] gives it.
+    pub fn new(
+        window: Rectangle,
+        padding: f64,
+        stretch: [f64; 2],
+        [title, subtitle]: [&str; 2],
+    ) -> Self {
         let mut headings = Vec::new();
         let mut top = 14.0;
         for (line, size) in [title, subtitle]
@@ -41,6 +50,9 @@ impl Sheet {
         let window = window.grown(padding * unit);
         let size = [0, 1].map(|axis| (window.size()[axis] / unit).max(LEAST_FRAME[axis]).round());
         let mut frame = Frame::isometric(Rectangle::new([0.0; 2], size), window);
+        let (center, extent) = (frame.window.center(), frame.window.size());
+        let end = |side: f64| [0, 1].map(|axis| center[axis] + side * extent[axis] / stretch[axis]);
+        frame.window = Rectangle::around([-0.5, 0.5].map(end));
         let ticks = [0, 1].map(|axis| frame.linear_ticks(axis));
         frame.area = Rectangle::new(
             [frame::widest(&ticks[1]) + 40.0, top + 6.0].map(f64::ceil),
@@ -74,6 +86,14 @@ impl Sheet {
         self.frame.draw_axes(&mut picture, &self.ticks, ["x", "y"]);
         picture
     }
+}
+
+/// Round factors on the axes that give a slender part room to show its colours.
+pub(crate) fn stretch(window: Rectangle) -> [f64; 2] {
+    window.size().map(|side| match side / point_length(window) {
+        THINNEST.. => 1.0,
+        points => number::round_step(3.0 * THINNEST / points),
+    })
 }
 
 /// The length in the part that one point of the page stands for.

@@ -5,6 +5,7 @@ use sgn_solve::{Sample, Solution};
 
 use crate::error::PlotError;
 use crate::field::{Field, State};
+use crate::number;
 use crate::triangulation::{Fineness, Triangulation, triangulate};
 use crate::vector::{Point, doubled_area};
 
@@ -138,6 +139,12 @@ pub(crate) fn finite_peak(solution: &Solution) -> Option<(f64, Point)> {
     let is_unbounded = solution.peak_stress().von_mises.is_none();
     let spot = solution.hot_spot().filter(|_| is_unbounded)?;
     Some((spot.von_mises?, spot.at))
+}
+
+/// The place of a finite peak. A maximum is flat, so its place has half the digits of its value.
+pub(crate) fn peak_place(solution: &Solution, at: Point) -> String {
+    let share = solution.error_estimate().sqrt().clamp(1e-5, 1e-3);
+    number::point_within(at, share * solution.region().size())
 }
 
 fn state(sample: &Sample) -> State {

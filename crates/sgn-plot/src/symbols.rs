@@ -7,6 +7,9 @@ use crate::vector::{Point, cross, dot, norm, step, unit};
 /// The length of the longest arrow, and so how far symbols stand out from an edge.
 pub(crate) const REACH: f64 = 24.0;
 
+/// How far the symbol of a support stands out.
+pub(crate) const SUPPORT_DEPTH: f64 = 9.5;
+
 /// A place on an edge where a symbol goes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Site {

@@ -210,6 +210,22 @@ fn the_deformed_shape_moves_by_the_factor() {
 }
 
 #[test]
+fn a_slender_beam_is_stretched_and_shows_its_bending_stress() {
+    let outline = [[0.0, -0.5], [60.0, -0.5], [60.0, 0.5], [0.0, 0.5]];
+    let mut beam = Problem::new(
+        Region::bounded([Loop::polygon(outline)]).unwrap(),
+        material(),
+    );
+    beam.apply_everywhere(Condition::stress(Value::function("y", |at| at.y), 0.0, 0.0));
+    let reading = read(FieldPlot::new(Field::Sxx), &beam);
+    assert!(reading.words().contains("The y axis is stretched × 10."));
+    for y in [-0.45, -0.15, 0.25] {
+        assert!((reading.value([17.0, y]) - y).abs() < 0.02);
+    }
+    assert!(reading.is_blank([17.0, 0.52]));
+}
+
+#[test]
 fn bad_settings_are_refused() {
     let solution = solved(&ring());
     for [low, high] in [
