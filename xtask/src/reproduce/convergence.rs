@@ -27,11 +27,12 @@ pub fn sweep(case: &Case) -> Result<Vec<[f64; 2]>> {
 
 /// An empty chart of the error against `N`.
 pub fn chart(title: impl Into<String>) -> Chart {
-    Chart::new(
-        title,
-        Axis::linear("N, where ε_pan = 10⁻ᴺ"),
-        Axis::log("relative error E").with_range(5e-17, 1e-2),
-    )
+    Chart::new(title, Axis::linear("N, where ε_pan = 10⁻ᴺ"), error_axis())
+}
+
+/// One scale for every chart of `E`.
+pub fn error_axis() -> Axis {
+    Axis::log("relative error E").with_range(5e-17, 1e-3)
 }
 
 /// A sweep as a series of [`chart`].
@@ -100,9 +101,7 @@ pub fn run(setup: &Setup, record: &mut Record) -> Result<()> {
             "with generic data it ends within 2e-14 of the direct formulation (worst {generic:.1e})"
         ),
     );
-    record.departure(
-        "the error does not rise with the angle: re-entrant droplets reach rounding error too",
-    );
+    record.departure("re-entrant shapes reach rounding error too");
     Ok(())
 }
 

@@ -94,9 +94,9 @@ fn outline(shape: Shape, region: &Region, panels: &[Panel]) -> Chart {
         .map(|panel| panel.length(region))
         .fold(0.0, f64::max);
     let classes = [
-        ("longest", 0.51..2.0),
-        ("to 1/16 of it", 0.06..0.51),
-        ("shorter", 0.0..0.06),
+        ("over 1/2 the longest", 0.5..2.0),
+        ("over 1/16", 0.0625..0.5),
+        ("shorter", 0.0..0.0625),
     ];
     let chart = Chart::new(
         format!("Panels of the {}", shape.name()),
@@ -111,14 +111,11 @@ fn outline(shape: Shape, region: &Region, panels: &[Panel]) -> Chart {
             let members = panels
                 .iter()
                 .filter(|panel| shares.contains(&(panel.length(region) / longest)));
-            let trace = |panel: &Panel| {
-                [-1.0, -0.5, 0.0, 0.5, 1.0, f64::NAN].map(|s| {
-                    if s.is_nan() {
-                        [s; 2]
-                    } else {
-                        panel.point(region, s)
-                    }
-                })
+            // A NaN breaks the line.
+            let trace = |&panel: &Panel| {
+                (-8..=8)
+                    .map(move |step| panel.point(region, f64::from(step) / 8.0))
+                    .chain([[f64::NAN; 2]])
             };
             let ends = members
                 .clone()

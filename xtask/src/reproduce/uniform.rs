@@ -77,8 +77,8 @@ pub fn run(setup: &Setup, record: &mut Record) -> Result<()> {
             ScalarPlot::new(format!("The field in the {name}"), "|u|")
                 .picture(graded.region(), size)?,
         );
-        rows[1].push(error_picture(setup, "Uniform mesh", &uniform)?);
-        rows[2].push(error_picture(setup, "SGN", &graded)?);
+        rows[1].push(error_picture(setup, "Error on the uniform mesh", &uniform)?);
+        rows[2].push(error_picture(setup, "Error of SGN", &graded)?);
     }
     record.table("uniform", &table)?;
     record.picture(
@@ -113,7 +113,7 @@ fn error_picture(setup: &Setup, title: &str, solution: &Solution) -> Result<Pict
             .map(|error| (error / largest + 1e-17).log10())
             .collect()
     };
-    Ok(ScalarPlot::new(title, "log₁₀ of the relative error")
-        .with_range(-15.0, -3.0)
+    Ok(ScalarPlot::new(title, "log₁₀ relative error")
+        .with_range(-17.0, -5.0)
         .picture(solution.region(), digits)?)
 }
