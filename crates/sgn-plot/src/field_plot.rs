@@ -8,9 +8,9 @@ use crate::number::{self, significant};
 use crate::picture::{Picture, Rectangle};
 use crate::scale::{self, Scale};
 use crate::shading::{self, MOST_RINGS, Shading};
-use crate::survey::{self, Survey};
+use crate::survey::Survey;
 use crate::vector::{Point, step};
-use crate::{field_scale, triangulation};
+use crate::{accuracy, field_scale, triangulation};
 
 /// By how much displacements are magnified in a picture.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -125,11 +125,11 @@ impl FieldPlot {
         }
         let (peak, size) = (solution.peak_stress(), solution.region().size());
         let stress_at = |(value, at): (f64, Point)| {
-            let error = value * number::stress_error(solution.error_estimate());
+            let error = value * accuracy::stress_error(solution);
             format!(
                 "{} at {}",
                 number::within(value, error, 6),
-                survey::peak_place(solution, at)
+                accuracy::peak_place(solution, at)
             )
         };
         match peak.von_mises {
@@ -144,8 +144,9 @@ impl FieldPlot {
                 let mut notes = vec![format!(
                     "Stress is unbounded at {at}{others}; no scale reaches that."
                 )];
-                let finite =
-                    survey::finite_peak(solution).filter(|_| self.field == Field::VonMises);
+                let finite = survey
+                    .finite_peak()
+                    .filter(|_| self.field == Field::VonMises);
                 notes.extend(finite.map(|peak| {
                     format!("The highest finite peak on an edge is {}.", stress_at(peak))
                 }));

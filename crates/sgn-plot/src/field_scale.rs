@@ -21,7 +21,13 @@ pub(crate) fn scale(survey: &Survey<'_>, field: Field, given: Option<[f64; 2]>) 
     let [low, high] = given.unwrap_or_else(|| {
         if most - least <= noise {
             let middle = 0.5 * (least + most);
-            return [if middle.abs() <= noise { 0.0 } else { middle }; 2];
+            let digit = 10f64.powf(noise.log10().ceil());
+            let is_zero = middle.abs() <= noise;
+            return [if is_zero {
+                0.0
+            } else {
+                (middle / digit).round() * digit
+            }; 2];
         }
         let calm = field
             .is_stress()

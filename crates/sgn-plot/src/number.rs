@@ -42,12 +42,6 @@ pub(crate) fn point_within(point: [f64; 2], error: f64) -> String {
     format!("({x},\u{a0}{y})")
 }
 
-/// The relative error in stresses and forces that goes with an `estimate` for the displacement.
-/// It is capped, so that a rough solve still shows three or four digits.
-pub(crate) fn stress_error(estimate: f64) -> f64 {
-    (100.0 * estimate).clamp(1e-11, 1e-3)
-}
-
 /// The least of 1, 2 and 5 times a power of ten that is not below `least`.
 pub(crate) fn round_step(least: f64) -> f64 {
     let power = 10f64.powf(least.log10().floor());
@@ -64,7 +58,7 @@ pub(crate) fn ticks([low, high]: [f64; 2], step: f64) -> Vec<(f64, String)> {
     }
     let digits = (first.abs().max(last.abs()).max(1.0).log10() as usize + 2).min(16);
     // One notation for all, chosen by the largest.
-    let scientific = significant(first.abs().max(last.abs()) * step, digits).contains('e');
+    let scientific = significant(first.abs().max(last.abs()) * step, digits + 2).contains('e');
     let label = |value: f64| {
         let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
         let text = match value {

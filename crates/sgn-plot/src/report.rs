@@ -10,9 +10,9 @@ use crate::field::Field;
 use crate::field_plot::{Deformation, FieldPlot};
 use crate::number::{self, significant, within};
 use crate::page::Page;
-use crate::survey::{self, Survey};
-use crate::vector::norm;
-use crate::{diagram, shading};
+use crate::survey::Survey;
+use crate::vector::{Point, norm};
+use crate::{accuracy, diagram, shading};
 
 /// The most digits that a result is shown to.
 const DIGITS: usize = 7;
@@ -241,12 +241,13 @@ struct Results<'a> {
     /// Stress below this is rounding error.
     stress_noise: f64,
     displacement_error: f64,
+    finite_peak: Option<(f64, Point)>,
 }
 
 impl<'a> Results<'a> {
     fn new(survey: &Survey<'a>) -> Self {
         let solution = survey.solution;
-        let error = number::stress_error(solution.error_estimate());
+        let error = accuracy::stress_error(solution);
         Results {
             solution,
             size: solution.region().size(),
@@ -254,6 +255,7 @@ impl<'a> Results<'a> {
             typical_stress: survey.typical_stress(),
             stress_noise: survey.noise(Field::VonMises),
             displacement_error: 0.01 * error * survey.largest_displacement(),
+            finite_peak: survey.finite_peak(),
         }
     }
 
@@ -279,7 +281,7 @@ impl<'a> Results<'a> {
             (Some(value), _) => format!(
                 "{} at {}",
                 self.stress(value),
-                survey::peak_place(solution, peak.at)
+                accuracy::peak_place(solution, peak.at)
             ),
             (None, Some(z)) if z.re < 1.0 => format!(
                 "unbounded at {at}, where it grows as r^(z − 1) with z = {}",
@@ -289,8 +291,8 @@ impl<'a> Results<'a> {
             (None, None) => format!("unbounded at {at}"),
         };
         let mut facts = vec![("Peak von Mises stress", peak)];
-        if let Some((value, at)) = survey::finite_peak(solution) {
-            let at = survey::peak_place(solution, at);
+        if let Some((value, at)) = self.finite_peak {
+            let at = accuracy::peak_place(solution, at);
             facts.push((
                 "Highest finite peak",
                 format!("{} at {at}", self.stress(value)),
@@ -367,6 +369,18 @@ impl<'a> Results<'a> {
         );
     }
 
+    /// Loads that jump can make stress unbounded at a corner whose exponents are harmless.
+    fn character(&self, corner: &Corner) -> &'static str {
+        let peak = self.solution.peak_stress();
+        let has_value = || self.solution.sample_edge(corner.edge, 0.0).stress.is_some();
+        match peak.von_mises {
+            _ if corner.singular => "singular",
+            None if peak.at == corner.at => "singular",
+            None if !has_value() => "no one value",
+            _ => "bounded",
+        }
+    }
+
     fn list_corners(&self, page: &mut Page) {
         page.heading("Corners");
         let mut corners: Vec<&Corner> = self.solution.corners().iter().collect();
@@ -396,12 +410,7 @@ impl<'a> Results<'a> {
             [
                 number::point(corner.at, self.size),
                 format!("{}-{}", corner.supports[0], corner.supports[1]),
-                if corner.singular {
-                    "singular"
-                } else {
-                    "bounded"
-                }
-                .to_owned(),
+                self.character(corner).to_owned(),
                 format!("{}°", significant(corner.angle.to_degrees(), 6)),
                 exponents.join(", "),
                 factor(0, corner.k1),

@@ -3,9 +3,9 @@
 use rayon::prelude::*;
 use sgn_solve::{Sample, Solution};
 
+use crate::accuracy;
 use crate::error::PlotError;
 use crate::field::{Field, State};
-use crate::number;
 use crate::triangulation::{Fineness, Triangulation, triangulate};
 use crate::vector::{Point, doubled_area};
 
@@ -43,9 +43,10 @@ impl<'a> Survey<'a> {
                 .iter()
                 .map(state),
         );
-        let singular = (solution.corners().iter())
-            .filter(|corner| corner.singular)
-            .map(|corner| mesh.vertex(corner.edge))
+        let peak = solution.peak_stress().corner;
+        let singular = (solution.corners().iter().enumerate())
+            .filter(|(index, corner)| corner.singular || peak == Some(*index))
+            .map(|(_, corner)| mesh.vertex(corner.edge))
             .filter(|&point| states[point].stress[0].is_nan())
             .collect();
         Ok(Survey {
@@ -54,6 +55,15 @@ impl<'a> Survey<'a> {
             states,
             singular,
         })
+    }
+
+    /// The value and place of the highest finite peak of von Mises stress, if the true one is unbounded.
+    pub fn finite_peak(&self) -> Option<(f64, Point)> {
+        if self.solution.peak_stress().von_mises.is_some() {
+            return None;
+        }
+        let spot = self.solution.hot_spot()?;
+        Some((spot.von_mises?, spot.at))
     }
 
     /// A field at each point of the mesh.
@@ -103,9 +113,9 @@ impl<'a> Survey<'a> {
 
     /// Differences in a field below this are taken for the solver's error.
     ///
-    /// The estimate is capped, so that a rough solve cannot pass off a real variation as none.
+    /// The error is capped, so that a rough solve cannot pass off a real variation as none.
     pub fn noise(&self, field: Field) -> f64 {
-        let error = self.solution.error_estimate().clamp(1e-12, 1e-6);
+        let error = accuracy::displacement_error(self.solution).clamp(1e-12, 1e-6);
         if !field.is_stress() {
             return 10.0 * error * self.largest_displacement();
         }
@@ -132,19 +142,6 @@ impl<'a> Survey<'a> {
             stress: stress.map(|part| part / total),
         }
     }
-}
-
-/// The value and place of the highest finite peak of von Mises stress, if the true one is unbounded.
-pub(crate) fn finite_peak(solution: &Solution) -> Option<(f64, Point)> {
-    let is_unbounded = solution.peak_stress().von_mises.is_none();
-    let spot = solution.hot_spot().filter(|_| is_unbounded)?;
-    Some((spot.von_mises?, spot.at))
-}
-
-/// The place of a finite peak. A maximum is flat, so its place has half the digits of its value.
-pub(crate) fn peak_place(solution: &Solution, at: Point) -> String {
-    let share = solution.error_estimate().sqrt().clamp(1e-5, 1e-3);
-    number::point_within(at, share * solution.region().size())
 }
 
 fn state(sample: &Sample) -> State {

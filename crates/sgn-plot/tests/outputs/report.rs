@@ -6,9 +6,9 @@ use std::process::Command;
 use base64::Engine;
 use serde_json::{Value, json};
 use sgn_plot::{Field, FieldPlot, Report};
-use sgn_solve::{Options, solve};
+use sgn_solve::{Condition, Loop, Options, Problem, Region, solve};
 
-use crate::problems::{MARKUP, bracket, hole, solved};
+use crate::problems::{MARKUP, bracket, hole, material, solved};
 
 /// What `inspect.js` finds when Chromium shows the page at the width of a phone.
 fn inspect(html: &str) -> Value {
@@ -122,6 +122,29 @@ fn a_smooth_hole_has_a_finite_peak() {
     assert!(
         html.contains("no corners") && html.contains("no supports") && html.contains("σxx = 1,")
     );
+}
+
+#[test]
+fn a_corner_where_a_shear_load_stops_is_not_called_bounded() {
+    let outline = [[0., 0.], [4., 0.], [4., 2.], [2., 2.], [1., 2.], [0., 2.]];
+    let outline = Loop::polygon(outline).with_names(["base", "", "", "patch", "", "base"]);
+    let mut problem = Problem::new(Region::bounded([outline]).unwrap(), material());
+    problem.apply("base", Condition::roller()).unwrap();
+    problem
+        .apply("patch", Condition::traction(5.0, 0.0))
+        .unwrap();
+    let html = Report::new("").html(&solved(&problem)).unwrap();
+    assert!(html.contains("grows as log r"));
+    for (at, is_bounded) in [
+        ("(1,\u{a0}2)<", false),
+        ("(2,\u{a0}2)<", false),
+        ("(4,\u{a0}2)<", true),
+    ] {
+        let row = html
+            .lines()
+            .find(|line| line.starts_with("<tr>") && line.contains(at));
+        assert_eq!(row.unwrap().contains("bounded"), is_bounded, "{at}");
+    }
 }
 
 #[test]
