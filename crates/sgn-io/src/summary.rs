@@ -40,9 +40,11 @@ impl Precision {
             })
             .collect();
         let error = solution.error_estimate().max(1e-13);
+        // Beside a vertex, stress can use up its tolerance while the displacement is far better.
+        let stress_error = 100.0 * error.max(solution.options().tolerance.min(1e-10));
         Self {
             // A poor solution keeps three digits, under its verdict: a 0 would mislead more.
-            relative: [error.min(1e-4), (100.0 * error).min(1e-4)],
+            relative: [error.min(1e-4), stress_error.min(1e-4)],
             typical: [0, 1]
                 .map(|kind| sizes.iter().map(|size| size[kind]).sum::<f64>() / sizes.len() as f64),
         }

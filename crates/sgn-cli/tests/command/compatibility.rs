@@ -53,6 +53,10 @@ fn extends(old: &Value, new: &Value, path: &str) {
                 .zip(list(new))
                 .for_each(|(old, new)| extends(old, new, path));
         }
+        Value::Number(_) if path.ends_with(".principal_angle") => {
+            let turn = (number(old) - number(new)).to_radians();
+            assert!(turn.sin().abs() < 1e-6, "{path}: {old} is now {new}");
+        }
         // The stored problems have values of order one. A maximum's place is known to half its digits.
         Value::Number(_) => {
             let allowed = if path.ends_with("peak_stress.at") || path.ends_with("hot_spot.at") {

@@ -43,7 +43,7 @@ fn misspellings_get_the_nearest_valid_word() {
             "presure",
             &["line 10", "did you mean `pressure`"],
         ),
-        ("on = [", "edges = [", &["did you mean `on`"]),
+        ("\non =", "\nedges =", &["did you mean `on`"]),
         ("-1", "'-sine(y)'", &["did you mean `sin`"]),
         ("-1", "'2y'", &["product"]),
         ("0.3", "0,3", &["line 3", "decimal point"]),
