@@ -11,7 +11,7 @@ use crate::labels::Labeller;
 use crate::number::significant;
 use crate::picture::{Path, Pen, Picture, Rectangle, Text};
 use crate::shading::{MOST_RINGS, draw_rings};
-use crate::sheet::{MARGIN, Sheet};
+use crate::sheet::{MARGIN, Room, Sheet};
 use crate::symbols::{REACH, SUPPORT_DEPTH, Site, Symbols};
 use crate::triangulation::window;
 use crate::vector::{Point, between, distance, norm, step, subtract, unit};
@@ -44,6 +44,7 @@ pub(crate) fn draw(
     };
     let sheet = Sheet::new(
         window(region),
+        Room::USUAL,
         padding,
         [1.0; 2],
         [title, "Edges, supports, loads and panels"],

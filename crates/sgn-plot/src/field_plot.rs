@@ -8,6 +8,7 @@ use crate::number::{self, significant};
 use crate::picture::{Picture, Rectangle};
 use crate::scale::{self, Scale};
 use crate::shading::{self, MOST_RINGS, Shading};
+use crate::sheet::Room;
 use crate::survey::Survey;
 use crate::vector::{Point, step};
 use crate::{accuracy, field_scale, triangulation};
@@ -71,7 +72,7 @@ impl FieldPlot {
     pub fn picture(&self, solution: &Solution) -> Result<Picture, PlotError> {
         self.draw(&Survey::new(
             solution,
-            shading::fineness(solution.region()),
+            shading::fineness(solution.region(), Room::USUAL),
         )?)
     }
 
@@ -101,6 +102,7 @@ impl FieldPlot {
             mesh: &survey.mesh,
             moved,
             is_exterior: solution.region().is_exterior(),
+            room: Room::USUAL,
             scale,
             headings: [&self.title, &subtitle],
             label: self.field.label(),

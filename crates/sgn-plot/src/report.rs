@@ -10,6 +10,7 @@ use crate::field::Field;
 use crate::field_plot::{Deformation, FieldPlot};
 use crate::number::{self, significant, within};
 use crate::page::Page;
+use crate::sheet::Room;
 use crate::survey::Survey;
 use crate::vector::{Point, norm};
 use crate::{accuracy, diagram, shading};
@@ -93,7 +94,7 @@ impl Report {
     ///
     /// As for [`FieldPlot::picture`].
     pub fn html(&self, solution: &Solution) -> Result<String, PlotError> {
-        let survey = Survey::new(solution, shading::fineness(solution.region()))?;
+        let survey = Survey::new(solution, shading::fineness(solution.region(), Room::USUAL))?;
         let results = Results::new(&survey);
         let mut page = Page::new(if self.title.trim().is_empty() {
             "Stress report"

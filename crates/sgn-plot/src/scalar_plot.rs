@@ -7,6 +7,7 @@ use crate::error::PlotError;
 use crate::picture::Picture;
 use crate::scale::{self, Scale};
 use crate::shading::{self, Shading};
+use crate::sheet::Room;
 use crate::triangulation::triangulate;
 
 /// A picture of any scalar over a region, such as the logarithm of an error.
@@ -26,6 +27,7 @@ pub struct ScalarPlot {
     title: String,
     label: String,
     range: Option<[f64; 2]>,
+    room: Room,
 }
 
 impl ScalarPlot {
@@ -35,6 +37,7 @@ impl ScalarPlot {
             title: title.into(),
             label: label.into(),
             range: None,
+            room: Room::USUAL,
         }
     }
 
@@ -42,6 +45,14 @@ impl ScalarPlot {
     #[must_use]
     pub fn with_range(mut self, low: f64, high: f64) -> Self {
         self.range = Some([low, high]);
+        self
+    }
+
+    /// Sets the most points that the region takes, each side within 160 to 2000; axes and the bar are
+    /// added. The default is 680 by 540, and a PNG has two pixels to a point.
+    #[must_use]
+    pub fn with_size(mut self, width: u32, height: u32) -> Self {
+        self.room = Room([width, height].map(|side| f64::from(side.clamp(160, 2000))));
         self
     }
 
@@ -57,7 +68,7 @@ impl ScalarPlot {
         values: impl FnOnce(&[[f64; 2]]) -> Vec<f64>,
     ) -> Result<Picture, PlotError> {
         let range = self.range.map(scale::checked).transpose()?;
-        let mesh = triangulate(region, &[], shading::fineness(region))?;
+        let mesh = triangulate(region, &[], shading::fineness(region, self.room))?;
         let mut values = values(&mesh.points);
         if values.len() != mesh.points.len() {
             return Err(PlotError::ValueCount {
@@ -84,6 +95,7 @@ impl ScalarPlot {
             mesh: &mesh,
             moved: None,
             is_exterior: region.is_exterior(),
+            room: self.room,
             scale,
             headings: [&self.title, ""],
             label: &self.label,

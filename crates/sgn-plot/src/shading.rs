@@ -9,7 +9,7 @@ use crate::number::significant;
 use crate::picture::{Anchor, Path, Pen, Picture, Rectangle, Text};
 use crate::raster::Raster;
 use crate::scale::Scale;
-use crate::sheet::{self, MARGIN, Sheet};
+use crate::sheet::{MARGIN, Room, Sheet};
 use crate::triangulation::{self, Fineness, Triangulation};
 use crate::vector::Point;
 
@@ -18,8 +18,8 @@ const NOTE_ROW: f64 = 17.0;
 pub(crate) const MOST_RINGS: usize = 40;
 
 /// Triangles so small that neither they nor the chords of a curve show.
-pub(crate) fn fineness(region: &Region) -> Fineness {
-    let point = sheet::point_length(triangulation::window(region));
+pub(crate) fn fineness(region: &Region, room: Room) -> Fineness {
+    let point = room.point_length(triangulation::window(region));
     Fineness {
         coarsest: 7.0 * point,
         finest: 0.5 * point,
@@ -36,6 +36,7 @@ pub(crate) struct Shading<'a> {
     pub moved: Option<Vec<Point>>,
     /// Whether the last loop only cuts off an infinite body.
     pub is_exterior: bool,
+    pub room: Room,
     pub scale: Scale,
     pub headings: [&'a str; 2],
     /// What the colour bar measures.
@@ -56,8 +57,8 @@ impl Shading<'_> {
         } else {
             14.0
         };
-        let stretch = sheet::stretch(window);
-        let sheet = Sheet::new(window, padding, stretch, self.headings);
+        let stretch = self.room.stretch(window);
+        let sheet = Sheet::new(window, self.room, padding, stretch, self.headings);
         let right = 74.0 + frame::widest(&self.scale.ticks());
         let width = sheet.frame.area.max[0] + right - 2.0 * MARGIN;
         let mut notes = self.notes.clone();

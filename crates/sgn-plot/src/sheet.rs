@@ -5,14 +5,39 @@ use crate::frame::{self, Frame, LABEL_SIZE, TITLE_SIZE, Ticks};
 use crate::number;
 use crate::picture::{Picture, Rectangle, Text};
 
-/// The most points that a part takes across and up.
-const ROOM: [f64; 2] = [680.0, 540.0];
-/// A slender part still gets a frame that its ticks and a colour bar fit.
-const LEAST_FRAME: [f64; 2] = [400.0, 200.0];
-/// The fewest points across a part in which its colours can be read.
-const THINNEST: f64 = 20.0;
 /// The left and right margin of running text.
 pub(crate) const MARGIN: f64 = 20.0;
+
+/// The most points that a part takes across and up.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Room(pub [f64; 2]);
+
+impl Room {
+    pub const USUAL: Room = Room([680.0, 540.0]);
+
+    /// The length in the part that one point of the page stands for.
+    pub fn point_length(self, window: Rectangle) -> f64 {
+        let [width, height] = window.size();
+        (width / self.0[0]).max(height / self.0[1])
+    }
+
+    /// A slender part still gets a frame that its ticks and a colour bar fit.
+    fn least_frame(self) -> [f64; 2] {
+        [self.0[0].min(400.0), self.0[1].min(200.0)]
+    }
+
+    /// Round factors on the axes that make a slender part wide enough to show its colours.
+    pub fn stretch(self, window: Rectangle) -> [f64; 2] {
+        let [width, height] = self.least_frame();
+        let thinnest = 0.1 * width.min(height);
+        window
+            .size()
+            .map(|side| match side / self.point_length(window) {
+                points if points >= thinnest => 1.0,
+                points => number::round_step(3.0 * thinnest / points),
+            })
+    }
+}
 
 pub(crate) struct Sheet {
     pub frame: Frame,
@@ -23,9 +48,10 @@ pub(crate) struct Sheet {
 
 impl Sheet {
     /// Fits `window`, with `padding` points around it. An empty title or subtitle takes no room.
-    /// Each axis is magnified by its `stretch`: 1, or as [`stretch`] gives it.
+    /// Each axis is magnified by its `stretch`: 1, or as [`Room::stretch`] gives it.
     pub fn new(
         window: Rectangle,
+        room: Room,
         padding: f64,
         stretch: [f64; 2],
         [title, subtitle]: [&str; 2],
@@ -46,9 +72,9 @@ impl Sheet {
             top += 1.2 * size + 6.0;
         }
 
-        let unit = point_length(window);
+        let (unit, least) = (room.point_length(window), room.least_frame());
         let window = window.grown(padding * unit);
-        let size = [0, 1].map(|axis| (window.size()[axis] / unit).max(LEAST_FRAME[axis]).round());
+        let size = [0, 1].map(|axis| (window.size()[axis] / unit).max(least[axis]).round());
         let mut frame = Frame::isometric(Rectangle::new([0.0; 2], size), window);
         let (center, extent) = (frame.window.center(), frame.window.size());
         let end = |side: f64| [0, 1].map(|axis| center[axis] + side * extent[axis] / stretch[axis]);
@@ -86,18 +112,4 @@ impl Sheet {
         self.frame.draw_axes(&mut picture, &self.ticks, ["x", "y"]);
         picture
     }
-}
-
-/// Round factors on the axes that give a slender part room to show its colours.
-pub(crate) fn stretch(window: Rectangle) -> [f64; 2] {
-    window.size().map(|side| match side / point_length(window) {
-        THINNEST.. => 1.0,
-        points => number::round_step(3.0 * THINNEST / points),
-    })
-}
-
-/// The length in the part that one point of the page stands for.
-pub(crate) fn point_length(window: Rectangle) -> f64 {
-    let [width, height] = window.size();
-    (width / ROOM[0]).max(height / ROOM[1])
 }

@@ -259,7 +259,9 @@ fn a_scalar_of_the_callers_may_be_missing_or_infinite() {
         ..-1.5 => f64::NEG_INFINITY,
         _ => x,
     };
-    let plot = ScalarPlot::new(MARKUP, "error").with_range(-2.0, 2.0);
+    let plot = ScalarPlot::new(MARKUP, "error")
+        .with_range(-2.0, 2.0)
+        .with_size(900, 400);
     let reading = Reading::new(
         &plot
             .picture(ring().region(), |points| points.iter().map(value).collect())
@@ -267,6 +269,8 @@ fn a_scalar_of_the_callers_may_be_missing_or_infinite() {
     );
     assert!((reading.value([1.25, 0.3]) - 1.25).abs() < 0.03);
     assert!(reading.is_blank([0.0, 1.8]));
+    let height = reading.place([0.0, -2.0])[1] - reading.place([0.0, 2.0])[1];
+    assert!((height - 400.0).abs() < 1.0);
     assert!(reading.value([0.0, -1.8]) < -2.0);
     assert!(reading.words().contains(MARKUP));
 }
