@@ -1,5 +1,6 @@
 //! Results for a person: the verdict first, and no more digits than are known.
 
+use std::collections::HashSet;
 use std::io::{self, Write};
 
 use sgn_solve::{Corner, PeakStress, Sample, Solution, WarningKind};
@@ -39,14 +40,18 @@ impl Precision {
                 ]
             })
             .collect();
+        let [displacement, stress] = [0, 1]
+            .map(|kind| sizes.iter().map(|size| size[kind]).sum::<f64>() / sizes.len() as f64);
+        // A rigid motion has no stress to judge by, only the rounding of its displacement.
+        let problem = solution.problem();
+        let straining = problem.material().young() * displacement / problem.region().size();
         let error = solution.error_estimate().max(1e-13);
         // Beside a vertex, stress can use up its tolerance while the displacement is far better.
         let stress_error = 100.0 * error.max(solution.options().tolerance.min(1e-10));
         Self {
             // A poor solution keeps three digits, under its verdict: a 0 would mislead more.
             relative: [error.min(1e-4), stress_error.min(1e-4)],
-            typical: [0, 1]
-                .map(|kind| sizes.iter().map(|size| size[kind]).sum::<f64>() / sizes.len() as f64),
+            typical: [displacement, stress.max(1e-5 * straining)],
         }
     }
 
@@ -146,6 +151,14 @@ impl Results<'_> {
             solution.error_estimate(),
             counted(solution.unknowns(), "unknown"),
         )?;
+        // The estimate is of the displacement, and the shortfall may be in the stress alone.
+        if !solution.meets_tolerance() && solution.error_estimate() <= solution.options().tolerance
+        {
+            writeln!(
+                out,
+                "The displacement meets it, but the stress does not: see the warning"
+            )?;
+        }
         if solution
             .warnings()
             .iter()
@@ -180,6 +193,9 @@ impl Results<'_> {
             }
         };
         let peak = self.solution.peak_stress();
+        if peak.von_mises == Some(0.0) {
+            return writeln!(out, "\nNo stress anywhere: nothing loads the body");
+        }
         writeln!(out, "\nPeak von Mises stress  {}", describe(peak))?;
         if let Some(spot) = self
             .solution
@@ -188,7 +204,7 @@ impl Results<'_> {
         {
             writeln!(out, "Highest finite peak    {}", describe(spot))?;
         }
-        if let Some(energy) = self.solution.energy() {
+        if let Some(energy) = self.solution.energy().filter(|energy| energy.is_finite()) {
             let rounding = 1e-13 * precision.typical[0] * precision.typical[1] * size;
             writeln!(
                 out,
@@ -350,6 +366,22 @@ impl Results<'_> {
         Ok(())
     }
 
+    /// Whether a run of edges has one, which may lie between two samples.
+    fn touches_singular_corner(&self, trace: &Trace<'_>) -> bool {
+        let region = self.solution.problem().region();
+        let edges: HashSet<usize> = trace
+            .stops
+            .iter()
+            .filter_map(|(station, _)| Some(station.on?.0))
+            .collect();
+        self.solution.corners().iter().any(|corner| {
+            corner.singular
+                && [corner.edge, region.previous(corner.edge)]
+                    .iter()
+                    .any(|edge| edges.contains(edge))
+        })
+    }
+
     fn write_traces(&self, out: &mut dyn Write, precision: &Precision) -> io::Result<()> {
         if self.traces.is_empty() {
             return Ok(());
@@ -369,11 +401,13 @@ impl Results<'_> {
             let Some((highest, at, _)) = known.clone().max_by(|a, b| a.0.total_cmp(&b.0)) else {
                 return vec![label, "no sample has a stress".into()];
             };
-            let meets_singularity = trace
+            let has_gap = trace
                 .stops
                 .iter()
                 .any(|(_, sample)| sample.displacement.is_some() && sample.stress.is_none());
-            let remark = if meets_singularity {
+            let remark = if self.touches_singular_corner(trace) {
+                "(not the peak: it meets a singular corner)"
+            } else if has_gap {
                 "(leaves out a vertex where stress has no one value)"
             } else {
                 ""

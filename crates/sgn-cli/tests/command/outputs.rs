@@ -22,6 +22,36 @@ fn the_summary_has_what_an_engineer_looks_for() {
 }
 
 #[test]
+fn the_summary_gives_no_number_that_would_mislead() {
+    mentions(
+        &sgn("solve -", format!("{MATERIAL}{SQUARE}")).text(),
+        &["nothing loads the body"],
+    );
+
+    // The re-entrant corner falls between two samples.
+    let bracket = example("l-bracket").replace("\"tip\", \"\", \"\"", "'tip', 'inner', 'inner'");
+    let bracket = bracket.replace("[\"\", 'tip'", "['sole', 'tip'");
+    let summary = sgn("solve - --edge inner --edge sole --samples 4", bracket).text();
+    let row = |name| {
+        summary
+            .lines()
+            .find(|line| line.trim().starts_with(name))
+            .unwrap()
+    };
+    assert!(
+        row("inner").contains("not the peak") && !row("sole").contains("not the peak"),
+        "{summary}"
+    );
+
+    let turned = format!(
+        "{MATERIAL}{SQUARE}[[condition]]\ndisplacement = ['1 - y', 'x']\n[output]\npoints = [[0.5, 0.5]]"
+    );
+    let summary = sgn("solve -", turned).text();
+    let cells: Vec<&str> = summary.lines().last().unwrap().split_whitespace().collect();
+    assert_eq!(cells[2..], ["0.5", "0.5", "0", "0", "0", "0", "0", "0"]);
+}
+
+#[test]
 fn the_table_has_the_numbers_of_the_json_and_reads_back() {
     let folder = Folder::new();
     folder.write(
