@@ -20,11 +20,18 @@ pub struct Record {
 
 impl Record {
     pub fn new(folder: &Path, rewrite_docs: bool) -> Result<Self> {
-        fs::create_dir_all(folder)
-            .with_context(|| format!("cannot make the folder {}", folder.display()))?;
+        let docs = rewrite_docs.then(|| crate::project_root().join("docs"));
+        for folder in docs
+            .iter()
+            .map(|docs| docs.join("images"))
+            .chain([folder.to_owned()])
+        {
+            fs::create_dir_all(&folder)
+                .with_context(|| format!("cannot make the folder {}", folder.display()))?;
+        }
         Ok(Self {
             folder: folder.to_owned(),
-            docs: rewrite_docs.then(|| crate::project_root().join("docs")),
+            docs,
             failures: Vec::new(),
         })
     }

@@ -13,6 +13,9 @@ use crate::table::{Cell, Table};
 const PAPER_ERRORS: [f64; 3] = [5.2073e-8, 4.0626e-6, 2.1345e-4];
 const PAPER_DOFS: usize = 320;
 
+/// The room for each body, small enough for nine pictures to be read together.
+const SIZE: u32 = 260;
+
 pub fn run(setup: &Setup, record: &mut Record) -> Result<()> {
     let mut table = Table::new([
         "shape",
@@ -75,6 +78,7 @@ pub fn run(setup: &Setup, record: &mut Record) -> Result<()> {
         };
         rows[0].push(
             ScalarPlot::new(format!("The field in the {name}"), "|u|")
+                .with_size(SIZE, SIZE)
                 .picture(graded.region(), size)?,
         );
         rows[1].push(error_picture(setup, "Error on the uniform mesh", &uniform)?);
@@ -114,6 +118,7 @@ fn error_picture(setup: &Setup, title: &str, solution: &Solution) -> Result<Pict
             .collect()
     };
     Ok(ScalarPlot::new(title, "log₁₀ relative error")
+        .with_size(SIZE, SIZE)
         .with_range(-17.0, -5.0)
         .picture(solution.region(), digits)?)
 }
