@@ -2,4 +2,5 @@
 
 pub mod classics;
 pub mod exact;
+pub mod random;
 pub mod references;

@@ -34,7 +34,7 @@ pub(crate) fn vertex_displacement(state: &State, edge: usize) -> Complex64 {
         .site_at(edge)
         .filter(|&site| is_direct && state.deepest(site) > 0)
     {
-        Some(site) if state.loads.zones[site].free.is_empty() => state.loads.zones[site].shift,
+        Some(site) if state.layout().sites[site].free.is_empty() => state.loads.zones[site].shift,
         Some(site) => state.descent(site, usize::MAX).vertex_value(),
         None => {
             on_edge(state, edge, Station::new(End::Start, 0.0))
@@ -54,9 +54,8 @@ pub(crate) enum VertexStress {
     Unbounded(Complex64),
 }
 
-/// The stress at the vertex of a site, in the direct formulation. `typical` is the size of the
-/// stress in the body, over `2μ`.
-pub(crate) fn vertex_stress(state: &State, site: usize, typical: f64) -> VertexStress {
+/// The stress at the vertex of a site, in the direct formulation.
+pub(crate) fn vertex_stress(state: &State, site: usize) -> VertexStress {
     let (setting, place) = (state.setting(), &state.layout().sites[site]);
     let (wedge, deepest) = (
         setting.wedge(place.zone.edge()),
@@ -71,7 +70,7 @@ pub(crate) fn vertex_stress(state: &State, site: usize, typical: f64) -> VertexS
         sides(level).map(|(density, velocity)| trace(&setting.kernels, &density, velocity))
     };
     let size = |level: usize| traces(level).iter().map(strain_size).fold(0.0, f64::max);
-    let threshold = setting.options.stress_tolerance().min(1e-3) * typical;
+    let threshold = setting.options.stress_tolerance().min(1e-3) * state.typical;
     let power = state.loads.zones[site].displacement_power(setting, place);
     let rough = power
         .filter(|&power| power < 0.99 && power < wedge.physical_power() - 0.01)

@@ -2,20 +2,20 @@
 //!
 //! The rigid motion is taken out at each level, so that the strain keeps its digits on any scale.
 
-use elasto_kernels::Position;
 use num_complex::Complex64;
 
 use crate::Formulation;
 use crate::element::along;
 use crate::filter::{Filter, Modes};
 use crate::forcing::Forcing;
-use crate::ladder::{Ladder, Site};
+use crate::ladder::Ladder;
 use crate::loads::ZoneData;
 use crate::operator::UNKNOWN;
 use crate::piece::Piece;
 use crate::rigid::Rigid;
 use crate::scales::{Rung, add_multiple, dot, panel_values};
 use crate::setting::Setting;
+use crate::site::Site;
 
 /// The depth that needs nothing but what the solve has made.
 pub(crate) const SHALLOW: usize = 4;
@@ -25,6 +25,8 @@ pub(crate) const SHALLOW: usize = 4;
 pub(crate) struct Descent {
     /// `[inner, outer]` on each side, from level 1 on.
     levels: Vec<[[Piece; 2]; 2]>,
+    /// The most that the filter took out of a level.
+    removed: f64,
 }
 
 impl Descent {
@@ -65,6 +67,8 @@ pub(crate) struct Top<'a> {
     pub outer: [&'a Piece; 2],
     /// The level at which the displacement has settled.
     pub deepest: usize,
+    /// The size of a zone vector that the solution's error could account for.
+    pub noise: f64,
 }
 
 impl Top<'_> {
@@ -100,101 +104,78 @@ impl Top<'_> {
         }
         // The curvature counts for more beside the vertex than it does for the coarse solution.
         let own = site
-            .own_depth(10.0 * tolerance, 1.0)
+            .own_depth(3.0 * tolerance, 1.0)
             .min(depth + self.ladder.own.len());
         let deeper = (own > self.ladder.own.len())
             .then(|| Ladder::new(setting, site, own, self.ladder.limit.clone(), true));
         let ladder = deeper.as_ref().unwrap_or(self.ladder);
-        let power = wedge
-            .physical_power()
-            .min(data.displacement_power(setting, site).unwrap_or(1.0));
-        let modes = match setting.options.formulation {
-            Formulation::Direct => Modes::new(wedge, power, tolerance),
-            _ => Modes::default(),
-        };
-        if !self.slides_on_curve() {
-            return self.descend(
+        let descend = |shift, modes: Modes, depth| {
+            self.descend(
                 ladder,
-                &forcing(ladder, data.shift, depth + modes.run_up),
+                &forcing(ladder, shift, depth + modes.run_up),
                 modes,
                 depth,
-            );
-        }
-        // Once the vertex's own motion is taken out, a translation is one more mode to remove.
-        let first = self.descend(
-            ladder,
-            &forcing(ladder, data.shift, self.deepest),
-            Modes::default(),
-            self.deepest,
-        );
-        let slid = data.free[0].translation;
-        let shift = data.shift + slid * along(slid, first.vertex_value() - data.shift);
-        self.descend(
-            ladder,
-            &forcing(ladder, shift, depth + modes.run_up),
-            modes.with_one_more(),
-            depth,
-        )
-    }
-
-    /// Whether the vertex is free to move, but a translation would change the data beside it.
-    fn slides_on_curve(&self) -> bool {
-        let is_curved_support = |edge: usize| {
-            let restraint = self.setting.restraints[edge];
-            restraint.is_mixed()
-                && !restraint.is_cartesian
-                && !self.setting.region.edges()[edge].curve().is_straight()
+            )
         };
-        self.data.free.len() == 1 && self.site.zone.edges().into_iter().any(is_curved_support)
-    }
+        if setting.options.formulation != Formulation::Direct {
+            return descend(data.shift, Modes::default(), depth);
+        }
+        let mut shift = data.shift;
+        if site.slides_on_curve {
+            let slid = site.free[0].translation;
+            shift += slid
+                * along(
+                    slid,
+                    descend(shift, Modes::default(), self.deepest).vertex_value() - shift,
+                );
+        }
+        let most = data.displacement_power(setting, site).unwrap_or(1.0);
+        let modes_below = |power: f64| {
+            let modes = Modes::new(wedge, power.min(most), tolerance);
+            // Once the vertex's own motion is taken out, a translation is one more mode to remove.
+            if site.slides_on_curve {
+                modes.with_one_more()
+            } else {
+                modes
+            }
+        };
+        // A singular mode that the loads leave alone is there only as error, so it goes too.
+        let mut modes = modes_below(wedge.physical_power());
 
-    /// The rigid motions that solve the zone's equations without data, for inner panels of this size.
-    fn free_motions(&self, size: f64) -> Vec<Rigid> {
-        if self.site.floats(self.setting) {
-            Rigid::basis(size).to_vec()
-        } else if self.setting.options.formulation != Formulation::Direct || self.slides_on_curve()
+        for more in wedge
+            .physical
+            .iter()
+            .skip(1)
+            .map(|z| z.value.re)
+            .chain([1.0])
+            .map(modes_below)
         {
-            Vec::new()
-        } else {
-            self.data.free.clone()
+            if more.count > modes.count {
+                if descend(shift, more, 1).removed > self.noise {
+                    break;
+                }
+                modes = more;
+            }
         }
-    }
-
-    fn basis(&self, rung: &Rung, level: usize) -> Vec<(Vec<f64>, Rigid)> {
-        self.site.rigid_basis(
-            self.setting,
-            rung,
-            &self.free_motions(self.site.size * 0.5_f64.powi(level as i32)),
-        )
-    }
-
-    /// The vectors of the free motions on each of the ladder's own levels, and then on its limit.
-    fn rigid_bases(&self, ladder: &Ladder) -> Vec<Vec<Vec<f64>>> {
-        let Self { setting, site, .. } = *self;
-        let own = (0..ladder.own.len()).map(|level| self.basis(&site.rung(setting, level), level));
-        let at_origin = Site {
-            vertex: Position::default(),
-            ..site.clone()
-        };
-        let limit = at_origin.rigid_basis(
-            setting,
-            &site.straight_rung(setting, 1.0),
-            &self.free_motions(1.0),
-        );
-        own.chain([limit])
-            .map(|basis| basis.into_iter().map(|pair| pair.0).collect())
-            .collect()
+        descend(shift, modes, depth)
     }
 
     fn descend(&self, ladder: &Ladder, forcing: &Forcing, modes: Modes, depth: usize) -> Descent {
         let Self { setting, site, .. } = *self;
         let filter = if modes.run_up > 0 {
-            Filter::new(modes, ladder, forcing, &self.rigid_bases(ladder), depth)
+            Filter::new(
+                modes,
+                ladder,
+                forcing,
+                &site.rigid_bases(setting, ladder),
+                depth,
+            )
         } else {
             Filter::default()
         };
         let (mut unknowns, mut rigid) = (self.unknowns.clone(), Rigid::translation(forcing.shift));
         let mut levels: Vec<[[Piece; 2]; 2]> = Vec::with_capacity(depth);
+        let mut removed = 0.0_f64;
         for level in 0..=depth {
             let rung = site.rung(setting, level);
             if level == 0 {
@@ -208,13 +189,13 @@ impl Top<'_> {
                     .level(level - 1)
                     .descend(&unknowns, forcing.details(level - 1));
             }
-            for (vector, motion) in self.basis(&rung, level) {
+            for (vector, motion) in site.basis(setting, &rung, level) {
                 let share = dot(&vector, &unknowns);
                 add_multiple(&mut unknowns, -share, &vector);
                 rigid = rigid + motion * share;
             }
             if level > 0 {
-                filter.apply(level, &mut unknowns);
+                removed = removed.max(filter.apply(level, &mut unknowns));
                 let mut pieces = self.pieces(rung, [&unknowns, forcing.data(level)], rigid);
                 for (side, [_, outer]) in pieces
                     .iter_mut()
@@ -232,7 +213,7 @@ impl Top<'_> {
                 levels.push(pieces);
             }
         }
-        Descent { levels }
+        Descent { levels, removed }
     }
 
     fn pieces(&self, rung: Rung, vectors: [&[f64]; 2], rigid: Rigid) -> [[Piece; 2]; 2] {

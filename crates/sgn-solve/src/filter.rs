@@ -14,9 +14,9 @@ use crate::wedge::Wedge;
 const MARGIN: f64 = 0.1;
 
 /// The modes of one zone that are removed.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Modes {
-    count: usize,
+    pub count: usize,
     /// The levels that the iteration needs to settle.
     pub run_up: usize,
 }
@@ -27,11 +27,23 @@ impl Modes {
         if power <= MARGIN {
             return Self::default();
         }
-        let outside = wedge.outside.iter().filter(|z| z.value.re < power - MARGIN);
+        let outside = wedge
+            .outside
+            .iter()
+            .chain(&wedge.physical)
+            .filter(|z| z.value.re < power - MARGIN);
         let gap = power - outside.clone().map(|z| z.value.re).fold(0.0, f64::max);
         Self {
             count: 2 + outside.map(|z| z.count()).sum::<usize>(),
-            run_up: (-tolerance.log2() / gap).ceil() as usize,
+            run_up: (-(0.01 * tolerance).log2() / gap).ceil() as usize,
+        }
+    }
+
+    /// The two jumps alone.
+    pub fn jumps(wedge: &Wedge, tolerance: f64) -> Self {
+        Self {
+            count: 2,
+            run_up: (-(0.1 * tolerance).log2() / wedge.least_power().max(MARGIN)).ceil() as usize,
         }
     }
 
@@ -98,14 +110,20 @@ impl Filter {
         Self(levels)
     }
 
-    pub fn apply(&self, level: usize, unknowns: &mut [f64]) {
+    /// The functionals and constants of level 0.
+    pub fn into_top(mut self) -> Vec<(Vec<f64>, f64)> {
+        self.0.swap_remove(0)
+    }
+
+    /// Returns the size of what it removed.
+    pub fn apply(&self, level: usize, unknowns: &mut [f64]) -> f64 {
+        let mut removed = 0.0;
         for (functional, constant) in self.0.get(level).into_iter().flatten() {
-            add_multiple(
-                unknowns,
-                -(dot(functional, unknowns) + constant),
-                functional,
-            );
+            let share = dot(functional, unknowns) + constant;
+            add_multiple(unknowns, -share, functional);
+            removed += share.abs();
         }
+        removed
     }
 }
 

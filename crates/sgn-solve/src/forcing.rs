@@ -2,12 +2,15 @@
 
 use num_complex::Complex64;
 
-use crate::ladder::{Ladder, Site};
+use crate::descent::SHALLOW;
+use crate::ladder::Ladder;
 use crate::loads::ZoneData;
 use crate::operator::UNKNOWN;
 use crate::rigid::Rigid;
 use crate::scales::add_image;
 use crate::setting::Setting;
+use crate::site::Site;
+use crate::tie::tie_forcing;
 
 /// The data on each level of a zone, less a translation, and the details that they force.
 #[derive(Debug)]
@@ -59,6 +62,34 @@ impl Forcing {
             details,
             zeros,
         }
+    }
+
+    /// The forcing of a zone without data.
+    pub fn none(ladder: &Ladder) -> Self {
+        let zeros = vec![0.0; ladder.correction.nrows()];
+        Self {
+            shift: Complex64::ZERO,
+            correction: zeros.clone(),
+            data: Vec::new(),
+            details: Vec::new(),
+            zeros,
+        }
+    }
+
+    pub fn is_none(&self) -> bool {
+        self.data.is_empty()
+    }
+
+    /// The forcing for the coarse system, which also serves a shallow descent.
+    pub fn for_system(setting: &Setting, site: &Site, ladder: &Ladder, zone: &ZoneData) -> Self {
+        let level = if site.is_tied {
+            (-0.5 * setting.options.tolerance.log2()) as usize
+        } else {
+            SHALLOW
+        };
+        let mut forcing = Self::new(setting, site, ladder, zone, zone.shift, level);
+        tie_forcing(setting, site, ladder, &mut forcing);
+        forcing
     }
 
     /// The zone vector of the data at a level.

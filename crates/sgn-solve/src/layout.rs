@@ -5,8 +5,8 @@ use sgn_mesh::{Mesh, Panel, Point, Resolution, bisections};
 
 use crate::element::Element;
 use crate::error::place;
-use crate::ladder::Site;
 use crate::setting::Setting;
+use crate::site::Site;
 use crate::{Error, Grading, Warning, WarningKind};
 
 #[derive(Debug)]

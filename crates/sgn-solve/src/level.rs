@@ -17,6 +17,7 @@ use ndarray::{Array2, ArrayViewMut2, ShapeBuilder};
 use sgn_dense::{Lu, add_product, zeros};
 
 use crate::element::{Element, length};
+use crate::ghost::add_ghosts;
 use crate::operator::{KNOWN, Operator, Targets, UNKNOWN};
 use crate::scales::{Rung, Scales, add_image, add_multiple, entries, entries_mut, zone_indices};
 
@@ -136,7 +137,7 @@ impl Step {
                 }
             })
             .collect();
-        [UNKNOWN, KNOWN].map(|part| {
+        let mut matrices = [UNKNOWN, KNOWN].map(|part| {
             let (six, four, halving) = (
                 six[part].as_ref()?,
                 four[part].as_ref()?,
@@ -167,7 +168,22 @@ impl Step {
                     .for_each(|(entry, &row)| *entry -= source[row]);
             }
             Some(parts)
-        })
+        });
+        let finer = [0, 1, 3, 4, 6, 7].map(|index| self.elements[index].clone());
+        let lower = matrices.each_mut().map(|parts| {
+            parts
+                .as_mut()
+                .map(|parts| parts.0.each_mut().map(|row| &mut row[0]))
+        });
+        if !self.operator.plain_across_corners {
+            add_ghosts(
+                &self.operator,
+                &finer,
+                [&self.elements[2], &self.elements[5]],
+                lower,
+            );
+        }
+        matrices
     }
 
     /// Eliminates the details from `matrix` plus the `Δ` of the level below, and returns this

@@ -7,12 +7,12 @@ use sgn_mesh::{Zone, interpolation_error};
 use crate::Error;
 use crate::data::Data;
 use crate::element::{Element, along, length, point};
-use crate::ladder::Site;
 use crate::layout::Layout;
 use crate::operator::KNOWN;
 use crate::rigid::{Rigid, fit};
 use crate::scales::{Scales, add_multiple, zone_indices};
 use crate::setting::Setting;
+use crate::site::Site;
 
 /// The known value of each component at each node of an element.
 fn known_values(data: &Data, element: &Element) -> Result<Vec<f64>, Error> {
@@ -42,8 +42,6 @@ pub(crate) struct ZoneData {
     held: [bool; 4],
     /// The displacement that is prescribed at the vertex.
     pub shift: Complex64,
-    /// The directions in which the supports let the vertex move.
-    pub free: Vec<Rigid>,
 }
 
 impl ZoneData {
@@ -52,13 +50,12 @@ impl ZoneData {
 
     fn new(setting: &Setting, data: &Data, site: &Site, most: usize) -> Result<Self, Error> {
         let edges = site.zone.edges();
-        let (shift, free) = fit(&Rigid::basis(1.0)[..2], &data.vertex_constraints(edges[1]));
+        let (shift, _) = fit(&Rigid::basis(1.0)[..2], &data.vertex_constraints(edges[1]));
         let held = [0, 1, 2, 3].map(|block| setting.restraints[edges[block / 2]].held[block % 2]);
         let mut zone = Self {
             levels: Vec::new(),
             held,
             shift: shift.translation,
-            free,
         };
         if edges.iter().all(|&edge| data.is_zero_on(edge)) {
             return Ok(zone);

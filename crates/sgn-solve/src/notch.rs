@@ -11,7 +11,7 @@ use num_complex::Complex64;
 use crate::background::force_density;
 use crate::element::{along, length, position};
 use crate::field::evaluate_many;
-use crate::ladder::Site;
+use crate::site::Site;
 use crate::state::State;
 use crate::{Corner, Support};
 

@@ -33,8 +33,6 @@ struct Summit {
 
 pub(crate) struct Search<'a> {
     pub state: &'a State,
-    /// The size of the stress in the body, over `2μ`.
-    pub typical: f64,
 }
 
 impl Search<'_> {
@@ -57,7 +55,7 @@ impl Search<'_> {
                     || site.bend > 0.0 && !site.floats(self.state.setting())
             })
         {
-            match vertex_stress(self.state, site, self.typical) {
+            match vertex_stress(self.state, site) {
                 VertexStress::Unbounded(exponent) => {
                     return self.unbounded(self.state.layout().sites[site].zone.edge(), exponent);
                 }
@@ -117,7 +115,7 @@ impl Search<'_> {
                 .filter(|&site| state.deepest(site) >= SHALLOW)
             {
                 Some(site) if state.loads.zones[site].is_rough() || !self.grows_plainly(site) => {
-                    match vertex_stress(state, site, self.typical) {
+                    match vertex_stress(state, site) {
                         VertexStress::Unbounded(exponent) => Some(self.unbounded(edge, exponent)),
                         _ => None,
                     }
@@ -143,7 +141,7 @@ impl Search<'_> {
             });
             sides.sum::<f64>()
         };
-        let floor = self.state.setting().options.stress_tolerance().max(1e-3) * self.typical;
+        let floor = self.state.setting().options.stress_tolerance().max(1e-3) * self.state.typical;
         change(SHALLOW) > floor && (3..=SHALLOW).all(|level| change(level) > change(level - 1))
     }
 
@@ -222,10 +220,7 @@ impl Search<'_> {
             }
             let found = match summit.site {
                 Some(site)
-                    if matches!(
-                        vertex_stress(self.state, site, self.typical),
-                        VertexStress::Unbounded(_)
-                    ) =>
+                    if matches!(vertex_stress(self.state, site), VertexStress::Unbounded(_)) =>
                 {
                     continue;
                 }
@@ -264,7 +259,7 @@ impl Search<'_> {
     /// The maximum on the deep levels of a site and at its vertex, where the stress is bounded.
     fn in_zone(&self, site: usize) -> Found {
         let (state, place) = (self.state, &self.state.layout().sites[site]);
-        let at_vertex = match vertex_stress(state, site, self.typical) {
+        let at_vertex = match vertex_stress(state, site) {
             VertexStress::Limit(limit) => self.von_mises(&limit),
             _ => 0.0,
         };

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::background::Background;
 use crate::borders::Borders;
-use crate::descent::SHALLOW;
+
 use crate::estimate::Estimate;
 use crate::forcing::Forcing;
 use crate::ladder::condense;
@@ -64,9 +64,7 @@ pub(crate) fn solve_on(
             .zip(&loads.zones)
             .with_min_len(16);
         let forcings: Vec<Forcing> = zones
-            .map(|((site, ladder), zone)| {
-                Forcing::new(setting, site, ladder, zone, zone.shift, SHALLOW)
-            })
+            .map(|((site, ladder), zone)| Forcing::for_system(setting, site, ladder, zone))
             .collect();
         let mut background = Background::new(&setting.cases[case]);
         let mut values = background.rows(setting, &layout.elements);

@@ -29,8 +29,7 @@ use crate::{
 pub struct Solution {
     state: State,
     error_estimate: f64,
-    /// The typical stress, over `2μ`.
-    typical: f64,
+
     warnings: Vec<Warning>,
     reactions: Vec<Reaction>,
     energy: OnceLock<Option<f64>>,
@@ -63,6 +62,7 @@ fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
 
 impl Solution {
     pub(crate) fn new(mut state: State, estimate: &Estimate, shortfall: Option<Warning>) -> Self {
+        state.typical = estimate.typical;
         state.join_pieces();
         let mut warnings = state.setting().warnings();
         warnings.extend(
@@ -74,7 +74,7 @@ impl Solution {
         );
         Self {
             error_estimate: estimate.displacement(),
-            typical: estimate.typical,
+
             warnings,
             reactions: totals::reactions(&state),
             energy: OnceLock::new(),
@@ -162,10 +162,8 @@ impl Solution {
     }
 
     fn search(&self) -> Search<'_> {
-        let solution = self.direct().unwrap_or(self);
         Search {
-            state: &solution.state,
-            typical: solution.typical,
+            state: &self.direct().unwrap_or(self).state,
         }
     }
 
@@ -301,7 +299,7 @@ impl Solution {
         } else if self.options().formulation != Formulation::Direct {
             return self.direct()?.at_vertex(edge);
         }
-        match vertex_stress(&self.state, self.state.site_at(edge)?, self.typical) {
+        match vertex_stress(&self.state, self.state.site_at(edge)?) {
             VertexStress::Limit(limit) => Some(self.stress(&limit)),
             _ => None,
         }

@@ -41,6 +41,8 @@ pub(crate) struct State {
     /// For each coarse panel. An inner one is right in its moments only.
     pub pieces: Vec<Piece>,
     pub summation: OnceLock<Summation>,
+    /// The typical stress, over `2μ`, once it has been estimated.
+    pub typical: f64,
     unknowns: Vec<f64>,
     forcings: Vec<Forcing>,
     /// For each site, made when a point comes near enough to need them.
@@ -78,6 +80,7 @@ impl State {
             background,
             pieces,
             summation: OnceLock::new(),
+            typical: 0.0,
             unknowns,
             forcings,
             descents,
@@ -137,7 +140,7 @@ impl State {
     /// The deepest level of a site that can be recovered: one where the displacement has settled.
     pub fn deepest(&self, site: usize) -> usize {
         let wedge = self.setting().wedge(self.layout().sites[site].zone.edge());
-        let settled = if self.loads.zones[site].free.is_empty() {
+        let settled = if self.layout().sites[site].free.is_empty() {
             0.0
         } else {
             50.0 / wedge.physical_power()
@@ -173,6 +176,10 @@ impl State {
                 data: &self.loads.zones[site],
                 outer: place.panels.map(|[_, outer]| &self.pieces[outer]),
                 deepest: self.deepest(site),
+                noise: 5.0
+                    * self.setting().options.tolerance.max(1e-13)
+                    * self.typical
+                    * place.size,
                 unknowns,
             };
             match tier {
