@@ -6,6 +6,18 @@
 
 #[path = "../../crates/sgn-io/src/document.rs"]
 mod document;
+#[path = "../../crates/sgn-io/src/drawing.rs"]
+mod drawing;
+#[path = "../../crates/sgn-io/src/drawing_chain.rs"]
+mod drawing_chain;
+#[path = "../../crates/sgn-io/src/drawing_entities.rs"]
+mod drawing_entities;
+#[path = "../../crates/sgn-io/src/drawing_records.rs"]
+mod drawing_records;
+#[path = "../../crates/sgn-io/src/drawing_scene.rs"]
+mod drawing_scene;
+#[path = "../../crates/sgn-io/src/drawing_spline.rs"]
+mod drawing_spline;
 #[path = "../../crates/sgn-io/src/dual.rs"]
 mod dual;
 #[path = "../../crates/sgn-io/src/expression.rs"]
@@ -130,5 +142,14 @@ pub fn check_points(bytes: &[u8]) {
             assert!((1..=text.lines().count()).contains(&points.len()));
             assert!(points.iter().flatten().all(|value| value.is_finite()));
         }
+    }
+}
+
+/// A drawing is refused with a cause, or its loops are; or they bound a body with an area.
+pub fn check_drawing(bytes: &[u8]) {
+    match drawing::read_drawing(bytes).map(|drawing| sgn_mesh::Region::bounded(drawing.loops)) {
+        Err(error) => assert!(!error.to_string().is_empty()),
+        Ok(Err(error)) => assert!(!error.faults().is_empty()),
+        Ok(Ok(region)) => assert!(region.area() > 0.0 && region.area().is_finite()),
     }
 }
