@@ -5,10 +5,12 @@
 mod assembly;
 mod clusters;
 mod factors;
+mod field;
 mod gmres;
 mod iteration;
 mod kernel;
 mod matrix;
 mod skeletons;
 
+pub(crate) use field::evaluate;
 pub(crate) use iteration::Iteration;

@@ -93,14 +93,34 @@ impl<'a> Evaluator<'a> {
 
     pub fn at(&mut self, target: Position) -> Evaluation {
         let mut evaluation = self.nearby(target);
+        evaluation.sum += self.distant(target);
+        evaluation
+    }
+
+    /// The plain sum over the panels that are not in `replaced`.
+    pub fn distant(&mut self, target: Position) -> FieldSum {
         self.ranges.clear();
         let mut first = 0;
         for &panel in self.replaced.iter().chain([&self.state.pieces.len()]) {
             self.ranges.push(first..panel);
             first = panel + 1;
         }
-        evaluation.sum += self.summation.sources.sum(target, &self.ranges);
-        evaluation
+        self.summation.sources.sum(target, &self.ranges)
+    }
+
+    /// The plain sum over the panels in `replaced`, without the node that the target may be on.
+    pub fn replaced_sum(&mut self, target: Position, is_on_node: bool) -> FieldSum {
+        if is_on_node {
+            let mut sum = FieldSum::default();
+            for panel in self.replaced.clone() {
+                sum += self.of_piece(&self.state.pieces[panel], target, false);
+            }
+            return sum;
+        }
+        self.ranges.clear();
+        self.ranges
+            .extend(self.replaced.iter().map(|&panel| panel..panel + 1));
+        self.summation.sources.sum(target, &self.ranges)
     }
 
     /// All of the field but the plain sum over the panels that are not in `replaced`.
@@ -189,6 +209,9 @@ impl<'a> Evaluator<'a> {
 
 /// The field at many points of the body or its boundary.
 pub(crate) fn evaluate_many(state: &State, targets: &[Position]) -> Vec<Evaluation> {
+    if let Some(evaluations) = crate::fast::evaluate(state, targets) {
+        return evaluations;
+    }
     let targets = targets.par_iter().with_min_len(64);
     targets
         .map_init(

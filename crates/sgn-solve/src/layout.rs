@@ -46,7 +46,7 @@ impl Layout {
         if options.grading == Grading::Full {
             mesh = mesh.graded(&indicated_depths(setting, rule, &mesh))?;
         }
-        Ok(Self::new(setting, rule, mesh))
+        Ok(Self::new(setting, with_margin(setting, rule, &mesh), mesh))
     }
 
     pub fn new(setting: &Setting, rule: &'static Rule, mesh: Mesh) -> Self {
@@ -115,6 +115,19 @@ impl Layout {
         };
         rough.map(warning).collect()
     }
+}
+
+/// The rule for a first solve. Among many panels some nearly always fall short of the tolerance, and
+/// a margin on all of them costs less than a second solve.
+fn with_margin(setting: &Setting, rule: &'static Rule, mesh: &Mesh) -> &'static Rule {
+    let (options, panels, degree) = (&setting.options, mesh.panels(), rule.count());
+    if 2 * degree * panels.len() < 4000 || !options.is_adaptive() || options.degree.is_some() {
+        return rule;
+    }
+    let is_curved = |panel: &&Panel| !setting.region.edges()[panel.edge()].curve().is_straight();
+    // Round crowded holes, coefficients fall by 3.7 a degree rather than 5.8.
+    let is_round = 4 * panels.iter().filter(is_curved).count() > panels.len();
+    Rule::of((degree + 2 + if is_round { degree / 3 } else { 0 }).min(23))
 }
 
 /// The depth that the Legendre-tail indicator gives each zone.

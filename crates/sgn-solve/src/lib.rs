@@ -45,6 +45,7 @@ mod descent;
 mod element;
 mod error;
 mod estimate;
+mod fast;
 mod field;
 mod filter;
 mod forcing;

@@ -3,40 +3,131 @@
 use ndarray::{ArrayViewMut2, ShapeBuilder};
 use sgn_dense::Lu;
 
+use crate::borders::border_count;
+use crate::element::length;
+use crate::fast::Iteration;
+use crate::layout::Layout;
+use crate::setting::Setting;
 use crate::system::System;
-use crate::{Error, Options, Stage, dense};
+use crate::{Error, LinearSolver, Stage, dense};
 
-/// The most unknowns of a dense matrix, which then takes 7.2 GB.
-const MOST_DENSE: usize = 30_000;
+/// The most numbers in a dense matrix, or in the borders of any, which then take 7.2 GB.
+const MOST_ENTRIES: usize = 900_000_000;
 
-/// A system that is ready for any right-hand side.
-pub(crate) enum Solver {
-    Dense(Lu),
+/// The most unknowns of an iteration, which then takes about 20 GB.
+const MOST_UNKNOWNS: usize = 3_000_000;
+
+/// The size at which the two take equally long for one load case.
+const CROSSOVER: f64 = 1800.0;
+
+/// Up to this size a factorisation takes seconds, so it does whatever the iteration cannot.
+const AFFORDABLE: usize = 8000;
+
+/// Refuses a layout that would exhaust the memory of most machines.
+pub(crate) fn check_size(setting: &Setting, layout: &Layout) -> Result<(), Error> {
+    let borders = border_count(setting);
+    let size = layout.unknowns() + borders;
+    let most = match setting.options.linear_solver {
+        LinearSolver::Dense => MOST_ENTRIES.isqrt(),
+        _ => MOST_UNKNOWNS,
+    };
+    let reason = if size > most {
+        format!("it has {size} unknowns, and the linear solver takes {most}")
+    } else if size.saturating_mul(2 * borders) > MOST_ENTRIES {
+        format!(
+            "its holes need {borders} constraints on all its {size} unknowns, as they do in a nearly incompressible material and in the double-layer formulation"
+        )
+    } else {
+        return Ok(());
+    };
+    Err(Error::TooLarge { reason })
 }
 
-impl Solver {
+/// A system that is ready for any right-hand side.
+pub(crate) struct Solver<'a> {
+    system: &'a System<'a>,
+    setting: &'a Setting,
+    method: Method<'a>,
+}
+
+enum Method<'a> {
+    Dense(Lu),
+    Fast(Box<Iteration<'a>>),
+}
+
+impl<'a> Solver<'a> {
     /// Also returns `B f` for each load case.
-    pub fn new(system: &System, options: &Options) -> Result<(Self, Vec<Vec<f64>>), Error> {
-        if system.size() > MOST_DENSE {
-            let reason = format!(
-                "it has {} unknowns, and a dense matrix may have {MOST_DENSE}",
-                system.size()
-            );
-            return Err(Error::TooLarge { reason });
-        }
-        options.report(Stage::Assemble);
-        let (matrix, images) = dense::assemble(system);
-        options.report(Stage::Factorise);
-        Ok((Self::Dense(Lu::new(matrix)), images))
+    pub fn new(system: &'a System, setting: &'a Setting) -> Result<(Self, Vec<Vec<f64>>), Error> {
+        setting.options.report(Stage::Assemble);
+        let (method, images) = if is_fast(system, setting) {
+            let (iteration, images) = Iteration::new(system, setting)?;
+            (Method::Fast(Box::new(iteration)), images)
+        } else {
+            let (matrix, images) = dense::assemble(system);
+            setting.options.report(Stage::Factorise);
+            (Method::Dense(Lu::new(matrix)), images)
+        };
+        Ok((
+            Self {
+                system,
+                setting,
+                method,
+            },
+            images,
+        ))
     }
 
-    /// Replaces `right` by the solution, to about the relative `tolerance`. Returns the relative
-    /// residual that an iteration reached, and zero for a factorisation.
-    pub fn solve(&mut self, right: &mut [f64], _tolerance: f64) -> f64 {
-        let Self::Dense(factors) = self;
-        factors.solve_in_place(
-            ArrayViewMut2::from_shape((right.len(), 1).f(), right).expect("a slice is a column"),
+    /// Replaces `values` by the solution. Returns the relative residual that an iteration reached,
+    /// and zero for a factorisation.
+    pub fn solve(&mut self, values: &mut [f64]) -> f64 {
+        let (options, right) = (&self.setting.options, values.to_vec());
+        // The shorter a panel, the more exactly its stress needs the displacement.
+        let chords = self
+            .system
+            .elements()
+            .iter()
+            .map(|element| length(element.patch.chord()));
+        let shortest = chords.fold(f64::INFINITY, f64::min) / self.setting.region.size();
+        let residual = self.solve_to(
+            values,
+            (options.tolerance * (10.0 * shortest).min(0.1)).max(1e-15),
         );
-        0.0
+        let may_factorise =
+            options.linear_solver == LinearSolver::Automatic && self.system.size() <= AFFORDABLE;
+        if residual <= 0.3 * options.tolerance || !may_factorise {
+            return residual;
+        }
+        self.method = Method::Dense(Lu::new(dense::assemble(self.system).0));
+        values.copy_from_slice(&right);
+        self.solve_to(values, 0.0)
+    }
+
+    /// The same to about a tenth, for a solution of which only the size is needed.
+    pub fn solve_roughly(&mut self, values: &mut [f64]) {
+        self.solve_to(values, 0.2);
+    }
+
+    fn solve_to(&mut self, values: &mut [f64], tolerance: f64) -> f64 {
+        match &mut self.method {
+            Method::Dense(factors) => {
+                let column = ArrayViewMut2::from_shape((values.len(), 1).f(), values);
+                factors.solve_in_place(column.expect("a slice is a column"));
+                0.0
+            }
+            Method::Fast(iteration) => iteration.solve(values, tolerance),
+        }
+    }
+}
+
+fn is_fast(system: &System, setting: &Setting) -> bool {
+    // A factorisation costs the cube of the size once, and the iteration the size for each case.
+    let repeats = 0.6 + 0.4 * system.known.len() as f64;
+    match setting.options.linear_solver {
+        LinearSolver::Dense => false,
+        LinearSolver::Fast => true,
+        LinearSolver::Automatic if system.size() > AFFORDABLE => true,
+        // The iteration's rounding is a few times that of a factorisation.
+        LinearSolver::Automatic if setting.options.tolerance < 1e-12 => false,
+        LinearSolver::Automatic => system.size() as f64 > CROSSOVER * repeats.sqrt(),
     }
 }

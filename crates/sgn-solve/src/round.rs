@@ -11,7 +11,7 @@ use crate::estimate::Estimate;
 use crate::forcing::Forcing;
 use crate::ladder::condense;
 use crate::layout::Layout;
-use crate::linear::Solver;
+use crate::linear::{Solver, check_size};
 use crate::loads::Loads;
 use crate::scales::{add_multiple, zone_indices};
 use crate::setting::Setting;
@@ -20,14 +20,12 @@ use crate::system::System;
 use crate::totals::remove_rigid_motion;
 use crate::{Error, Formulation, Stage};
 
-/// A probe needs only its size.
-const PROBE_TOLERANCE: f64 = 0.03;
-
 pub(crate) fn solve_on(
     setting: &Arc<Setting>,
     layout: Layout,
 ) -> Result<Vec<(State, Estimate)>, Error> {
     let options = &setting.options;
+    check_size(setting, &layout)?;
     let loads: Vec<Loads> = setting
         .cases
         .iter()
@@ -41,18 +39,17 @@ pub(crate) fn solve_on(
         ladders,
     });
     let (layout, ladders) = (&model.layout, &model.ladders[..]);
-    let known: Vec<&[f64]> = loads.iter().map(|loads| &loads.known[..]).collect();
+    let known: Vec<Vec<f64>> = loads.iter().map(|loads| loads.known.clone()).collect();
+    let known: Vec<&[f64]> = known.iter().map(Vec::as_slice).collect();
     let borders = Borders::new(setting, layout, &known);
-    let (mut solver, images) = Solver::new(
-        &System {
-            operator: setting.operator(),
-            layout,
-            ladders,
-            borders: &borders,
-            known: &known,
-        },
-        options,
-    )?;
+    let system = System {
+        operator: setting.operator(),
+        layout,
+        ladders,
+        borders: &borders,
+        known: &known,
+    };
+    let (mut solver, images) = Solver::new(&system, setting)?;
 
     let mut solved = Vec::with_capacity(loads.len());
     for (case, (loads, image)) in loads.into_iter().zip(images).enumerate() {
@@ -76,10 +73,7 @@ pub(crate) fn solve_on(
                 .for_each(|(index, value)| values[index] -= value);
         }
         values.extend(borders.list.iter().map(|border| border.right[case]));
-        let (size, residual) = (
-            values.len(),
-            solver.solve(&mut values, 0.1 * options.tolerance),
-        );
+        let (size, residual) = (values.len(), solver.solve(&mut values));
         if !values.iter().all(|value| value.is_finite()) {
             return Err(Error::Breakdown {
                 reason: "the solution of the linear system is not finite".into(),
@@ -97,7 +91,7 @@ pub(crate) fn solve_on(
         estimate.residual = residual;
         let mut respond = |estimate: &Estimate, with_tails: bool| {
             let mut probe = estimate.probe(&state, size, with_tails);
-            solver.solve(&mut probe, PROBE_TOLERANCE);
+            solver.solve_roughly(&mut probe);
             estimate.response(&state, &probe)
         };
         estimate.rounding = estimate.floor();

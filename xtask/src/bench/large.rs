@@ -16,7 +16,14 @@ const SECONDS: f64 = 4.0;
 
 /// Measures the program `sgn` on problems that it writes to `folder`. Each table has its name.
 pub fn tables(sgn: &Path, folder: &Path) -> Result<Vec<(&'static str, Table)>> {
-    let mut sizes = Table::new(["Problem", "Unknowns", "Time, s", "Memory, MB", "Error estimate", "Error in the reaction"]);
+    let mut sizes = Table::new([
+        "Problem",
+        "Unknowns",
+        "Time, s",
+        "Memory, MB",
+        "Error estimate",
+        "Error in the reaction",
+    ]);
     let mut growth = Table::new(["From", "To", "Time, ×", "Memory, ×"]);
     let mut threads = Table::new(["Problem", "One thread, s", "Two threads, s", "Gain, ×"]);
     let pairs = [
@@ -45,16 +52,27 @@ pub fn tables(sgn: &Path, folder: &Path) -> Result<Vec<(&'static str, Table)>> {
             Cell::fixed(alone.seconds / after.seconds, 2),
         ]);
     }
-    Ok(vec![("large-sizes", sizes), ("large-growth", growth), ("large-threads", threads)])
+    Ok(vec![
+        ("large-sizes", sizes),
+        ("large-growth", growth),
+        ("large-threads", threads),
+    ])
 }
 
 fn quickest(sgn: &Path, folder: &Path, plate: &Plate, threads: usize) -> Result<Run> {
     let path = folder.join(plate.title.replace(' ', "-") + ".toml");
     fs::write(&path, &plate.file).with_context(|| format!("cannot write {}", path.display()))?;
     let mut command = Command::new(sgn);
-    command.arg("solve").arg(&path).args(["--json", "--threads", &threads.to_string()]);
+    command
+        .arg("solve")
+        .arg(&path)
+        .args(["--json", "--threads", &threads.to_string()]);
     let mut best = measure(&mut command)?;
-    ensure!(best.status == Some(0), "{} was not solved to the tolerance", path.display());
+    ensure!(
+        best.status == Some(0),
+        "{} was not solved to the tolerance",
+        path.display()
+    );
     let mut spent = best.seconds;
     while spent < SECONDS {
         let run = measure(&mut command)?;
@@ -74,9 +92,14 @@ fn row(plate: &Plate, run: &Run) -> Result<[Cell; 6]> {
         value.with_context(|| format!("the result has no {pointer}"))
     };
     let [x, y] = plate.reaction;
-    let missed = (number("/reactions/wall/force/0")? - x).hypot(number("/reactions/wall/force/1")? - y);
+    let missed =
+        (number("/reactions/wall/force/0")? - x).hypot(number("/reactions/wall/force/1")? - y);
     let error = missed / x.hypot(y);
-    ensure!(error <= 1e-8, "the reaction of the plate with {} is out by {error:.1e}", plate.title);
+    ensure!(
+        error <= 1e-8,
+        "the reaction of the plate with {} is out by {error:.1e}",
+        plate.title
+    );
     Ok([
         plate.title.as_str().into(),
         Cell::fixed(number("/unknowns")?, 0),

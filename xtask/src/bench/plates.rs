@@ -39,7 +39,11 @@ impl Plate {
              [[condition]]\non = \"wall\"\ndisplacement = [0, 0]\n\n\
              [[condition]]\non = \"end\"\ntraction = {TRACTION:?}\n"
         );
-        Self { title, file, reaction: TRACTION.map(|part| -part * end_length) }
+        Self {
+            title,
+            file,
+            reaction: TRACTION.map(|part| -part * end_length),
+        }
     }
 
     /// A square of `side` by `side` cells with a hole in each, like `perforated-100.toml`.
@@ -49,16 +53,30 @@ impl Plate {
              names = [\"\", \"end\", \"\", \"wall\"]"
         )];
         for cell in 0..side * side {
-            let centre = [(cell % side, 2), (cell / side, 3)].map(|(place, prime)| place as f64 + 0.45 + 0.1 * scatter(cell, prime));
+            let centre = [(cell % side, 2), (cell / side, 3)]
+                .map(|(place, prime)| place as f64 + 0.45 + 0.1 * scatter(cell, prime));
             let radius = 0.2 + 0.1 * scatter(cell, 5);
             let corner = |turn: f64| polar(centre, radius, TAU * (scatter(cell, 7) + turn));
             loops.push(match hole {
-                Hole::Round => format!("circle = {{ center = {centre:.6?}, radius = {radius:.6} }}"),
-                Hole::Square => format!("polygon = [{}]", [0.0, 0.25, 0.5, 0.75].map(corner).join(", ")),
+                Hole::Round => {
+                    format!("circle = {{ center = {centre:.6?}, radius = {radius:.6} }}")
+                }
+                Hole::Square => format!(
+                    "polygon = [{}]",
+                    [0.0, 0.25, 0.5, 0.75].map(corner).join(", ")
+                ),
             });
         }
-        let shape = if hole == Hole::Round { "round" } else { "square" };
-        Self::new(format!("{} {shape} holes", side * side), &loops, side as f64)
+        let shape = if hole == Hole::Round {
+            "round"
+        } else {
+            "square"
+        };
+        Self::new(
+            format!("{} {shape} holes", side * side),
+            &loops,
+            side as f64,
+        )
     }
 
     /// A square of side 2 whose two free sides are wavy and jagged, as a traced outline is.
@@ -67,14 +85,23 @@ impl Plate {
         let vertex = |index: usize| {
             let (step, sign) = (index % (steps + 1), if index > steps { -1.0 } else { 1.0 });
             let along = step as f64 / steps as f64;
-            let roughness = 0.2 * (3.0 * TAU * along).sin() + (2.0 * scatter(index, 2) - 1.0) / steps as f64;
-            let height = if step % steps == 0 { 1.0 } else { 1.0 + roughness };
+            let roughness =
+                0.2 * (3.0 * TAU * along).sin() + (2.0 * scatter(index, 2) - 1.0) / steps as f64;
+            let height = if step % steps == 0 {
+                1.0
+            } else {
+                1.0 + roughness
+            };
             format!("[{:.9}, {:.9}]", sign * (2.0 * along - 1.0), -sign * height)
         };
         let points: Vec<_> = (0..2 * steps + 2).map(vertex).collect();
         let mut names = vec![""; points.len()];
         (names[steps], names[2 * steps + 1]) = ("end", "wall");
         let outline = format!("polygon = [{}]\nnames = {names:?}", points.join(", "));
-        Self::new(format!("outline of {} vertices", points.len()), &[outline], 2.0)
+        Self::new(
+            format!("outline of {} vertices", points.len()),
+            &[outline],
+            2.0,
+        )
     }
 }

@@ -25,7 +25,10 @@ pub fn measure(command: &mut Command) -> Result<Run> {
     let child = command.stdin(Stdio::null()).stdout(Stdio::piped()).spawn();
     let mut child = child.with_context(|| format!("cannot run {command:?}"))?;
     let mut output = String::new();
-    let read = child.stdout.take().map(|mut pipe| pipe.read_to_string(&mut output));
+    let read = child
+        .stdout
+        .take()
+        .map(|mut pipe| pipe.read_to_string(&mut output));
     let usage = child.wait4()?;
     read.transpose()?;
     Ok(Run {

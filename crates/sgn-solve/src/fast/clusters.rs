@@ -26,7 +26,10 @@ impl Bounds {
     };
 
     fn point(z: Complex64) -> Self {
-        Self { low: [z.re, z.im], high: [z.re, z.im] }
+        Self {
+            low: [z.re, z.im],
+            high: [z.re, z.im],
+        }
     }
 
     fn union(self, other: Self) -> Self {
@@ -86,7 +89,11 @@ impl Clusters {
         for (place, &panel) in order.iter().enumerate() {
             places[panel] = place;
         }
-        let mut clusters = Self { list: cutter.list, order, places };
+        let mut clusters = Self {
+            list: cutter.list,
+            order,
+            places,
+        };
         clusters.link(matrix);
         clusters
     }
@@ -119,7 +126,7 @@ impl Clusters {
 }
 
 struct Cutter<'a> {
-    matrix: &'a Matrix,
+    matrix: &'a Matrix<'a>,
     panel_bounds: Vec<Bounds>,
     loop_bounds: Vec<Bounds>,
     list: Vec<Cluster>,
@@ -136,7 +143,12 @@ impl<'a> Cutter<'a> {
             loop_bounds[panel.boundary] = loop_bounds[panel.boundary].union(bounds);
             panel_bounds.push(bounds);
         }
-        Self { matrix, panel_bounds, loop_bounds, list: Vec::new() }
+        Self {
+            matrix,
+            panel_bounds,
+            loop_bounds,
+            list: Vec::new(),
+        }
     }
 
     /// Adds the subtree of `panels`, which start at place `start`, and returns its index.
@@ -153,12 +165,15 @@ impl<'a> Cutter<'a> {
                 radius = radius.max(distance(self.matrix.position(index), centre));
             }
         }
-        let children = (unknowns > super::skeletons::knob("LEAF", LEAF_UNKNOWNS as f64) as usize && panels.len() > 1).then(|| {
+        let children = (unknowns > LEAF_UNKNOWNS && panels.len() > 1).then(|| {
             let count = self.sort(panels, &bounds);
             let (first, second) = panels.split_at_mut(count);
             [self.cut(first, start), self.cut(second, start + count)]
         });
-        let heights = children.iter().flatten().map(|&child| self.list[child].height + 1);
+        let heights = children
+            .iter()
+            .flatten()
+            .map(|&child| self.list[child].height + 1);
         self.list.push(Cluster {
             places: start..start + panels.len(),
             centre,
@@ -179,7 +194,12 @@ impl<'a> Cutter<'a> {
             let key = |panel: &usize| {
                 let whole = &self.loop_bounds[self.matrix.panels[*panel].boundary];
                 let small = whole.size(whole.longer_axis()) < whole_loop * bounds.size(axis);
-                if small { whole } else { &self.panel_bounds[*panel] }.centre()[axis]
+                if small {
+                    whole
+                } else {
+                    &self.panel_bounds[*panel]
+                }
+                .centre()[axis]
             };
             panels.sort_by(|a, b| key(a).total_cmp(&key(b)));
             let count = panels.partition_point(|panel| key(panel) < middle);

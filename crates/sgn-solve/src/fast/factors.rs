@@ -16,8 +16,8 @@ use sgn_dense::{Lu, multiply};
 
 use super::clusters::Clusters;
 use super::matrix::Matrix;
-use crate::scales::{add_multiple, dot};
 use super::skeletons::{Lines, Skeleton, leaf_lines, skeletons};
+use crate::scales::{add_multiple, dot};
 
 /// The factors of one cluster and of all below it.
 pub(super) struct Factors {
@@ -63,11 +63,8 @@ pub(super) struct Inverse {
 impl Inverse {
     /// Drops the interactions between clusters that are weaker than `tolerance`.
     pub fn new(matrix: &Matrix, clusters: &Clusters, tolerance: f64) -> Self {
-        let t = super::skeletons::cpu();
         let mut skeletons = skeletons(matrix, clusters, tolerance);
-        eprintln!("DBG skeletons {:?} root {:?} {:?}", super::skeletons::cpu() - t, skeletons.last().unwrap().incoming.dim(), skeletons.last().unwrap().outgoing.dim());
         let root = factorise(matrix, clusters, clusters.root(), &mut skeletons).factors;
-        eprintln!("DBG factors {:?}", super::skeletons::cpu() - t);
         let lines = leaf_lines(matrix, clusters, &clusters.list[clusters.root()]);
         let order = lines.iter().map(|line| line.index).collect();
         Self { root, order }
@@ -78,7 +75,9 @@ impl Inverse {
         let mut sorted: Vec<f64> = self.order.iter().map(|&index| right[index]).collect();
         let mut particular = self.root.ascend(&sorted, &right[count..]);
         let borders = right.len() - count;
-        let multipliers = particular.values.split_off(particular.values.len() - borders);
+        let multipliers = particular
+            .values
+            .split_off(particular.values.len() - borders);
         self.root.descend(particular, &multipliers, &mut sorted);
         let mut solution = vec![0.0; right.len()];
         for (&index, value) in self.order.iter().zip(sorted) {
@@ -90,10 +89,19 @@ impl Inverse {
 }
 
 /// Factorises the subtree at `index`, whose skeletons are given with its own last.
-fn factorise(matrix: &Matrix, clusters: &Clusters, index: usize, skeletons: &mut [Skeleton]) -> Subtree {
+fn factorise(
+    matrix: &Matrix,
+    clusters: &Clusters,
+    index: usize,
+    skeletons: &mut [Skeleton],
+) -> Subtree {
     let cluster = &clusters.list[index];
     let (own, below) = skeletons.split_last_mut().expect("a subtree has a root");
-    let Skeleton { lines, incoming, outgoing } = std::mem::take(own);
+    let Skeleton {
+        lines,
+        incoming,
+        outgoing,
+    } = std::mem::take(own);
     let (system, mut forcing, children) = match cluster.children {
         None => {
             let all = leaf_lines(matrix, clusters, cluster);
@@ -112,26 +120,47 @@ fn factorise(matrix: &Matrix, clusters: &Clusters, index: usize, skeletons: &mut
 
     let (lu, scattering);
     if index == clusters.root() {
-        lu = Lu::new(bordered(&system, &forcing, &outgoing, &matrix.border_corner));
+        lu = Lu::new(bordered(&system, &forcing, &outgoing, matrix.border_corner));
         (forcing, scattering) = Default::default();
     } else {
         lu = Lu::new(system);
         lu.solve_in_place(forcing.view_mut());
         scattering = multiply(outgoing.view(), forcing.view());
     }
-    let factors = Factors { lu, outgoing, response: forcing, unknowns: cluster.unknowns, children };
-    Subtree { factors, lines, scattering }
+    let factors = Factors {
+        lu,
+        outgoing,
+        response: forcing,
+        unknowns: cluster.unknowns,
+        children,
+    };
+    Subtree {
+        factors,
+        lines,
+        scattering,
+    }
 }
 
 /// A parent's `D` and `E`, and what it keeps of its children.
-fn merge(matrix: &Matrix, pair: [Subtree; 2], incoming: Array2<f64>) -> (Array2<f64>, Array2<f64>, Children) {
+fn merge(
+    matrix: &Matrix,
+    pair: [Subtree; 2],
+    incoming: Array2<f64>,
+) -> (Array2<f64>, Array2<f64>, Children) {
     let (middle, size) = (pair[0].lines.columns.len(), pair[1].lines.columns.len());
     let size = middle + size;
-    let incoming_parts: [_; 2] = incoming.view().split_at(Axis(0), pair[0].lines.rows.len()).into();
+    let incoming_parts: [_; 2] = incoming
+        .view()
+        .split_at(Axis(0), pair[0].lines.rows.len())
+        .into();
     let side = |own: usize| {
         let coupling = matrix.block(&pair[own].lines.rows, &pair[1 - own].lines.columns);
         let scatter = |field: ArrayView2<f64>| multiply(pair[own].scattering.view(), field);
-        (scatter(coupling.view()), scatter(incoming_parts[own]), coupling)
+        (
+            scatter(coupling.view()),
+            scatter(incoming_parts[own]),
+            coupling,
+        )
     };
     let (first, second) = rayon::join(|| side(0), || side(1));
     let mut system = Array2::zeros((size, size).f());
@@ -149,7 +178,12 @@ fn merge(matrix: &Matrix, pair: [Subtree; 2], incoming: Array2<f64>) -> (Array2<
     (system, forcing, children)
 }
 
-fn bordered(system: &Array2<f64>, columns: &Array2<f64>, rows: &Array2<f64>, corner: &[(usize, usize, f64)]) -> Array2<f64> {
+fn bordered(
+    system: &Array2<f64>,
+    columns: &Array2<f64>,
+    rows: &Array2<f64>,
+    corner: &[(usize, usize, f64)],
+) -> Array2<f64> {
     let (size, borders) = columns.dim();
     let mut whole = Array2::zeros((size + borders, size + borders).f());
     whole.slice_mut(s![..size, ..size]).assign(system);
@@ -176,11 +210,15 @@ impl Factors {
                     (strengths, particular)
                 };
                 let (first, second) = rayon::join(|| side(0), || side(1));
-                ([first.0, second.0].concat(), Some(Box::new([first.1, second.1])))
+                (
+                    [first.0, second.0].concat(),
+                    Some(Box::new([first.1, second.1])),
+                )
             }
         };
         values.extend(constraints);
-        self.lu.solve_in_place(ndarray::aview_mut1(&mut values).insert_axis(Axis(1)));
+        self.lu
+            .solve_in_place(ndarray::aview_mut1(&mut values).insert_axis(Axis(1)));
         Particular { values, children }
     }
 
@@ -213,7 +251,9 @@ fn add_product(y: &mut [f64], sign: f64, matrix: &Array2<f64>, x: &[f64]) {
     if matrix.is_empty() {
         return;
     }
-    let entries = matrix.as_slice_memory_order().expect("factors are contiguous");
+    let entries = matrix
+        .as_slice_memory_order()
+        .expect("factors are contiguous");
     if matrix.is_standard_layout() {
         for (y, row) in y.iter_mut().zip(entries.chunks_exact(x.len())) {
             *y += sign * dot(row, x);

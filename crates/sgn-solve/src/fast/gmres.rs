@@ -22,7 +22,6 @@ pub(super) struct Limits {
 /// The result of one cycle.
 pub(super) struct Cycle {
     pub correction: Vec<f64>,
-    pub iterations: usize,
     /// Whether the recurrence reached the goal. Rounding may keep the true residual above it.
     pub converged: bool,
     /// The largest ratio of an error to its residual that the cycle met, and at least one.
@@ -45,7 +44,10 @@ pub(super) fn cycle(
     let (mut projected, mut left) = (Vec::new(), length);
     let mut amplification = 1.0_f64;
     let is_done = |left: f64, amplification: f64| left.abs() * amplification <= goal;
-    while !is_done(left, amplification) && basis.len() < limits.steps && amplification <= limits.amplification {
+    while !is_done(left, amplification)
+        && basis.len() < limits.steps
+        && amplification <= limits.amplification
+    {
         next.iter_mut().for_each(|x| *x /= length);
         let image = apply(&next);
         basis.push(std::mem::replace(&mut next, image));
@@ -74,8 +76,17 @@ pub(super) fn cycle(
     }
 
     let mut correction = vec![0.0; residual.len()];
-    add_combination(&mut correction, 1.0, &back_substitute(&triangle, projected), &basis);
-    Cycle { correction, iterations: basis.len(), converged: is_done(left, amplification), amplification }
+    add_combination(
+        &mut correction,
+        1.0,
+        &back_substitute(&triangle, projected),
+        &basis,
+    );
+    Cycle {
+        correction,
+        converged: is_done(left, amplification),
+        amplification,
+    }
 }
 
 fn back_substitute(triangle: &[Vec<f64>], mut values: Vec<f64>) -> Vec<f64> {
@@ -102,11 +113,13 @@ fn project_out(basis: &[Vec<f64>], x: &mut [f64]) -> Vec<f64> {
 }
 
 fn add_combination(x: &mut [f64], sign: f64, factors: &[f64], basis: &[Vec<f64>]) {
-    x.par_chunks_mut(PIECE).enumerate().for_each(|(index, piece)| {
-        for (factor, vector) in factors.iter().zip(basis) {
-            add_multiple(piece, sign * factor, &vector[index * PIECE..]);
-        }
-    });
+    x.par_chunks_mut(PIECE)
+        .enumerate()
+        .for_each(|(index, piece)| {
+            for (factor, vector) in factors.iter().zip(basis) {
+                add_multiple(piece, sign * factor, &vector[index * PIECE..]);
+            }
+        });
 }
 
 #[cfg(test)]
@@ -114,7 +127,10 @@ mod tests {
     use super::*;
 
     fn steps(steps: usize) -> Limits {
-        Limits { steps, amplification: f64::INFINITY }
+        Limits {
+            steps,
+            amplification: f64::INFINITY,
+        }
     }
 
     #[test]
@@ -123,8 +139,8 @@ mod tests {
         let apply = |x: &[f64]| (0..x.len()).map(|row| eigenvalue(row) * x[row]).collect();
         let exact: Vec<f64> = (0..10_000).map(|row| f64::from(row).sin()).collect();
         let right: Vec<f64> = apply(&exact);
-        let mut result = cycle(apply, &right, 1e-8, steps(20));
-        assert!(result.converged && result.iterations == 4);
+        let mut result = cycle(apply, &right, 1e-8, steps(4));
+        assert!(result.converged);
         assert!((50.0..=100.1).contains(&result.amplification));
         add_multiple(&mut result.correction, -1.0, &exact);
         assert!(norm(&result.correction) < 1e-9);

@@ -2,101 +2,163 @@
 
 use sgn_fmm::Plan;
 
+use super::assembly::assemble;
 use super::clusters::Clusters;
 use super::factors::Inverse;
 use super::gmres::{Limits, cycle, norm};
 use super::matrix::Matrix;
+use crate::operator::{Quantity, UNKNOWN};
 use crate::scales::add_multiple;
+use crate::setting::Setting;
+use crate::system::System;
+use crate::{Error, Formulation, Stage};
 
 /// The tolerances of the approximate inverse, in the order in which they are tried. The first
 /// serves compact bodies. Slender ones need the others, and have small skeletons even then.
-const COMPRESSIONS: [f64; 4] = [1e-2, 2e-5, 1e-8, 1e-12];
+const COMPRESSIONS: [f64; 4] = [2e-3, 1e-5, 1e-8, 1e-12];
 
 /// What a cycle may take before a sharper inverse is the better buy, and with the sharpest.
-const HASTY: Limits = Limits { steps: 30, amplification: 30.0 };
-const PATIENT: Limits = Limits { steps: 60, amplification: f64::INFINITY };
+const HASTY: Limits = Limits {
+    steps: 30,
+    amplification: 30.0,
+};
+const PATIENT: Limits = Limits {
+    steps: 60,
+    amplification: f64::INFINITY,
+};
 
 /// The most cycles with one inverse.
-const MAX_CYCLES: usize = 6;
+const MOST_CYCLES: usize = 6;
 
-/// A soft mode that the inverse has missed hardly shows in the residual. Going this far, whatever
-/// the tolerance, brings it to light.
-const LOOSEST: f64 = 1e-10;
+/// A soft mode that the inverse has missed hardly shows in the residual. Going this far once,
+/// whatever the tolerance, brings it to light.
+const SEARCHING: f64 = 1e-10;
 
-/// A solution, and how far the iteration got.
-pub(super) struct Iterate {
-    pub values: Vec<f64>,
-    /// The largest preconditioned residual over the largest value: about the relative error.
-    pub residual: f64,
-    pub iterations: usize,
-}
-
-/// An matrix with its approximate inverse, for any number of right-hand sides.
-pub(super) struct Iteration {
-    matrix: Matrix,
+/// A matrix with its approximate inverse, for any number of right-hand sides.
+pub(crate) struct Iteration<'a> {
+    matrix: Matrix<'a>,
     plan: Plan,
     clusters: Clusters,
     inverse: Inverse,
+    effects: Vec<f64>,
     /// The index of the inverse's tolerance in [`COMPRESSIONS`].
     sharpness: usize,
+    /// The largest ratio of an error to its residual, once a solve has measured it.
+    amplification: Option<f64>,
 }
 
-impl Iteration {
-    pub fn new(matrix: Matrix, plan: Plan) -> Self {
+impl<'a> Iteration<'a> {
+    /// Also returns `B f` for each load case.
+    pub fn new(system: &'a System, setting: &Setting) -> Result<(Self, Vec<Vec<f64>>), Error> {
+        let (matrix, plan, images) = assemble(system, &setting.region)?;
+        setting.options.report(Stage::Factorise);
         let clusters = Clusters::new(&matrix);
-        let inverse = Inverse::new(&matrix, &clusters, super::skeletons::knob("TOL", COMPRESSIONS[0]));
-        Self { matrix, plan, clusters, inverse, sharpness: 0 }
+        let inverse = Inverse::new(&matrix, &clusters, COMPRESSIONS[0]);
+        Ok((
+            Self {
+                matrix,
+                plan,
+                clusters,
+                inverse,
+                effects: effects(system),
+                sharpness: 0,
+                amplification: None,
+            },
+            images,
+        ))
     }
 
-    /// Iterates until the residual is within `tolerance`, or falls no further.
-    pub fn solve(&mut self, right: &[f64], tolerance: f64) -> Iterate {
-        let mut iterate = Iterate { values: vec![0.0; right.len()], residual: 0.0, iterations: 0 };
-        while !self.refine(right, tolerance.min(LOOSEST), &mut iterate) && !self.is_sharpest() {
-            self.sharpness += 1;
+    /// Replaces `values` by the solution, iterating until the residual is within `tolerance` or
+    /// falls no further. Returns that residual, which is about the relative error.
+    pub fn solve(&mut self, values: &mut [f64], tolerance: f64) -> f64 {
+        if values.iter().all(|&value| value == 0.0) {
+            return 0.0;
+        }
+        let right = values.to_vec();
+        loop {
+            let is_sharpest = self.sharpness + 1 == COMPRESSIONS.len();
+            match self.refine(&right, tolerance, is_sharpest, values) {
+                Some(residual) => return residual,
+                None if is_sharpest => return f64::INFINITY,
+                None => self.sharpness += 1,
+            }
             self.inverse = Inverse::new(&self.matrix, &self.clusters, COMPRESSIONS[self.sharpness]);
+            self.amplification = None;
         }
-        iterate
     }
 
-    fn is_sharpest(&self) -> bool {
-        self.sharpness + 1 == COMPRESSIONS.len()
-    }
-
-    /// Restarted GMRES from zero. False if it was the inverse, not rounding, that stopped it short.
-    fn refine(&self, right: &[f64], tolerance: f64, iterate: &mut Iterate) -> bool {
-        let limits = if self.is_sharpest() { PATIENT } else { HASTY };
+    /// Restarted GMRES. `None` if it was the inverse, not rounding, that stopped it short.
+    fn refine(
+        &mut self,
+        right: &[f64],
+        tolerance: f64,
+        is_patient: bool,
+        values: &mut [f64],
+    ) -> Option<f64> {
+        let limits = if is_patient { PATIENT } else { HASTY };
+        let tolerance = if self.amplification.is_some() {
+            tolerance
+        } else {
+            tolerance.min(SEARCHING)
+        };
         let apply = |x: &[f64]| self.inverse.apply(&self.matrix.apply(&self.plan, x));
-        iterate.values.fill(0.0);
-        iterate.residual = if largest(right) == 0.0 { 0.0 } else { 1.0 };
-        let mut residual = self.inverse.apply(right);
-        let (mut size, mut amplification) = (norm(&residual), 1.0_f64);
-        for _ in 0..MAX_CYCLES {
-            if iterate.residual <= tolerance {
-                break;
-            }
-            let goal = 0.2 * tolerance.max(f64::EPSILON) * size;
-            let step = cycle(apply, &residual, goal.min(0.1 * norm(&residual)), limits);
-            iterate.iterations += step.iterations;
-            eprintln!("DBG cycle {} amp {:.1} {:.3}", step.iterations, step.amplification, super::skeletons::cpu());
-            if !(step.converged || self.is_sharpest()) {
-                return false;
-            }
-            add_multiple(&mut iterate.values, 1.0, &step.correction);
+        values.copy_from_slice(&self.inverse.apply(right));
+        let (mut amplification, mut before) = (self.amplification.unwrap_or(1.0), f64::INFINITY);
+        let mut cycles = 0;
+        loop {
             let mut missed = right.to_vec();
-            add_multiple(&mut missed, -1.0, &self.matrix.apply(&self.plan, &iterate.values));
-            residual = self.inverse.apply(&missed);
-            size = norm(&iterate.values);
-            amplification = amplification.max(step.amplification);
-            let before = iterate.residual;
-            let after = amplification * largest(&residual) / largest(&iterate.values);
-            iterate.residual = if (after + size).is_nan() { f64::INFINITY } else { after };
-            eprintln!("DBG residual {after:e}");
-            if iterate.residual > 0.25 * before {
-                break;
+            add_multiple(&mut missed, -1.0, &self.matrix.apply(&self.plan, values));
+            let residual = self.inverse.apply(&missed);
+            if !(norm(values) + norm(&residual)).is_finite() {
+                return None;
             }
+            // A body that is held all round has no displacement among its unknowns.
+            let scale = largest(values).max(largest(right));
+            let error = amplification * largest(&residual) / scale;
+            if error <= tolerance || (cycles > 1 && error > 0.25 * before) || cycles == MOST_CYCLES
+            {
+                self.amplification = Some(amplification);
+                let effects = residual.iter().zip(&self.effects);
+                let effects: Vec<f64> = effects.map(|(value, effect)| value * effect).collect();
+                return Some((amplification * largest(&effects)).max(largest(&missed)) / scale);
+            }
+            // The norm that GMRES reduces is not the largest entry, so it aims lower.
+            let reduction = (0.2 * tolerance.max(f64::EPSILON) / error).min(0.1);
+            let step = cycle(apply, &residual, reduction * norm(&residual), limits);
+            if !(step.converged || is_patient) {
+                return None;
+            }
+            add_multiple(values, 1.0, &step.correction);
+            (amplification, before) = (amplification.max(step.amplification), error);
+            cycles += 1;
         }
-        iterate.residual.is_finite()
     }
+}
+
+/// How much an error in each unknown counts. One in a traction shows in the reactions, which are
+/// allowed more, and its displacement is in the plain residual. It can be large and harmless: at a
+/// vertex between clamped edges, the equations barely fix a pair of opposite point forces.
+fn effects(system: &System) -> Vec<f64> {
+    let share = if system.operator.formulation == Formulation::Direct {
+        0.01
+    } else {
+        1.0
+    };
+    let mut effects = Vec::with_capacity(system.size());
+    for element in system.elements() {
+        let terms = element
+            .restraint
+            .held
+            .map(|held| system.operator.formulation.terms(held)[UNKNOWN]);
+        for node in 0..element.count() {
+            effects.extend(terms.map(|term| match term.quantity {
+                Quantity::Displacement => 1.0,
+                Quantity::Force => share * element.weight(node),
+            }));
+        }
+    }
+    effects.resize(system.size(), 1.0);
+    effects
 }
 
 fn largest(values: &[f64]) -> f64 {

@@ -44,7 +44,11 @@ pub(super) struct Kernel {
 impl Kernel {
     /// The kernel whose logarithm is `ln(r / length)`.
     pub fn new(kappa: f64, length: f64, adjoint: bool) -> Self {
-        Self { kappa, constant: -2.0 * kappa * length.ln(), adjoint }
+        Self {
+            kappa,
+            constant: -2.0 * kappa * length.ln(),
+            adjoint,
+        }
     }
 
     pub fn kappa(&self) -> f64 {
@@ -60,13 +64,29 @@ impl Kernel {
     pub fn double(&self, density: Complex64, step: Complex64) -> DisplacementSource {
         let step = step / (TAU * (self.kappa + 1.0));
         let turning = 2.0 * (density.conj() * step).im;
-        DisplacementSource::new(Complex64::ZERO, -Complex64::I * density * step, turning.into())
+        DisplacementSource::new(
+            Complex64::ZERO,
+            -Complex64::I * density * step,
+            turning.into(),
+        )
+    }
+
+    /// The displacement that the constant in the logarithm adds everywhere.
+    pub fn shift(&self, sources: &[DisplacementSource]) -> Complex64 {
+        self.constant * sources.iter().map(direction).sum::<Complex64>()
     }
 
     /// The plain entries, stored by columns.
     pub fn matrix(&self, rows: &[Source], columns: &[Source]) -> Array2<f64> {
-        let (forces, sources) = if self.adjoint { (columns, rows) } else { (rows, columns) };
-        let targets: Vec<_> = forces.iter().map(|(at, force)| (*at, direction(force))).collect();
+        let (forces, sources) = if self.adjoint {
+            (columns, rows)
+        } else {
+            (rows, columns)
+        };
+        let targets: Vec<_> = forces
+            .iter()
+            .map(|(at, force)| (*at, direction(force)))
+            .collect();
         let mut entries = displacement_matrix(self.kappa, &targets, sources);
         for (column, (_, source)) in entries.chunks_mut(targets.len().max(1)).zip(sources) {
             let shift = self.constant * direction(source);
@@ -86,9 +106,16 @@ impl Kernel {
     /// The plain entries times `x`, for the nodes of `plan`.
     pub fn sums(&self, plan: &Plan, rows: &[Source], columns: &[Source], x: &[f64]) -> Vec<f64> {
         const FITS: &str = "the plan has the matrix's nodes";
-        let pairs = columns.par_chunks_exact(2).zip(x.par_chunks_exact(2)).with_min_len(PIECE);
+        let pairs = columns
+            .par_chunks_exact(2)
+            .zip(x.par_chunks_exact(2))
+            .with_min_len(PIECE);
         let strengths = pairs.map(|(pair, x)| pair[0].1 * x[0] + pair[1].1 * x[1]);
-        let rows = rows.par_iter().map(|row| &row.1).enumerate().with_min_len(PIECE);
+        let rows = rows
+            .par_iter()
+            .map(|row| &row.1)
+            .enumerate()
+            .with_min_len(PIECE);
         if self.adjoint {
             let pole = |force| StressSource::new(force, -self.kappa * force);
             let poles: Vec<_> = strengths.map(|source| pole(direction(&source))).collect();
@@ -100,12 +127,12 @@ impl Kernel {
             return rows.map(work).collect();
         }
         let strengths: Vec<_> = strengths.collect();
-        let shift = self.constant * strengths.iter().map(direction).sum::<Complex64>();
+        let shift = self.shift(&strengths);
         let sums = plan.displacement(self.kappa, &strengths).expect(FITS);
-        rows.map(|(row, force)| along(direction(force), sums[row / 2] + shift)).collect()
+        rows.map(|(row, force)| along(direction(force), sums[row / 2] + shift))
+            .collect()
     }
 }
 
 /// Vectors are worked on in pieces of this length, which stay in cache and add up in a fixed order.
 pub(super) const PIECE: usize = 4096;
-

@@ -36,7 +36,11 @@ impl Correction {
     /// Adds its product with the `values` of its source to the `sums` of its target.
     pub fn add_image(&self, values: &[f64], sums: &mut [f64]) {
         let sums = &mut sums[self.rows.clone()];
-        for (pair, values) in self.entries.chunks_exact(2 * sums.len()).zip(values.chunks_exact(2)) {
+        for (pair, values) in self
+            .entries
+            .chunks_exact(2 * sums.len())
+            .zip(values.chunks_exact(2))
+        {
             let (first, second) = pair.split_at(sums.len());
             for ((sum, first), second) in sums.iter_mut().zip(first).zip(second) {
                 *sum += first * values[0] + second * values[1];
@@ -53,20 +57,20 @@ pub(super) struct PanelRows {
 }
 
 /// Node `n` has the rows and unknowns `2n` and `2n + 1`.
-pub(super) struct Matrix {
+pub(super) struct Matrix<'a> {
     pub kernel: Kernel,
     pub rows: Vec<Source>,
     pub columns: Vec<Source>,
     /// The unknowns of one panel.
     pub stride: usize,
     pub panels: Vec<PanelRows>,
-    pub border_columns: Vec<Vec<f64>>,
-    pub border_rows: Vec<Vec<f64>>,
+    pub border_columns: Vec<&'a [f64]>,
+    pub border_rows: Vec<&'a [f64]>,
     /// Entries `(row, column, value)`, counted from the first border.
-    pub border_corner: Vec<(usize, usize, f64)>,
+    pub border_corner: &'a [(usize, usize, f64)],
 }
 
-impl Matrix {
+impl Matrix<'_> {
     /// The rows of a panel, which are also its unknowns.
     pub fn lines(&self, panel: usize) -> Range<usize> {
         panel * self.stride..(panel + 1) * self.stride
@@ -80,7 +84,10 @@ impl Matrix {
     pub fn apply(&self, plan: &Plan, x: &[f64]) -> Vec<f64> {
         let (x, multipliers) = x.split_at(self.columns.len());
         let mut product = self.kernel.sums(plan, &self.rows, &self.columns, x);
-        let parts = product.par_chunks_mut(self.stride).enumerate().with_min_len(16);
+        let parts = product
+            .par_chunks_mut(self.stride)
+            .enumerate()
+            .with_min_len(16);
         parts.for_each(|(panel, part)| {
             for correction in &self.panels[panel].corrections {
                 correction.add_image(&x[self.lines(correction.source)], part);
@@ -90,7 +97,7 @@ impl Matrix {
             }
         });
         product.par_extend(self.border_rows.par_iter().map(|row| dot(row, x)));
-        for &(row, column, value) in &self.border_corner {
+        for &(row, column, value) in self.border_corner {
             product[x.len() + row] += value * multipliers[column];
         }
         product
@@ -98,18 +105,29 @@ impl Matrix {
 
     /// The true entries of the given rows and columns.
     pub fn block(&self, rows: &[Line], columns: &[Line]) -> Array2<f64> {
-        let mut block = self.kernel.matrix(&select(&self.rows, rows), &select(&self.columns, columns));
+        let mut block = self
+            .kernel
+            .matrix(&select(&self.rows, rows), &select(&self.columns, columns));
         let entries = entries_mut(&mut block);
         let mut column_runs = self.runs(columns);
         column_runs.sort_unstable_by_key(|run| run.0);
         for (panel, run) in self.runs(rows) {
             for correction in &self.panels[panel].corrections {
                 let first = column_runs.partition_point(|run| run.0 < correction.source);
-                let matching = column_runs[first..].iter().take_while(|run| run.0 == correction.source);
-                let (top, height) = (panel * self.stride + correction.rows.start, correction.rows.len());
+                let matching = column_runs[first..]
+                    .iter()
+                    .take_while(|run| run.0 == correction.source);
+                let (top, height) = (
+                    panel * self.stride + correction.rows.start,
+                    correction.rows.len(),
+                );
                 for j in matching.flat_map(|run| run.1.clone()) {
-                    let values = &correction.entries[columns[j].index % self.stride * height..][..height];
-                    for (entry, row) in entries[j * rows.len() + run.start..].iter_mut().zip(&rows[run.clone()]) {
+                    let values =
+                        &correction.entries[columns[j].index % self.stride * height..][..height];
+                    for (entry, row) in entries[j * rows.len() + run.start..]
+                        .iter_mut()
+                        .zip(&rows[run.clone()])
+                    {
                         if let Some(value) = values.get(row.index.wrapping_sub(top)) {
                             *entry += row.weight * columns[j].weight * value;
                         }
@@ -139,7 +157,7 @@ pub(super) fn select(sources: &[Source], lines: &[Line]) -> Vec<Source> {
 }
 
 /// The entries of border rows or columns at `lines`, one border a row.
-pub(super) fn border_entries(borders: &[Vec<f64>], lines: &[Line]) -> Array2<f64> {
+pub(super) fn border_entries(borders: &[&[f64]], lines: &[Line]) -> Array2<f64> {
     Array2::from_shape_fn((borders.len(), lines.len()), |(border, j)| {
         borders[border][lines[j].index] * lines[j].weight
     })

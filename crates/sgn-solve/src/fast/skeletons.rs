@@ -48,15 +48,25 @@ pub(super) fn skeletons(matrix: &Matrix, clusters: &Clusters, tolerance: f64) ->
     let whole = |cluster: &Cluster| {
         cluster.children.is_none().then(|| {
             let rows = leaf_lines(matrix, clusters, cluster);
-            Lines { columns: rows.clone(), rows }
+            Lines {
+                columns: rows.clone(),
+                rows,
+            }
         })
     };
     let active = clusters.list.iter().map(whole).collect();
-    let mut stage = Stage { matrix, clusters, tolerance, active };
+    let mut stage = Stage {
+        matrix,
+        clusters,
+        tolerance,
+        active,
+    };
     let mut skeletons: Vec<_> = clusters.list.iter().map(|_| Skeleton::default()).collect();
     let root = clusters.root();
     for height in 0..clusters.list[root].height {
-        let due: Vec<_> = (0..root).filter(|&index| clusters.list[index].height == height).collect();
+        let due: Vec<_> = (0..root)
+            .filter(|&index| clusters.list[index].height == height)
+            .collect();
         let chosen: Vec<_> = due.par_iter().map(|&index| stage.compress(index)).collect();
         for (index, skeleton) in due.into_iter().zip(chosen) {
             stage.active[index] = Some(skeleton.lines.clone());
@@ -70,7 +80,7 @@ pub(super) fn skeletons(matrix: &Matrix, clusters: &Clusters, tolerance: f64) ->
 }
 
 struct Stage<'a> {
-    matrix: &'a Matrix,
+    matrix: &'a Matrix<'a>,
     clusters: &'a Clusters,
     tolerance: f64,
     /// The lines that now stand for each cluster; `None` where its children's still do.
@@ -79,7 +89,9 @@ struct Stage<'a> {
 
 impl Stage<'_> {
     fn candidates(&self, index: usize) -> Lines {
-        let parts = self.clusters.list[index].children.map_or(vec![index], Vec::from);
+        let parts = self.clusters.list[index]
+            .children
+            .map_or(vec![index], Vec::from);
         let mut all = Lines::default();
         for lines in parts.iter().filter_map(|&part| self.active[part].as_ref()) {
             all.rows.extend(&lines.rows);
@@ -92,7 +104,7 @@ impl Stage<'_> {
     fn neighbours(&self, index: usize) -> Lines {
         let (matrix, clusters) = (self.matrix, self.clusters);
         let own = &clusters.list[index];
-        let reach = knob("PR", PROXY_RADIUS) * own.radius;
+        let reach = PROXY_RADIUS * own.radius;
         let is_near = |line: &&Line| {
             let place = clusters.places[line.index / matrix.stride];
             distance(matrix.position(line.index), own.centre) < reach
@@ -102,9 +114,16 @@ impl Stage<'_> {
         let mut pending = vec![clusters.root()];
         while let Some(next) = pending.pop() {
             let other = &clusters.list[next];
-            let first = own.linked.partition_point(|&place| place < other.places.start);
-            let linked = own.linked.get(first).is_some_and(|&place| place < other.places.end);
-            if next == index || !(linked || distance(own.centre, other.centre) < reach + other.radius) {
+            let first = own
+                .linked
+                .partition_point(|&place| place < other.places.start);
+            let linked = own
+                .linked
+                .get(first)
+                .is_some_and(|&place| place < other.places.end);
+            if next == index
+                || !(linked || distance(own.centre, other.centre) < reach + other.radius)
+            {
                 continue;
             }
             if let Some(lines) = &self.active[next] {
@@ -130,7 +149,10 @@ impl Stage<'_> {
         };
         let rows = || {
             let near = matrix.block(&own.rows, &near.columns);
-            let far = proxies.work(&select(&matrix.rows, &own.rows), knob("FAR_IN", 1.0) / (cluster.unknowns as f64 * proxies.forces.len() as f64 / 2.0).sqrt());
+            let far = proxies.work(
+                &select(&matrix.rows, &own.rows),
+                1.0 / (cluster.unknowns as f64 * proxies.forces.len() as f64 / 2.0).sqrt(),
+            );
             let borders = border_entries(&matrix.border_columns, &own.rows);
             self.choose(&own.rows, near.t(), far.view(), borders)
         };
@@ -153,16 +175,24 @@ impl Stage<'_> {
         for mut border in borders.rows_mut() {
             border /= border.dot(&border).sqrt().max(f64::MIN_POSITIVE);
         }
-        let Interpolation { skeleton, mut weights, .. } =
-            Interpolation::new(&[near.view(), far.view(), borders.view()], self.tolerance);
+        let Interpolation {
+            skeleton,
+            mut weights,
+            ..
+        } = Interpolation::new(&[near.view(), far.view(), borders.view()], self.tolerance);
         // A kept line stands for many. Its weight says how many, so that the tolerance keeps its
         // meaning higher in the tree.
         let mut kept = Vec::with_capacity(skeleton.len());
-        let norms = weights.fold_axis(Axis(1), 0.0, |sum, x| sum + x * x).mapv(f64::sqrt);
+        let norms = weights
+            .fold_axis(Axis(1), 0.0, |sum, x| sum + x * x)
+            .mapv(f64::sqrt);
         weights /= &norms.slice(s![.., ndarray::NewAxis]);
         for (place, norm) in skeleton.into_iter().zip(norms) {
             let weight = lines[place].weight * norm;
-            kept.push(Line { weight, ..lines[place] });
+            kept.push(Line {
+                weight,
+                ..lines[place]
+            });
         }
         (kept, weights)
     }
@@ -178,29 +208,24 @@ struct Proxies {
 
 impl Proxies {
     fn new(cluster: &Cluster, kappa: f64, tolerance: f64) -> Self {
-        let radius = knob("PR", PROXY_RADIUS) * cluster.radius;
+        let radius = PROXY_RADIUS * cluster.radius;
         // Two points for each harmonic that can matter.
         let count = 2 * (4 + (-tolerance.ln() / PROXY_RADIUS.ln()) as usize);
         let forces = (0..count).flat_map(|point| {
             let offset = Complex64::from_polar(radius, TAU * point as f64 / count as f64);
-            [Complex64::ONE, Complex64::I].map(|unit| (Point::new(cluster.centre, offset), force(unit)))
+            [Complex64::ONE, Complex64::I]
+                .map(|unit| (Point::new(cluster.centre, offset), force(unit)))
         });
-        let gain = (cluster.unknowns as f64 / count as f64).sqrt() * knob("FAR_OUT", 1.0);
+        let gain = (cluster.unknowns as f64 / count as f64).sqrt();
         // With ln(r/4R) a net force always shows on the circle, and can always shift the inside.
-        Self { kernel: Kernel::new(kappa, 4.0 * radius, false), forces: forces.collect(), gain }
+        Self {
+            kernel: Kernel::new(kappa, 4.0 * radius, false),
+            forces: forces.collect(),
+            gain,
+        }
     }
 
     fn work(&self, sources: &[Source], gain: f64) -> Array2<f64> {
         self.kernel.matrix(&self.forces, sources) * gain
     }
-}
-
-pub(super) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
-
-pub(super) fn cpu() -> f64 {
-    let tasks = std::fs::read_dir("/proc/self/task").unwrap();
-    std::thread::yield_now();
-    tasks.map(|t| std::fs::read_to_string(t.unwrap().path().join("schedstat")).unwrap().split(' ').next().unwrap().parse::<f64>().unwrap() * 1e-9).sum()
 }
