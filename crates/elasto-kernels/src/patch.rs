@@ -54,6 +54,7 @@ impl Patch {
                 break;
             }
         }
+        series.truncate(useful_terms(&series));
         let powers = to_powers(&series);
         // Integrates, and divides by s + 1.
         let mut quotient = vec![Complex64::default(); powers.len()];
@@ -128,6 +129,27 @@ impl Patch {
     pub fn velocities(&self) -> &[Complex64] {
         &self.velocities
     }
+}
+
+/// How much of a Legendre series to keep. Terms that do not decay would make the polynomial wild
+/// off the real axis, where near quadrature needs it.
+fn useful_terms(series: &[Complex64]) -> usize {
+    if series.len() <= 23 {
+        return series.len();
+    }
+    let greatest = |terms: &[Complex64]| terms.iter().map(Complex64::norm_sqr).fold(0.0, f64::max);
+    let plateau = greatest(&series[series.len() - 6..]);
+    if plateau > 1e-6 * greatest(&series[3..5]) {
+        // The curvature is unbounded at an end, and a cubic is nearly as close to the curve.
+        return 3;
+    }
+    // Where the velocity is small by cancellation, its rounding is well above that of its size.
+    let is_noisy = plateau < 1e-20 * series[0].norm_sqr();
+    let last = series
+        .iter()
+        .rposition(|term| term.norm_sqr() > 16.0 * plateau);
+    last.filter(|_| is_noisy)
+        .map_or(series.len(), |last| last + 1)
 }
 
 /// Rewrites a Legendre series by ascending powers, which is stable when it decays quickly.
