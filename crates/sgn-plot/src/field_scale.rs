@@ -69,7 +69,10 @@ pub(crate) fn scale(survey: &Survey<'_>, field: Field, given: Option<[f64; 2]>) 
 /// The range of the values away from singular corners, cut to a few times that of the bulk.
 fn calm_range(survey: &Survey<'_>, values: &[f64]) -> Option<[f64; 2]> {
     let points = &survey.mesh.points;
-    let corners = RTree::bulk_load(survey.singular.iter().map(|&point| points[point]).collect());
+    // Besides the singular corners, stress may grow without bound wherever a load jumps.
+    let is_unbounded = survey.solution.peak_stress().von_mises.is_none();
+    let valueless = (0..points.len()).filter(|&point| is_unbounded && values[point].is_nan());
+    let corners = RTree::bulk_load(valueless.map(|point| points[point]).collect());
     // The discs that are left out cover at most about a hundredth of the body.
     let squared_radius =
         shown_area(survey.solution.region()) * 0.003 / corners.size().max(6) as f64;
