@@ -17,6 +17,10 @@ use crate::scales::{add_multiple, entries};
 use crate::system::System;
 use crate::{Error, Region};
 
+/// The sums go to rounding at any tolerance. No residual would show their error, which a slender
+/// body magnifies by the cube of its length.
+const ACCURACY: f64 = 1e-15;
+
 /// The matrix, the plan of its sums, and `B f` for each load case.
 pub(super) fn assemble<'a>(
     system: &'a System,
@@ -25,7 +29,7 @@ pub(super) fn assemble<'a>(
     let assembler = Assembler::new(system);
     let nodes: Vec<_> = assembler.rows.iter().step_by(2).map(|row| row.0).collect();
     let (plan, parts) = rayon::join(
-        || Plan::among(&nodes, system.operator.accuracy),
+        || Plan::among(&nodes, ACCURACY),
         || {
             let targets = (0..system.elements().len()).into_par_iter().with_min_len(8);
             let parts = targets.map_init(
