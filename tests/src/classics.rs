@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
-use sgn_solve::{Condition, Loop, Material, Plane, Problem, Region};
+use sgn_solve::{Condition, Loop, Material, Plane, Problem, Region, Solution};
 
 use crate::exact::Field;
 
@@ -19,6 +19,23 @@ pub struct Classic {
     pub floats: bool,
     /// The notch factors at the origin, where they are defined.
     pub factors: [Option<f64>; 2],
+}
+
+impl Classic {
+    /// The error of the notch factors at the origin, against the first.
+    pub fn notch_error(&self, solution: &Solution) -> f64 {
+        let tip = solution
+            .corners()
+            .iter()
+            .find(|corner| corner.at == [0.0; 2]);
+        let found = tip.map_or([None; 2], |tip| [tip.k1, tip.k2]);
+        let errors = found.into_iter().zip(self.factors).map(|pair| match pair {
+            (Some(found), Some(exact)) => ((found - exact) / self.factors[0].unwrap_or(1.0)).abs(),
+            (None, None) => 0.0,
+            _ => f64::INFINITY,
+        });
+        errors.sum()
+    }
 }
 
 fn material() -> Material {

@@ -99,9 +99,14 @@ impl Field {
         })
     }
 
+    /// The potentials at a point.
+    pub fn potentials(&self, at: Complex64) -> Potentials {
+        (self.potentials)(at)
+    }
+
     /// `[ux, uy]`.
     pub fn displacement(&self, at: Point) -> Point {
-        let [phi, slope, _, psi, _] = (self.potentials)(complex(at));
+        let [phi, slope, _, psi, _] = self.potentials(complex(at));
         let value = (self.material.kappa() * phi - complex(at) * slope.conj() - psi.conj())
             / (2.0 * self.material.mu());
         [value.re, value.im]
@@ -109,7 +114,7 @@ impl Field {
 
     /// `[σxx, σyy, σxy]`.
     pub fn stress(&self, at: Point) -> [f64; 3] {
-        let [_, slope, bend, _, psi_slope] = (self.potentials)(complex(at));
+        let [_, slope, bend, _, psi_slope] = self.potentials(complex(at));
         let deviator = complex(at).conj() * bend + psi_slope;
         [
             2.0 * slope.re - deviator.re,

@@ -4,7 +4,7 @@ use elasto_kernels::{Density, FieldSum};
 use ndarray::Array2;
 use num_complex::Complex64;
 use sgn_dense::singular_vectors;
-use sgn_mesh::{End, Station};
+use sgn_mesh::{End, Station, Zone};
 
 use crate::Formulation;
 use crate::background::force_density;
@@ -17,7 +17,12 @@ use crate::state::State;
 pub(crate) fn on_edge(state: &State, edge: usize, station: Station) -> Evaluation {
     let setting = state.setting();
     if setting.options.formulation != Formulation::Direct {
-        return Evaluator::new(state).at(position(&setting.region, edge, station));
+        let mut evaluation = Evaluator::new(state).at(position(&setting.region, edge, station));
+        if setting.options.formulation == Formulation::DoubleLayer {
+            // The potential jumps here, and by a different amount at a vertex.
+            evaluation.sum.displacement = state.data().at(edge, station)[0];
+        }
+        return evaluation;
     }
     let (piece, depth) = state.piece_at(edge, station);
     let (density, velocity) = piece.at(piece.panel.coordinate(station));
@@ -103,6 +108,41 @@ pub(crate) fn vertex_stress(state: &State, site: usize) -> VertexStress {
         }
         None => VertexStress::Undefined,
     }
+}
+
+/// Whether the data make the stress unbounded at a site whose own modes are not singular.
+pub(crate) fn is_driven_singular(state: &State, site: usize) -> bool {
+    let (setting, place) = (state.setting(), &state.layout().sites[site]);
+    let is_resonant = setting
+        .wedge(place.zone.edge())
+        .physical
+        .first()
+        .is_some_and(|z| (z.value - 1.0).norm() < 1e-6);
+    if place
+        .zone
+        .edges()
+        .iter()
+        .all(|&edge| setting.restraints[edge].is_free())
+    {
+        // Between free edges only a step in the shear does it.
+        let shear = |side: usize| {
+            along(
+                place.ray(setting, 1),
+                state.data().at(
+                    place.zone.edges()[side],
+                    Station::new(Zone::ENDS[side], 0.0),
+                )[1],
+            )
+        };
+        return is_resonant
+            && (shear(0) - shear(1)).abs()
+                > setting.options.stress_tolerance().min(1e-3) * state.typical;
+    }
+    let is_driven = state.loads.zones[site].is_rough()
+        || (is_resonant && (place.has_data(setting) || place.slides_on_curve));
+    is_driven
+        && setting.options.formulation == Formulation::Direct
+        && matches!(vertex_stress(state, site), VertexStress::Unbounded(_))
 }
 
 /// The uniform stress that meets the conditions of both sides and is nearest to their own, if there

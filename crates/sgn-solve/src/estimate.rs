@@ -3,6 +3,8 @@
 //! The Legendre tail of each panel gives the error there. What those errors and rounding do to the
 //! rest of the body, as when they bend a slender one, is measured by solving for a residual of their size.
 
+use std::f64::consts::TAU;
+
 use legendre_quad::{Rule, legendre_values};
 use num_complex::Complex64;
 
@@ -28,7 +30,8 @@ impl Tail {
     fn new(rule: &Rule, values: &[Complex64], scale: f64) -> Self {
         let [a, b, c, d] =
             [1, 2, 3, 4].map(|back| length(rule.coefficient(values, rule.count() - back)));
-        if a.max(b) <= NOISE * scale {
+        // Conditioning magnifies the noise, which still shows itself by not decaying.
+        if a.max(b) <= NOISE * scale * if a + b > 0.3 * (c + d) { 30.0 } else { 1.0 } {
             return Self {
                 size: 0.3 * a.max(b),
                 is_noise: true,
@@ -62,7 +65,11 @@ pub(crate) struct Estimate {
     pub condensation: f64,
     /// The relative residual of an iteration.
     pub residual: f64,
+    /// The error of the field's own quadrature.
+    evaluation: f64,
+    /// For each panel, the size of its residual's highest mode, and of its mean.
     tails: Vec<f64>,
+    biases: Vec<f64>,
     /// The largest density of each layer.
     densities: [f64; 2],
 }
@@ -135,6 +142,8 @@ impl Estimate {
             condensation: 0.0,
             residual: 0.0,
             tails: vec![0.0; count],
+            biases: vec![0.0; count],
+            evaluation: 0.0,
             densities,
         };
         let degree = layout.rule.count() as f64;
@@ -164,6 +173,37 @@ impl Estimate {
             estimate.excess[panel] =
                 (displacement / (0.5 * tolerance)).max(stress / setting.options.stress_tolerance());
             estimate.tails[panel] = displacement * largest;
+            // Quadrature errs in proportion to the whole density, and to the same side on every node.
+            let quadrature = 16_f64.powf(-degree) + bend_error(piece);
+            estimate.biases[panel] = quadrature * greatest(&piece.displacement)
+                + estimate.tails[panel] / (degree * degree);
+            estimate.evaluation = 0.01 * tolerance;
+        }
+        for (site, ladder) in layout
+            .sites
+            .iter()
+            .zip(&state.model.ladders)
+            .filter(|_| largest > 0.0)
+        {
+            // Each level errs as an outer panel does, and a sharp wedge on either side magnifies that.
+            let angle = setting.region.angle(site.zone.edge());
+            let error = 5.8_f64.powf(-degree) * (1.0 + 0.3 / angle.min(TAU - angle));
+            for [_, outer] in site.panels {
+                let motion = strains[outer] * site.size;
+                let (displacement, stress) = (
+                    0.2 * error * motion / largest,
+                    if has_strain { 12.0 * error } else { 0.0 },
+                );
+                estimate.local = estimate.local.max(displacement);
+                if stress > estimate.stress.0 {
+                    estimate.stress = (stress, outer);
+                }
+                estimate.excess[outer] = estimate.excess[outer]
+                    .max(displacement / (0.5 * tolerance))
+                    .max(stress / setting.options.stress_tolerance());
+                estimate.biases[outer] +=
+                    ladder.limit.as_ref().map_or(0.0, |limit| limit.error) * motion;
+            }
         }
         estimate.condensation = condensation_error(state);
         estimate
@@ -171,7 +211,11 @@ impl Estimate {
 
     /// The estimate of the displacement's relative error.
     pub fn displacement(&self) -> f64 {
-        self.local + self.spread + self.rounding + self.condensation + self.residual
+        self.local.max(self.evaluation)
+            + self.spread
+            + self.rounding
+            + self.condensation
+            + self.residual
     }
 
     /// A right-hand side as large as the residual that rounding leaves, and, `with_tails`, as the
@@ -189,15 +233,17 @@ impl Estimate {
         let top: Vec<f64> = top.collect();
         let entry = |index: usize| {
             let (panel, node) = (index / layout.stride(), index % layout.stride() / 2);
-            let tail = self
-                .tails
-                .get(panel)
-                .filter(|_| with_tails)
-                .map_or(0.0, |tail| tail * scatter(2 * panel + index % 2).signum());
-            if panel < self.tails.len() {
-                noise * scatter(index) + tail * top[node]
-            } else {
-                0.0
+            let sign = |term: usize| scatter(3 * (2 * panel + index % 2) + term).signum();
+            match self.tails.get(panel).zip(self.biases.get(panel)) {
+                Some((tail, bias)) => {
+                    let truncation = if with_tails {
+                        tail * sign(0) * top[node] + bias * sign(1)
+                    } else {
+                        0.0
+                    };
+                    noise * (scatter(index) + 0.1 * sign(2)) + truncation
+                }
+                None => 0.0,
             }
         };
         (0..size).map(entry).collect()
@@ -263,4 +309,19 @@ fn condensation_error(state: &State) -> f64 {
             }
         });
     errors.fold(0.0, f64::max)
+}
+
+/// The relative error of product integration on a curved piece, whose tangent enters the kernels twice.
+fn bend_error(piece: &Piece) -> f64 {
+    if piece.patch.is_straight() {
+        return 0.0;
+    }
+    let squares: Vec<Complex64> = piece
+        .patch
+        .velocities()
+        .iter()
+        .map(|velocity| velocity / velocity.conj())
+        .collect();
+    let tail = Tail::new(piece.patch.rule(), &squares, 1.0);
+    if tail.is_noise { 0.0 } else { 0.01 * tail.size }
 }

@@ -34,8 +34,9 @@ impl Forcing {
         level: usize,
     ) -> Self {
         let fading = 1.0 + setting.wedge(site.zone.edge()).least_power();
-        let depth =
-            level.max(zone.depth()) + (-setting.options.tolerance.log2() / fading).ceil() as usize;
+        let depth = level.max(zone.depth())
+            + (-setting.options.corner_tolerance(site.rule.count()).log2() / fading).ceil()
+                as usize;
         let data = zone.shifted(setting, site, shift, depth.min(ladder.depth()));
         let zeros = vec![0.0; ladder.correction.nrows()];
         let (mut correction, mut details) = (zeros.clone(), Vec::with_capacity(data.len()));

@@ -49,7 +49,7 @@ impl Ladder {
             rung = above;
         }
         own.reverse();
-        if site.floats(setting) && !setting.options.plain_across_corners {
+        if site.floats(setting) {
             // A rigid motion needs no correction, and in a slender body it dwarfs the strain.
             for (vector, _) in site.rigid_basis(setting, &rung, &Rigid::basis(site.size)) {
                 let mut image = vec![0.0; size];
@@ -93,7 +93,12 @@ pub(crate) fn condense(
     sites: &[Site],
     depths: Option<&[usize]>,
 ) -> Vec<Arc<Ladder>> {
-    let (operator, tolerance) = (setting.operator(), setting.options.tolerance);
+    let (operator, tolerance) = (
+        setting.operator(),
+        setting
+            .options
+            .corner_tolerance(sites.first().map_or(0, |site| site.rule.count())),
+    );
     let power = |site: &Site| setting.wedge(site.zone.edge()).least_power();
     let limits = shared(
         sites,

@@ -175,14 +175,12 @@ impl Step {
                 .as_mut()
                 .map(|parts| parts.0.each_mut().map(|row| &mut row[0]))
         });
-        if !self.operator.plain_across_corners {
-            add_ghosts(
-                &self.operator,
-                &finer,
-                [&self.elements[2], &self.elements[5]],
-                lower,
-            );
-        }
+        add_ghosts(
+            &self.operator,
+            &finer,
+            [&self.elements[2], &self.elements[5]],
+            lower,
+        );
         matrices
     }
 

@@ -9,6 +9,7 @@ use legendre_quad::Rule;
 use num_complex::Complex64;
 
 use crate::background::force_density;
+use crate::boundary::{is_driven_singular, on_edge, vertex_displacement};
 use crate::element::{along, length, position};
 use crate::field::evaluate_many;
 use crate::site::Site;
@@ -160,7 +161,7 @@ impl<'a> Notch<'a> {
         // The dual field has no net force, so on straight faces any origin of displacement will do.
         let is_curved = self.site.bend > 0.0;
         let origin = if is_curved {
-            crate::boundary::vertex_displacement(self.state, self.site.zone.edge())
+            vertex_displacement(self.state, self.site.zone.edge())
         } else {
             fields[0].displacement
         };
@@ -250,11 +251,10 @@ impl<'a> Notch<'a> {
             1.0 + power + dual.exponent,
             |side, at, step, station| {
                 let (radius, angle) = self.polar(side, at);
-                let moved =
-                    crate::boundary::on_edge(self.state, self.site.zone.edges()[side], station)
-                        .sum
-                        .displacement
-                        - origin;
+                let moved = on_edge(self.state, self.site.zone.edges()[side], station)
+                    .sum
+                    .displacement
+                    - origin;
                 along(
                     force_density(&dual.at(radius, angle), step * self.bisector.conj()),
                     moved * self.bisector.conj(),
@@ -288,6 +288,11 @@ pub(crate) fn corners(state: &State) -> Vec<Corner> {
         [corner.k1, corner.k2] = [0, 1].map(|mode| {
             (mode < corner.exponents.len()).then(|| notch.factor(&corner.exponents, mode, &fields))
         });
+    }
+    for corner in corners.iter_mut().filter(|corner| !corner.singular) {
+        corner.singular = state
+            .site_at(corner.edge)
+            .is_some_and(|site| is_driven_singular(state, site));
     }
     corners
 }

@@ -121,6 +121,7 @@ pub struct Options {
     /// How the corners are resolved.
     pub grading: Grading,
     /// Use the plain Gauss rule across corners, which shows the paper's loss of accuracy there.
+    /// Corners are then never condensed.
     pub plain_across_corners: bool,
     /// How the linear system is solved.
     pub linear_solver: LinearSolver,
@@ -178,15 +179,32 @@ impl Options {
             .unwrap_or(((-1.3 * self.tolerance.log10() - 0.01).ceil() as usize).max(6))
     }
 
+    /// The same options, without the combination that means nothing.
+    pub(crate) fn settled(&self) -> Self {
+        let is_condensed = self.grading == Grading::Condensed;
+        Self {
+            grading: if self.plain_across_corners && is_condensed {
+                Grading::Full
+            } else {
+                self.grading
+            },
+            ..self.clone()
+        }
+    }
+
+    /// The error allowed in the condensation. It follows a degree that refinement has raised.
+    pub(crate) fn corner_tolerance(&self, degree: usize) -> f64 {
+        (self.tolerance * 0.2_f64.powi(degree.saturating_sub(self.first_degree()) as i32))
+            .max(1e-15)
+    }
+
     /// The relative error promised for stresses, reactions and notch factors.
     pub(crate) fn stress_tolerance(&self) -> f64 {
         (100.0 * self.tolerance).max(1e-11)
     }
 
     pub(crate) fn is_adaptive(&self) -> bool {
-        self.panel_tolerance.is_none()
-            && self.grading == Grading::Condensed
-            && !self.plain_across_corners
+        self.panel_tolerance.is_none() && self.grading == Grading::Condensed
     }
 
     pub(crate) fn report(&self, stage: Stage) {

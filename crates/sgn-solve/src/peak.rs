@@ -2,15 +2,15 @@
 
 use elasto_kernels::{FieldSum, Position};
 use num_complex::Complex64;
-use sgn_mesh::{End, Place, Station};
+use sgn_mesh::{End, Place, Station, Zone};
 
-use crate::PeakStress;
 use crate::boundary::{VertexStress, on_edge, vertex_stress};
 use crate::descent::SHALLOW;
 use crate::element::{length, point, position};
 use crate::field::{Evaluator, evaluate_many};
 use crate::piece::{Piece, strain_size};
 use crate::state::State;
+use crate::{Corner, PeakStress};
 
 /// A node's stress is within this share of the maximum beside it.
 const NEARLY: f64 = 0.85;
@@ -36,8 +36,8 @@ pub(crate) struct Search<'a> {
 }
 
 impl Search<'_> {
-    pub fn peak(&self) -> PeakStress {
-        if let Some(unbounded) = self.singular_corner() {
+    pub fn peak(&self, corners: &[Corner]) -> PeakStress {
+        if let Some(unbounded) = self.singular_corner(corners) {
             return unbounded;
         }
         let mut best = self
@@ -87,28 +87,27 @@ impl Search<'_> {
     }
 
     /// Of the singular corners that the loads excite, one with the least exponent: the most stressed.
-    fn singular_corner(&self) -> Option<PeakStress> {
+    fn singular_corner(&self, corners: &[Corner]) -> Option<PeakStress> {
         let (state, setting) = (self.state, self.state.setting());
-        let singular = setting
-            .wedges
+        let singular = corners
             .iter()
-            .enumerate()
-            .filter_map(|(edge, wedge)| {
-                let exponent =
-                    wedge.as_ref().filter(|wedge| wedge.is_singular())?.physical[0].value;
-                let piece = &state.pieces[state.layout().mesh.on_edge(edge).start];
-                let strength =
-                    strain_size(&piece.trace_at_node(&setting.kernels, piece.count() / 2))
-                        * length(piece.patch.chord()).powf(1.0 - exponent.re);
-                Some((edge, exponent, strength))
-            });
-        let mut singular: Vec<_> = singular.collect();
-        singular.sort_by(|a, b| {
-            (a.1.re * 1e9)
-                .round()
-                .total_cmp(&(b.1.re * 1e9).round())
-                .then(b.2.total_cmp(&a.2))
-        });
+            .filter(|corner| setting.wedge(corner.edge).is_singular());
+        let mut singular: Vec<_> = singular
+            .map(|corner| {
+                (
+                    corner.edge,
+                    corner.exponents[0],
+                    corner.k1.map_or_else(|| self.strength(corner), f64::abs),
+                )
+            })
+            .collect();
+        // Rounded coordinates make equal corners differ a little.
+        let least = singular
+            .iter()
+            .map(|corner| corner.1.re)
+            .fold(1.0, f64::min);
+        let rank = |exponent: Complex64| ((exponent.re - least) * 1e3).floor();
+        singular.sort_by(|a, b| rank(a.1).total_cmp(&rank(b.1)).then(b.2.total_cmp(&a.2)));
         singular.into_iter().find_map(|(edge, exponent, _)| {
             match state
                 .site_at(edge)
@@ -123,6 +122,27 @@ impl Search<'_> {
                 _ => Some(self.unbounded(edge, exponent)),
             }
         })
+    }
+
+    /// The size of a corner's first mode, on the scale of a notch factor.
+    fn strength(&self, corner: &Corner) -> f64 {
+        let region = &self.state.setting().region;
+        let sides = [region.previous(corner.edge), corner.edge]
+            .into_iter()
+            .zip(Zone::ENDS)
+            .map(|(edge, end)| {
+                let panel = self.state.pieces[self
+                    .state
+                    .layout()
+                    .mesh
+                    .panel_at(edge, Station::new(end, 0.0))]
+                .panel;
+                let stress = self.von_mises(
+                    &on_edge(self.state, edge, Station::new(end, 0.1 * panel.width())).sum,
+                );
+                stress * (0.1 * panel.length(region)).powf(1.0 - corner.exponents[0].re)
+            });
+        sides.sum()
     }
 
     /// Whether the stress changes more with each of the first levels, as no bounded one does.

@@ -72,7 +72,7 @@ pub struct Corner {
     pub angle: f64,
     /// How its two edges are held, in the order in which a pair is named.
     pub supports: [Support; 2],
-    /// Whether the stress can be unbounded there.
+    /// Whether the stress can be unbounded there: by its exponents or, in a solution, by its data.
     pub singular: bool,
     /// The exponents `z` of displacements `r^z`, whose stress goes as `r^(z − 1)`: the singular ones
     /// if there are any, or else the first. One of each conjugate pair is listed.

@@ -66,7 +66,7 @@ impl Setting {
         }
         let [low, high] = region.bounds().map(complex);
         let mut setting = Self {
-            options: options.clone(),
+            options: options.settled(),
             cases: problems
                 .iter()
                 .map(|problem| Data::new(problem, options.tolerance))
@@ -220,7 +220,7 @@ impl Setting {
             kernels: self.kernels,
             length: 2.0 * self.region.size(),
             // Slender bodies magnify its error, and more accuracy costs little.
-            accuracy: (1e-5 * self.options.tolerance).max(1e-16),
+            accuracy: 1e-16,
             plain_across_corners: self.options.plain_across_corners,
         }
     }

@@ -124,7 +124,7 @@ impl Site {
         } else {
             self.ray(setting, 1).conj()
         };
-        let step = (0.02 * setting.options.tolerance).clamp(1e-15, 1e-11);
+        let step = (0.02 * setting.options.corner_tolerance(self.rule.count())).clamp(1e-15, 1e-11);
         // The shift keeps round numbers away from the border between two steps.
         let rounded = |value: f64| (value / step + 0.37).floor() as i64;
         (

@@ -152,7 +152,9 @@ impl Solution {
     /// The greatest von Mises stress. If it is unbounded at several corners, this is the one with
     /// the least exponent. A singular corner that the loads do not excite does not count.
     pub fn peak_stress(&self) -> PeakStress {
-        *cached(&self.peak, || self.search().peak())
+        *cached(&self.peak, || {
+            self.search().peak(self.direct().unwrap_or(self).corners())
+        })
     }
 
     /// The highest local maximum of the von Mises stress along the boundary, apart from corners

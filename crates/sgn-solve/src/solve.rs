@@ -176,7 +176,7 @@ fn explain(state: &State, estimate: &Estimate, obstacle: Option<&str>) -> Warnin
     {
         "rounding limits it, as it does at the tightest tolerances, in slender parts and on tiny features".into()
     } else {
-        format!("refinement stopped gaining, most of all near {at}")
+        "refinement stopped gaining".into()
     };
     Warning::new(WarningKind::Tolerance, format!("{what}: {why}"))
 }
