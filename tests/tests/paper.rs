@@ -172,7 +172,7 @@ fn droplets_of_every_angle_reach_rounding_error() {
 
 #[test]
 fn accuracy_holds_up_to_an_edge_and_a_vertex() {
-    let distances = [1e-2, 1e-5, 1e-9, 1e-13, 0.0];
+    let distances = [1e-2, 1e-5, 1e-9, 1e-13];
     let beside_the_l = |d: f64| {
         vec![
             [-d, 0.37],
@@ -191,6 +191,26 @@ fn accuracy_holds_up_to_an_edge_and_a_vertex() {
         for point in points.concat() {
             let error = relative_error(&displacements(&solution, &[point]), &[point_forces(point)]);
             assert!(error <= 1e-13, "{} at {point:?}: {error:e}", shape.name);
+        }
+    }
+}
+
+#[test]
+fn the_boundary_has_the_prescribed_displacement_at_its_vertices_too() {
+    for shape in [Shape::l_shape(), Shape::droplet(70.0)] {
+        let solution = shape.solve(quadratic, &double_layer(1e-13));
+        for edge in 0..solution.region().edges().len() {
+            for t in [0.37, 1e-10, 0.0] {
+                let sample = solution.sample_edge(edge, t);
+                let error =
+                    relative_error(&[sample.displacement.unwrap()], &[quadratic(sample.at)]);
+                assert!(
+                    error <= 1e-12,
+                    "{} at {:?}: {error:e}",
+                    shape.name,
+                    sample.at
+                );
+            }
         }
     }
 }
