@@ -55,6 +55,7 @@ mod locator;
 mod measure;
 mod mesh;
 mod panel;
+mod part;
 mod region;
 mod resolution;
 mod series;

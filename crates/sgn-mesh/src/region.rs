@@ -43,6 +43,13 @@ fn concatenate(loops: impl IntoIterator<Item = Vec<Edge>>) -> (Vec<Edge>, Vec<Ra
     (edges, ranges)
 }
 
+fn owners(loops: &[Range<usize>]) -> Vec<usize> {
+    let loops = loops.iter().enumerate();
+    loops
+        .flat_map(|(index, range)| range.clone().map(move |_| index))
+        .collect()
+}
+
 fn signed_area(edges: &[Edge]) -> f64 {
     edges
         .iter()
@@ -112,11 +119,7 @@ impl Region {
                 .for_each(|range| *range = range.start + end - start..range.end + end - start);
             loops.insert(0, 0..end - start);
         }
-        let owners = loops
-            .iter()
-            .enumerate()
-            .flat_map(|(index, range)| range.clone().map(move |_| index))
-            .collect();
+        let owners = owners(&loops);
         let area = if is_exterior { f64::INFINITY } else { area };
         let notes = findings.notes;
         Ok(Self(Arc::new(Parts {
@@ -129,6 +132,41 @@ impl Region {
             is_exterior,
             locator: OnceLock::new(),
         })))
+    }
+
+    /// The same body with a vertex at each of `cuts`: the index of an edge, and a parameter on it.
+    ///
+    /// The parts of an edge follow each other in its place, and keep its name and its source. A cut
+    /// that is repeated, or is not strictly between 0 and 1, is ignored.
+    #[must_use]
+    pub fn split(&self, cuts: impl IntoIterator<Item = (usize, f64)>) -> Self {
+        let mut stops = vec![vec![0.0, 1.0]; self.edges().len()];
+        for (edge, t) in cuts.into_iter().filter(|&(_, t)| t > 0.0 && t < 1.0) {
+            stops[edge].push(t);
+        }
+        let mut parts_of = |index: usize| -> Vec<Edge> {
+            let (edge, stops) = (&self.edges()[index], &mut stops[index]);
+            stops.sort_by(f64::total_cmp);
+            stops.dedup();
+            let part = |pair: &[f64]| Edge {
+                curve: edge.curve.part([pair[0], pair[1]]),
+                ..edge.clone()
+            };
+            stops.windows(2).map(part).collect()
+        };
+        let chains = self
+            .loops()
+            .iter()
+            .map(|range| range.clone().flat_map(&mut parts_of).collect());
+        let (edges, loops) = concatenate(chains);
+        Self(Arc::new(Parts {
+            edges,
+            owners: owners(&loops),
+            loops,
+            notes: self.0.notes.clone(),
+            locator: OnceLock::new(),
+            ..*self.0
+        }))
     }
 
     /// What was merged or moved to make the region, in words for the user.

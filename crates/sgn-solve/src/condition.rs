@@ -291,6 +291,26 @@ impl Condition {
         }
     }
 
+    /// The condition with each value that varies replaced by its image.
+    pub(crate) fn map_varying(mut self, map: impl Fn(&Value) -> Value) -> Self {
+        let values: Vec<&mut Value> = match &mut self.0 {
+            Kind::Free => Vec::new(),
+            Kind::Cartesian(parts) | Kind::Local(parts) => parts
+                .iter_mut()
+                .map(|(Component::Displacement(value) | Component::Traction(value))| value)
+                .collect(),
+            Kind::Pressure(value) => vec![value],
+            Kind::Stress(values) => values.iter_mut().collect(),
+        };
+        for value in values
+            .into_iter()
+            .filter(|value| value.constant().is_none())
+        {
+            *value = map(value);
+        }
+        self
+    }
+
     pub(crate) fn restraint(&self) -> Restraint {
         let held = match &self.0 {
             Kind::Cartesian(parts) | Kind::Local(parts) => [parts[0].is_held(), parts[1].is_held()],

@@ -88,6 +88,11 @@ impl Data {
         self.problem.conditions()[edge].is_homogeneous()
     }
 
+    /// Evenly spaced values from end to end of an edge on which they vary.
+    pub fn scan(&self, edge: usize) -> &[Pair] {
+        &self.scans[edge]
+    }
+
     pub fn varies_on(&self, edge: usize) -> bool {
         !self.scans[edge].is_empty()
     }
@@ -120,7 +125,7 @@ impl Data {
         })
     }
 
-    fn place(&self, edge: usize, station: Station) -> BoundaryPoint {
+    pub fn place(&self, edge: usize, station: Station) -> BoundaryPoint {
         let region = self.problem.region();
         let velocity = complex(
             region.edges()[edge]

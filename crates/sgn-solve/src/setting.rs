@@ -12,6 +12,7 @@ use sgn_mesh::{End, Panel, Point, Region, Station};
 
 use crate::condition::Restraint;
 use crate::data::Data;
+use crate::division::Division;
 use crate::element::{Element, along, complex, length, point};
 use crate::error::place;
 use crate::operator::Operator;
@@ -22,6 +23,7 @@ use crate::{Corner, Error, Formulation, Options, Problem, Support, Warning, Warn
 #[derive(Debug)]
 pub(crate) struct Setting {
     pub region: Region,
+    pub division: Division,
     pub options: Options,
     pub cases: Vec<Data>,
     pub kernels: Kernels,
@@ -73,6 +75,7 @@ impl Setting {
                 .collect::<Result<_, _>>()?,
             kernels: Kernels::new(kappa),
             restraints: shared,
+            division: Division::default(),
             wedges: Vec::new(),
             centre: Position::from(point(0.5 * (low + high))),
             free_motions: Vec::new(),
@@ -271,6 +274,7 @@ impl Setting {
         let mut warnings: Vec<Warning> = notes
             .map(|note| Warning::new(WarningKind::Geometry, note))
             .collect();
+        warnings.extend(self.division.warning(&self.region));
         if !self.free_motions.is_empty() {
             let message = format!(
                 "rigid motion was removed: no support resists {}, so the displacement is made orthogonal to it along the boundary",

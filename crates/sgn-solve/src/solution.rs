@@ -86,12 +86,16 @@ impl Solution {
         }
     }
 
-    /// The problem that was solved.
+    /// The problem that was solved, on [`Solution::region`].
     pub fn problem(&self) -> &Problem {
         &self.state.data().problem
     }
 
-    /// Its region.
+    /// Its region, to which every index of an edge in this solution refers.
+    ///
+    /// Where the data have a kink or a step within an edge, this region has a vertex that the given
+    /// one lacks, and a [`WarningKind::RoughData`](crate::WarningKind::RoughData) says so. The parts
+    /// of the edge keep its name and its [source](crate::Edge::source).
     pub fn region(&self) -> &Region {
         &self.state.setting().region
     }

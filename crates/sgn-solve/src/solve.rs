@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use legendre_quad::Rule;
 
+use crate::division::Division;
 use crate::error::place;
 use crate::estimate::Estimate;
 use crate::layout::Layout;
@@ -36,14 +37,19 @@ pub fn solve_cases(problems: &[Problem], options: &Options) -> Result<Vec<Soluti
         return options.check().map(|()| Vec::new());
     }
     options.report(Stage::Mesh);
-    let setting = Arc::new(Setting::new(problems, options)?);
-    let mut best = solve_on(&setting, Layout::first(&setting)?)?;
-    let (mut next, mut stalls, mut obstacle) = (refined(&setting, &best), 0, None);
+    let setting = Arc::new(Division::apply(Setting::new(problems, options)?)?);
+    solve_setting(&setting).map_err(|error| setting.division.given_error(error))
+}
+
+fn solve_setting(setting: &Arc<Setting>) -> Result<Vec<Solution>, Error> {
+    let options = &setting.options;
+    let mut best = solve_on(setting, Layout::first(setting)?)?;
+    let (mut next, mut stalls, mut obstacle) = (refined(setting, &best), 0, None);
     for _ in 1..MOST_ROUNDS {
         let Some(layout) = next.filter(|_| stalls < MOST_STALLS) else {
             break;
         };
-        let solved = match layout.and_then(|layout| solve_on(&setting, layout)) {
+        let solved = match layout.and_then(|layout| solve_on(setting, layout)) {
             Ok(solved) => solved,
             Err(Error::TooLarge { reason }) => {
                 obstacle = Some(reason);
@@ -58,7 +64,7 @@ pub fn solve_cases(problems: &[Problem], options: &Options) -> Result<Vec<Soluti
                 .fold(0.0, f64::max)
         });
         (next, stalls) = (
-            refined(&setting, &solved),
+            refined(setting, &solved),
             if after < 0.7 * before { 0 } else { stalls + 1 },
         );
         if after < before {

@@ -512,3 +512,54 @@ fn a_transformed_curve_has_the_transformed_points() {
         }
     }
 }
+
+#[test]
+fn the_parts_of_an_edge_trace_it() {
+    let arch = [[1.0, 0.0], [1.2, 1.0], [0.3, 2.0], [0.0, 0.0]];
+    let stalled = [[1.0, 0.0], [1.0, 0.0], [0.5, 1.0], [0.0, 0.0]];
+    let closed_by_line = [
+        Curve::rational_bezier(&arch, &[1.0, 3.0, 0.5, 1.0]),
+        Curve::bezier(&stalled),
+        Curve::arc_through([1.0, 0.0], [0.5, 0.3], [0.0, 0.0]),
+    ];
+    let loops = closed_by_line
+        .map(|curve| sgn_mesh::Loop::new([curve.unwrap(), Curve::line([0.0; 2], [1.0, 0.0])]));
+    let closed = [
+        Curve::ellipse([0.3, 0.1], [1.0, 0.2], 0.5).unwrap(),
+        crate::droplet(2.0),
+    ];
+    for outline in loops
+        .into_iter()
+        .chain(closed.map(|curve| sgn_mesh::Loop::new([curve])))
+    {
+        let whole = sgn_mesh::Region::bounded([outline.named("rim")]).unwrap();
+        let (stops, edges) = ([0.0, 1e-5, 0.25, 0.8, 1.0], 0..whole.edges().len());
+        let split =
+            whole.split(edges.flat_map(|edge| [0.8, 0.25, 1.0, 1e-5, 0.25].map(|t| (edge, t))));
+        assert_eq!(
+            (split.edges().len(), split.names()),
+            (4 * whole.edges().len(), vec!["rim"])
+        );
+        for (index, part) in split.edges().iter().enumerate() {
+            let (edge, from, to) = (
+                &whole.edges()[index / 4],
+                stops[index % 4],
+                stops[index % 4 + 1],
+            );
+            assert_eq!(part.source(), edge.source());
+            assert_eq!(
+                part.curve().end(),
+                split.edges()[split.next(index)].curve().start()
+            );
+            for s in [0.0, 1e-9, 0.3, 0.5, 0.9, 1.0] {
+                let t = from + s * (to - from);
+                assert!(distance(part.curve().point(s), edge.curve().point(t)) < 1e-14);
+                let velocity = edge.curve().velocity(t).map(|x| x * (to - from));
+                assert!(
+                    distance(part.curve().velocity(s), velocity) < 1e-13,
+                    "part {index} at {s}"
+                );
+            }
+        }
+    }
+}
