@@ -25,6 +25,7 @@ pub struct Density {
 
 impl Density {
     /// The densities with these three values.
+    #[inline]
     pub fn new(displacement: Complex64, slope: Complex64, force: Complex64) -> Self {
         Self {
             displacement,
@@ -34,6 +35,7 @@ impl Density {
     }
 
     /// `a` and `b` of the stress kernel.
+    #[inline]
     pub fn stress_strengths(&self, kernels: &Kernels) -> [Complex64; 2] {
         let turned = Complex64::new(-self.slope.im, self.slope.re);
         [turned - self.force, self.force * kernels.kappa + turned].map(|part| part * kernels.factor)
@@ -89,6 +91,7 @@ impl FieldSum {
 }
 
 impl AddAssign for FieldSum {
+    #[inline]
     fn add_assign(&mut self, other: Self) {
         self.displacement += other.displacement;
         self.mean += other.mean;

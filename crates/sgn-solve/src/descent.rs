@@ -2,10 +2,13 @@
 //!
 //! The rigid motion is taken out at each level, so that the strain keeps its digits on any scale.
 
+use std::sync::OnceLock;
+
 use num_complex::Complex64;
 
 use crate::Formulation;
 use crate::element::along;
+use crate::field::Stored;
 use crate::filter::{Filter, Modes};
 use crate::forcing::Forcing;
 use crate::ladder::Ladder;
@@ -25,6 +28,8 @@ pub(crate) const SHALLOW: usize = 4;
 pub(crate) struct Descent {
     /// `[inner, outer]` on each side, from level 1 on.
     levels: Vec<[[Piece; 2]; 2]>,
+    /// [`Descent::pieces`], once a point has needed their field.
+    pub stored: OnceLock<Stored>,
     /// The most that the filter took out of a level.
     removed: f64,
 }
@@ -32,6 +37,19 @@ pub(crate) struct Descent {
 impl Descent {
     pub fn depth(&self) -> usize {
         self.levels.len()
+    }
+
+    /// Every piece of every level.
+    pub fn pieces(&self) -> &[Piece] {
+        self.levels.as_flattened().as_flattened()
+    }
+
+    /// The indices of [`Descent::leaves`] among the pieces.
+    pub fn leaf_indices(side: usize, level: usize) -> impl Iterator<Item = usize> {
+        let inner = move |level: usize| 4 * (level - 1) + 2 * side;
+        (1..=level)
+            .map(move |level| inner(level) + 1)
+            .chain([inner(level)])
     }
 
     pub fn inner(&self, side: usize, level: usize) -> &Piece {
@@ -45,9 +63,7 @@ impl Descent {
     /// The pieces that make up one side's inner panel when it is bisected to `level`, from the
     /// outermost to the vertex.
     pub fn leaves(&self, side: usize, level: usize) -> impl Iterator<Item = &Piece> {
-        (1..=level)
-            .map(move |level| self.outer(side, level))
-            .chain([self.inner(side, level)])
+        Self::leaf_indices(side, level).map(|index| &self.pieces()[index])
     }
 
     pub fn vertex_value(&self) -> Complex64 {
@@ -213,7 +229,11 @@ impl Top<'_> {
                 levels.push(pieces);
             }
         }
-        Descent { levels, removed }
+        Descent {
+            levels,
+            stored: OnceLock::new(),
+            removed,
+        }
     }
 
     fn pieces(&self, rung: Rung, vectors: [&[f64]; 2], rigid: Rigid) -> [[Piece; 2]; 2] {

@@ -11,9 +11,11 @@ use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 use sgn_mesh::Point;
 
+use crate::descent::Descent;
 use crate::element::{length, point};
 use crate::operator::is_within;
 use crate::piece::Piece;
+use crate::setting::Setting;
 use crate::state::State;
 
 /// Beyond this many of its lengths from the vertex, an inner panel is seen by its moments alone.
@@ -27,12 +29,35 @@ pub(crate) struct Evaluation {
     pub depth: Option<(usize, usize)>,
 }
 
+/// Pieces, stored for sums by the plain rule.
+#[derive(Debug)]
+pub(crate) struct Stored {
+    sources: Sources,
+    /// Of each piece, as [`NearField::reach`] gives it.
+    reaches: Vec<f64>,
+}
+
+impl Stored {
+    fn new(setting: &Setting, pieces: &[Piece], near: &NearField) -> Self {
+        let mut sources = Sources::new(setting.kernels, setting.operator().length);
+        for piece in pieces {
+            let densities: Vec<Density> =
+                (0..piece.count()).map(|node| piece.density(node)).collect();
+            sources.push(&piece.patch, &densities);
+        }
+        let reaches = pieces
+            .iter()
+            .map(|piece| near.reach(&piece.patch))
+            .collect();
+        Self { sources, reaches }
+    }
+}
+
 /// The coarse pieces, stored for sums and for finding those near a point.
 #[derive(Debug)]
 pub(crate) struct Summation {
-    sources: Sources,
+    stored: Stored,
     near: NearField,
-    reaches: Vec<f64>,
     boxes: RTree<GeomWithData<Rectangle<Point>, usize>>,
 }
 
@@ -41,29 +66,21 @@ impl Summation {
         let (setting, layout) = (state.setting(), state.layout());
         let scale = setting.operator().length;
         let near = NearField::new(scale, (1e-2 * setting.options.tolerance).max(1e-16));
-        let mut sources = Sources::new(setting.kernels, scale);
-        let (mut reaches, mut boxes) = (Vec::new(), Vec::new());
+        let (stored, mut boxes) = (Stored::new(setting, &state.pieces, &near), Vec::new());
         for (panel, piece) in state.pieces.iter().enumerate() {
-            sources.push(
-                &piece.patch,
-                &(0..piece.count())
-                    .map(|node| piece.density(node))
-                    .collect::<Vec<Density>>(),
-            );
-            reaches.push(near.reach(&piece.patch));
             let zone = layout.inner_of[panel].map_or(0.0, |(site, _)| {
                 (ZONE_REACH + 0.5) * layout.sites[site].size
             });
             let middle = (piece.patch.ends()[0] + 0.5 * piece.patch.chord()).rounded();
-            let radius = zone.max(0.5 * reaches[panel]) + 4.0 * f64::EPSILON * middle.l1_norm();
+            let radius =
+                zone.max(0.5 * stored.reaches[panel]) + 4.0 * f64::EPSILON * middle.l1_norm();
             let [low, high] =
                 [-radius, radius].map(|step| point(middle).map(|coordinate| coordinate + step));
             boxes.push(GeomWithData::new(Rectangle::from_corners(low, high), panel));
         }
         Self {
-            sources,
+            stored,
             near,
-            reaches,
             boxes: RTree::bulk_load(boxes),
         }
     }
@@ -105,7 +122,7 @@ impl<'a> Evaluator<'a> {
             self.ranges.push(first..panel);
             first = panel + 1;
         }
-        self.summation.sources.sum(target, &self.ranges)
+        self.summation.stored.sources.sum(target, &self.ranges)
     }
 
     /// The plain sum over the panels in `replaced`, without the node that the target may be on.
@@ -120,7 +137,7 @@ impl<'a> Evaluator<'a> {
         self.ranges.clear();
         self.ranges
             .extend(self.replaced.iter().map(|&panel| panel..panel + 1));
-        self.summation.sources.sum(target, &self.ranges)
+        self.summation.stored.sources.sum(target, &self.ranges)
     }
 
     /// All of the field but the plain sum over the panels that are not in `replaced`.
@@ -150,18 +167,14 @@ impl<'a> Evaluator<'a> {
                 zone.filter(|zone| zone.2 > 0 && state.deepest(zone.0) > 0)
             {
                 let descent = state.descent(site, level);
-                for piece in descent.leaves(side, level.min(descent.depth())) {
-                    let is_near =
-                        is_within(piece.patch.ends(), self.near.reach(&piece.patch), target);
-                    evaluation.sum += self.of_piece(piece, target, is_near);
-                }
+                evaluation.sum += self.of_leaves(descent, side, level.min(descent.depth()), target);
                 evaluation.depth = evaluation
                     .depth
                     .filter(|other| other.1 > level)
                     .or(Some((site, level)));
             } else if is_within(
                 state.pieces[panel].patch.ends(),
-                summation.reaches[panel],
+                summation.stored.reaches[panel],
                 target,
             ) {
                 evaluation.sum += self.of_piece(&state.pieces[panel], target, true);
@@ -172,6 +185,29 @@ impl<'a> Evaluator<'a> {
         }
         self.replaced.sort_unstable();
         evaluation
+    }
+
+    fn of_leaves(
+        &mut self,
+        descent: &Descent,
+        side: usize,
+        level: usize,
+        target: Position,
+    ) -> FieldSum {
+        let (pieces, mut sum) = (descent.pieces(), FieldSum::default());
+        let stored = descent
+            .stored
+            .get_or_init(|| Stored::new(self.state.setting(), pieces, &self.near));
+        self.ranges.clear();
+        for index in Descent::leaf_indices(side, level) {
+            if is_within(pieces[index].patch.ends(), stored.reaches[index], target) {
+                sum += self.of_piece(&pieces[index], target, true);
+            } else {
+                self.ranges.push(index..index + 1);
+            }
+        }
+        sum += stored.sources.sum(target, &self.ranges);
+        sum
     }
 
     fn of_piece(&mut self, piece: &Piece, target: Position, is_near: bool) -> FieldSum {

@@ -125,6 +125,10 @@ fn is_fast(system: &System, setting: &Setting) -> bool {
     match setting.options.linear_solver {
         LinearSolver::Dense => false,
         LinearSolver::Fast => true,
+        // The plain rule across a corner can leave the matrix too ill-conditioned to iterate.
+        LinearSolver::Automatic if setting.options.plain_across_corners => {
+            system.size() > MOST_ENTRIES.isqrt()
+        }
         LinearSolver::Automatic if system.size() > AFFORDABLE => true,
         // The iteration's rounding is a few times that of a factorisation.
         LinearSolver::Automatic if setting.options.tolerance < 1e-12 => false,
