@@ -11,8 +11,8 @@ use crate::field::{Evaluation, Evaluator};
 use crate::state::State;
 
 /// What the multipole sums cost for each node and each target, in terms of a plain sum.
-const NODE_COST: usize = 1500;
-const TARGET_COST: usize = 600;
+const NODE_COST: usize = 800;
+const TARGET_COST: usize = 250;
 
 /// The field at the targets, or `None` if plain sums would be quicker.
 pub(crate) fn evaluate(state: &State, targets: &[Position]) -> Option<Vec<Evaluation>> {
