@@ -1,7 +1,6 @@
 //! Builds a lug, lists its edges, corners and panels, and shows how a misplaced hole is refused.
 
-use legendre_quad::Rule;
-use sgn_mesh::{Curve, Edge, Loop, Mesh, Region, Resolution, Turn};
+use sgn_mesh::{Curve, Edge, Loop, Mesh, Region, Resolution, Rule, Turn};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let outline = Loop::new([

@@ -28,8 +28,7 @@
 //! indicator, and [`bisections`] the depth to which it grades a zone.
 //!
 //! ```
-//! use legendre_quad::Rule;
-//! use sgn_mesh::{Loop, Mesh, Region, Resolution};
+//! use sgn_mesh::{Loop, Mesh, Region, Resolution, Rule};
 //!
 //! let region = Region::bounded([Loop::polygon([[0.0, 0.0], [3.0, 0.0], [3.0, 3.0], [0.0, 3.0]])])?;
 //! let coarse = Mesh::adapted(&region, &[true; 4], &Resolution::new(Rule::of(16), 1e-12))?;
@@ -67,6 +66,7 @@ pub use boundary::{Edge, Loop};
 pub use curve::{Curve, End, Turn};
 pub use error::{CurveError, Fault, FaultKind, RegionError};
 pub use indicator::{bisections, legendre_tail};
+pub use legendre_quad::Rule;
 pub use locator::Place;
 pub use mesh::{Mesh, TooManyPanels, Zone};
 pub use panel::{Panel, Station};
