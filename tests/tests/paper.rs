@@ -172,7 +172,7 @@ fn droplets_of_every_angle_reach_rounding_error() {
 
 #[test]
 fn accuracy_holds_up_to_an_edge_and_a_vertex() {
-    let distances = [1e-2, 1e-5, 1e-9, 1e-13];
+    let distances = [1e-2, 1e-5, 1e-9, 1e-13, 0.0];
     let beside_the_l = |d: f64| {
         vec![
             [-d, 0.37],
