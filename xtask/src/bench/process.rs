@@ -13,8 +13,6 @@ pub struct Run {
     pub status: Option<i32>,
     pub output: String,
     pub seconds: f64,
-    /// The processor time of all its threads.
-    pub busy_seconds: f64,
     /// The most that was resident at once.
     pub megabytes: f64,
 }
@@ -35,7 +33,6 @@ pub fn measure(command: &mut Command) -> Result<Run> {
         status: usage.status.code(),
         output,
         seconds: start.elapsed().as_secs_f64(),
-        busy_seconds: (usage.rusage.utime + usage.rusage.stime).as_secs_f64(),
         megabytes: usage.rusage.maxrss as f64 / 1e6,
     })
 }
