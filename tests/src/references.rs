@@ -114,6 +114,18 @@ impl Reference {
         })
     }
 
+    /// Whether a solution keeps the promise of its tolerance, as far as this reference can tell.
+    pub fn is_kept_by(&self, solution: &Solution) -> bool {
+        let (errors, tolerance) = (self.errors(solution), solution.options().tolerance);
+        let derived = (100.0 * tolerance).max(1e-11);
+        solution.meets_tolerance()
+            && errors.displacement
+                <= tolerance.min(10.0 * solution.error_estimate()) + self.trust.displacement
+            && errors.energy <= tolerance + self.trust.energy
+            && errors.stress <= derived + self.trust.stress
+            && errors.notch <= derived + self.trust.notch
+    }
+
     /// The errors of an answer at the same points. A value that it lacks has an infinite error.
     pub fn errors_of(&self, answer: &Answer) -> Errors {
         let points = || self.answer.points.iter().zip(&answer.points);

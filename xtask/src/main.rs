@@ -1,7 +1,10 @@
 //! Project tasks: `cargo xtask`.
 
+mod bench;
+mod record;
 mod reproduce;
 mod table;
+mod verify;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -14,11 +17,17 @@ use clap::Parser;
 enum Task {
     /// Recompute the tables and figures of Xie and Lai's paper, and check them.
     Reproduce(reproduce::Arguments),
+    /// Measure the errors against reference values and exact solutions.
+    Verify(verify::Arguments),
+    /// Measure time and memory, beside NGSolve if it is installed.
+    Bench(bench::Arguments),
 }
 
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Reproduce(arguments) => reproduce::run(&arguments),
+        Task::Verify(arguments) => verify::run(&arguments),
+        Task::Bench(arguments) => bench::run(&arguments),
     };
     if let Err(error) = outcome {
         eprintln!("error: {error:#}");

@@ -10,7 +10,7 @@ mod hybrid;
 mod hybrid_method;
 mod panels;
 mod plateau;
-mod record;
+
 mod setup;
 mod trajectories;
 mod uniform;
@@ -18,10 +18,10 @@ mod uniform;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::ValueEnum;
 
-use record::Record;
+use crate::record::Record;
 use setup::Setup;
 
 /// The command line of `reproduce`.
@@ -65,7 +65,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .output
         .clone()
         .unwrap_or_else(|| crate::project_root().join("target/reproduce"));
-    let mut record = Record::new(&folder, arguments.docs)?;
+    let mut record = Record::new(&folder, arguments.docs.then_some("paper"))?;
     let experiments = if arguments.names.is_empty() {
         Experiment::value_variants()
     } else {
@@ -104,10 +104,5 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         "\nFiles are in {}. The run took {seconds:.0} s.",
         folder.display()
     ));
-    ensure!(
-        record.failures().is_empty(),
-        "these checks failed:\n{}",
-        record.failures().join("\n")
-    );
-    Ok(())
+    record.finish()
 }

@@ -42,15 +42,19 @@ impl Patch {
         velocity: impl Fn(f64) -> Complex64,
     ) -> Self {
         let mut series = Vec::new();
-        for count in [15, 23, Self::MOST_NODES] {
+        for count in [17, 24, Self::MOST_NODES] {
             let fit = Rule::of(count);
             let samples: Vec<Complex64> = fit.nodes().iter().map(|&s| velocity(s)).collect();
             series = fit.coefficients(&samples);
             series[0] = 0.5 * (end - start);
-            let noise = (3.0 * f64::EPSILON).powi(2) * series[0].norm_sqr();
-            let last = series.iter().rposition(|term| term.norm_sqr() > noise);
-            series.truncate(last.unwrap_or(0) + 1);
-            if series.len() < count {
+            // Rounding grows with the degree, and a high power of it would swamp a near target.
+            let noise =
+                |degree: usize| ((2 + degree) as f64 * f64::EPSILON).powi(2) * series[0].norm_sqr();
+            let end = (1..count - 2).find(|&first| {
+                (first..first + 3).all(|degree| series[degree].norm_sqr() <= noise(degree))
+            });
+            if let Some(end) = end {
+                series.truncate(end);
                 break;
             }
         }

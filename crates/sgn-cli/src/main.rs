@@ -18,6 +18,11 @@ use clap::{CommandFactory, Parser};
 use arguments::{Arguments, Command};
 use status::Status;
 
+/// The system allocator hands each matrix back to the kernel, and a small solve then spends a third
+/// of its time on page faults.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let work = || run(&Arguments::parse().command).unwrap_or_else(|error| status::report(&error));
     status::guarded(work).into()

@@ -22,10 +22,12 @@ mod interpolation;
 mod lu;
 mod product;
 mod singular;
+mod vector;
 mod view;
 
 pub use interpolation::Interpolation;
 pub use lu::Lu;
 pub use product::{add_product, multiply};
 pub use singular::{SingularVectors, singular_vectors};
+pub use vector::{add_multiple, dot};
 pub use view::zeros;

@@ -6,6 +6,8 @@
 
 use std::f64::consts::TAU;
 
+use std::f64::consts::PI;
+
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{PointDistance, RTree};
 
@@ -64,6 +66,18 @@ impl Form {
     }
 }
 
+/// A re-entrant corner is reflected in the edges that face it as if it were this much nearer.
+const FACING: f64 = 0.8;
+
+/// A distance from a curve, as its parameter measures it. Outside a hole that is a logarithm.
+fn seen_from(curvature: f64, distance: f64) -> f64 {
+    if curvature * distance < -1e-3 {
+        (1.0 - curvature * distance).ln() / -curvature
+    } else {
+        distance
+    }
+}
+
 pub(crate) struct Surroundings<'a> {
     region: &'a Region,
     is_corner: &'a [bool],
@@ -112,7 +126,21 @@ impl<'a> Surroundings<'a> {
         let region = self.region;
         let curve = region.edges()[edge].curve();
         let (point, curvature) = (curve.point(t), curve.curvature(t));
-        let mut reach = self.nearest_point(point, ignored).min(region.size());
+        let mut reach = region.size();
+        for (other, square) in self.points.nearest_neighbor_iter_with_distance_2(&point) {
+            if seen_from(curvature, FACING * square.sqrt()) >= reach {
+                break;
+            }
+            let distance = match other.data {
+                Some(corner) if Some(corner) == ignored => continue,
+                Some(corner) if corner == edge || corner == region.next(edge) => square.sqrt(),
+                Some(corner) if region.angle(corner) > PI + 0.1 => {
+                    seen_from(curvature, FACING * square.sqrt())
+                }
+                _ => seen_from(curvature, square.sqrt()),
+            };
+            reach = reach.min(distance);
+        }
         reach = reach.min(1.44 * MOST_TURNING / curvature.abs());
         // No edge can bring the reach below its own distance, so the nearest few settle it.
         for (entry, square) in self.edges.nearest_neighbor_iter_with_distance_2(&point) {

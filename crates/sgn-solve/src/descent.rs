@@ -121,7 +121,7 @@ impl Top<'_> {
         // The curvature counts for more beside the vertex than it does for the coarse solution.
         let own = site
             .own_depth(3.0 * tolerance, 1.0)
-            .min(depth + self.ladder.own.len());
+            .min(depth + site.own_depth(tolerance, 1.5));
         let deeper = (own > self.ladder.own.len())
             .then(|| Ladder::new(setting, site, own, self.ladder.limit.clone(), true));
         let ladder = deeper.as_ref().unwrap_or(self.ladder);

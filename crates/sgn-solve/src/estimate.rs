@@ -187,7 +187,8 @@ impl Estimate {
         {
             // Each level errs as an outer panel does, and a sharp wedge on either side magnifies that.
             let angle = setting.region.angle(site.zone.edge());
-            let error = 5.8_f64.powf(-degree) * (1.0 + 0.3 / angle.min(TAU - angle));
+            let sharpness = 0.2 / angle.min(TAU - angle);
+            let error = 5.8_f64.powf(-degree) * (1.0 + sharpness * (1.5 + sharpness));
             for [_, outer] in site.panels {
                 let motion = strains[outer] * site.size;
                 let (displacement, stress) = (

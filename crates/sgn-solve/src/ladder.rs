@@ -7,12 +7,14 @@ use std::sync::Arc;
 use ndarray::Array2;
 use rayon::prelude::*;
 
+use crate::layout::Layout;
 use crate::level::{Level, Step};
 use crate::limit::Limit;
 use crate::rigid::Rigid;
 use crate::scales::{add_image, add_multiple, entries_mut};
 use crate::setting::Setting;
 use crate::site::Site;
+use crate::state::Model;
 use crate::tie::tie_ladder;
 
 /// The levels of one zone, from the top.
@@ -90,45 +92,46 @@ impl Ladder {
 /// The ladder of each site: to the given depths, or else to the limit. Equal corners share theirs.
 pub(crate) fn condense(
     setting: &Setting,
-    sites: &[Site],
-    depths: Option<&[usize]>,
+    layout: &Layout,
+    earlier: Option<&Model>,
 ) -> Vec<Arc<Ladder>> {
+    let (sites, depths) = (&layout.sites[..], layout.depths.as_deref());
     let (operator, tolerance) = (
         setting.operator(),
-        setting
-            .options
-            .corner_tolerance(sites.first().map_or(0, |site| site.rule.count())),
+        setting.options.corner_tolerance(layout.rule.count()),
     );
+    let earlier = earlier.filter(|model| model.layout.rule.count() == layout.rule.count());
+    let with_known = |group: &[usize]| group.iter().any(|&index| sites[index].has_data(setting));
     let power = |site: &Site| setting.wedge(site.zone.edge()).least_power();
     let limits = shared(
         sites,
         |index| sites[index].limit_key(setting),
         |group| {
-            depths.is_none().then(|| {
-                let site = &sites[group[0]];
-                let step = Step::new(
-                    &operator,
-                    &site.straight_rung(setting, 1.0),
-                    &site.straight_rung(setting, 0.5),
-                );
-                let with_known = group.iter().any(|&index| sites[index].has_data(setting));
-                Arc::new(Limit::new(step, with_known, power(site), 0.02 * tolerance))
-            })
+            let site = &sites[group[0]];
+            earlier
+                .and_then(|model| model.ladders[group[0]].limit.clone())
+                .or_else(|| {
+                    depths.is_none().then(|| {
+                        let step = Step::new(
+                            &operator,
+                            &site.straight_rung(setting, 1.0),
+                            &site.straight_rung(setting, 0.5),
+                        );
+                        Arc::new(Limit::new(
+                            step,
+                            with_known(group),
+                            power(site),
+                            0.03 * tolerance,
+                        ))
+                    })
+                })
         },
     );
     // A bend at some depth meets the field there, and its effect fades again on the way up.
-    let fading = |site: &Site| {
-        if site.slides_on_curve && site.is_tied {
-            1.0
-        } else {
-            1.0 + power(site)
-        }
-    };
-    let depth = |index: usize| {
-        depths.map_or_else(
-            || sites[index].own_depth(tolerance, fading(&sites[index])),
-            |depths| depths[index],
-        )
+    let fading = |site: &Site| match (site.slides_on_curve, site.is_tied) {
+        (true, true) => 1.0,
+        (false, false) => 1.0 + 2.0 * power(site),
+        _ => 1.0 + power(site),
     };
     shared(
         sites,
@@ -139,14 +142,22 @@ pub(crate) fn condense(
             )
         },
         |group| {
-            let with_known = group.iter().any(|&index| sites[index].has_data(setting));
-            let site = &sites[group[0]];
+            let (first, site) = (group[0], &sites[group[0]]);
+            if let Some(model) = earlier
+                .filter(|model| model.layout.sites[first].own_key(setting) == site.own_key(setting))
+            {
+                return model.ladders[first].clone();
+            }
+            let depth = depths.map_or_else(
+                || site.own_depth(tolerance, fading(site)),
+                |depths| depths[first],
+            );
             let mut ladder = Ladder::new(
                 setting,
                 site,
-                depth(group[0]),
-                limits[group[0]].clone(),
-                with_known,
+                depth,
+                limits[first].clone(),
+                with_known(group),
             );
             tie_ladder(setting, site, &mut ladder);
             Arc::new(ladder)

@@ -18,6 +18,7 @@ use sgn_dense::{Lu, add_product, zeros};
 
 use crate::element::{Element, length};
 use crate::ghost::add_ghosts;
+use crate::mirror;
 use crate::operator::{KNOWN, Operator, Targets, UNKNOWN};
 use crate::scales::{Rung, Scales, add_image, add_multiple, entries, entries_mut, zone_indices};
 
@@ -30,11 +31,15 @@ impl Parts {
         Self([8, 4].map(|rows| [8, 4].map(|columns| zeros(rows * count, columns * count))))
     }
 
-    /// Adds a transformed matrix, whose blocks each end with their details, with a factor for each
+    /// The parts of [`mirror::half`].
+pub fn half(&self, parity: f64) -> Self { Self(self.0.each_ref().map(|row| row.each_ref().map(|part| mirror::half(part, parity)))) }
+
+/// Adds a transformed matrix, whose blocks each end with their details, with a factor for each
     /// block of columns.
-    fn add(&mut self, matrix: &Array2<f64>, factors: [f64; 4]) {
-        let (size, count) = (matrix.nrows(), self.0[1][1].nrows() / 4);
-        let (width, coarse) = (size / 4, size / 4 - count);
+    fn add(&mut self, matrix: &Array2<f64>, count: usize, factors: [f64; 4]) {
+let (size, blocks) = (matrix.nrows(), self.0[1][1].nrows() / count);
+let (width, coarse) = (size / blocks, size / blocks - count);
+let mut parts = self.0.each_mut().map(|row| row.each_mut().map(entries_mut));
         for (index, column) in entries(matrix).chunks(size).enumerate() {
             let (block, within) = (index / width, index % width);
             let (part, target) = if within < coarse {
@@ -44,9 +49,9 @@ impl Parts {
             };
             for (row, values) in column.chunks(width).enumerate() {
                 let upper =
-                    &mut entries_mut(&mut self.0[0][part])[(4 * target + row) * 2 * count..];
+                    &mut parts[0][part][(blocks * target + row) * 2 * count..];
                 add_multiple(&mut upper[..coarse], factors[block], values);
-                let lower = &mut entries_mut(&mut self.0[1][part])[(4 * target + row) * count..];
+                let lower = &mut parts[1][part][(blocks * target + row) * count..];
                 add_multiple(&mut lower[..count], factors[block], &values[coarse..]);
             }
         }
@@ -91,7 +96,13 @@ impl Step {
         })
     }
 
-    fn row_halving(&self) -> f64 {
+    /// Whether the two sides are held alike, so that a straight wedge is its own mirror image.
+pub fn is_symmetric(&self) -> bool {
+    let restraint = self.elements[0].restraint;
+    restraint == self.elements[3].restraint && !restraint.is_cartesian
+}
+
+fn row_halving(&self) -> f64 {
         self.operator.formulation.row_quantity().halving()
     }
 
@@ -156,7 +167,7 @@ impl Step {
                 }
             }
             let mut parts = Parts::zeros(count);
-            parts.add(&self.scales.triple.transform(&ordered), [1.0; 4]);
+            parts.add(&self.scales.triple.transform(&ordered), count, [1.0; 4]);
             for (column, &index) in entries_mut(&mut parts.0[0][0])
                 .chunks_mut(coarse.len())
                 .zip(&coarse)
@@ -193,7 +204,7 @@ impl Step {
     ) -> (Array2<f64>, Elimination) {
         if let Some(below) = below {
             matrix.add(
-                &self.scales.pair.transform(below),
+                &self.scales.pair.transform(below), self.scales.count,
                 self.halving(UNKNOWN)
                     .map(|halving| halving / self.row_halving()),
             );

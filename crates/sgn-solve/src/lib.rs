@@ -58,6 +58,7 @@ mod level;
 mod limit;
 mod linear;
 mod loads;
+mod mirror;
 mod notch;
 mod operator;
 mod options;

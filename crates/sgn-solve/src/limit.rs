@@ -6,13 +6,17 @@
 
 use ndarray::Array2;
 
-use crate::level::{Level, Step};
+use crate::level::{Level, Parts, Step};
+use crate::mirror;
 use crate::scales::{add_multiple, dot, entries, entries_mut};
 
 const MOST_STEPS: usize = 3000;
 
 /// The most earlier steps that one extrapolation uses.
-const HISTORY: usize = 16;
+const HISTORY: usize = 20;
+
+/// The step between the entries that it is fitted to: a prime, so that no row is missed.
+const SAMPLING: usize = 37;
 
 /// The level that stands for all deeper ones.
 #[derive(Debug)]
@@ -26,80 +30,106 @@ pub(crate) struct Limit {
 impl Limit {
     pub fn new(step: Step, with_known: bool, least_power: f64, tolerance: f64) -> Self {
         let matrix = step.assemble(with_known);
-        let shortfall = 1.0 - 0.25_f64.powf(least_power);
-        // The map has other fixed points, with −z for z, and only plain steps are sure to leave them.
-        let plain_steps = (1.0 / least_power) as usize;
-        let mut anderson = Anderson::default();
-        let (mut current, mut elimination) = step.eliminate(matrix.clone(), None);
-        let (mut least, mut stalled, mut error) = (f64::INFINITY, 0, 1.0);
-        for index in 1..=MOST_STEPS {
-            let mut next;
-            (next, elimination) = step.eliminate(matrix.clone(), Some(&current));
-            let mut change = entries(&next).to_vec();
-            add_multiple(&mut change, -1.0, entries(&current));
-            let size = dot(&change, &change).sqrt();
-            stalled = if size < 0.9 * least || size > 1e-11 {
-                0
-            } else {
-                stalled + 1
-            };
-            (least, error) = (least.min(size), 0.03 * size / shortfall);
-            let is_done =
-                error.is_nan() || error <= tolerance || stalled == 2 || index == MOST_STEPS;
-            if !is_done && index >= plain_steps {
-                anderson.extrapolate(change, entries_mut(&mut next));
-            }
-            current = next;
-            if is_done {
-                break;
-            }
-        }
-        Self {
-            level: Level { step, elimination },
-            correction: current,
-            error,
-        }
+        let settle = |matrix: &Parts| fixed_point(&step, matrix, least_power, tolerance);
+        let (below, error) = if step.is_symmetric() {
+            let [even, odd] = [1.0, -1.0].map(|parity| settle(&matrix.half(parity)));
+            (mirror::whole(&even.0, &odd.0), even.1.hypot(odd.1))
+        } else {
+            settle(&matrix)
+        };
+        let (correction, elimination) = step.eliminate(matrix, Some(&below));
+        Self { level: Level { step, elimination }, correction, error }
     }
+}
+
+/// The `Δ` that a step leaves as it is, and an estimate of the error after one more step.
+fn fixed_point(step: &Step, matrix: &Parts, least_power: f64, tolerance: f64) -> (Array2<f64>, f64) {
+    let ratio = 0.25_f64.powf(least_power);
+    // The map has other fixed points, with −z for z, and only plain steps are sure to leave them.
+    let plain_steps = (1.0 / least_power) as usize;
+    let mut anderson = Anderson::default();
+    let (mut current, _) = step.eliminate(matrix.clone(), None);
+    let (mut least, mut stalled, mut error) = (f64::INFINITY, 0, 1.0);
+    for index in 1..=MOST_STEPS {
+        let (mut next, _) = step.eliminate(matrix.clone(), Some(&current));
+        let change = entries_mut(&mut current);
+        add_multiple(change, -1.0, entries(&next));
+        let size = dot(change, change).sqrt();
+        stalled = if size < 0.9 * least || size > 1e-11 { 0 } else { stalled + 1 };
+        (least, error) = (least.min(size), 0.02 * size * ratio / (1.0 - ratio));
+        let is_done = error.is_nan() || error <= tolerance || stalled == 2;
+        if stalled < 2 && index >= plain_steps {
+            anderson.extrapolate(change, entries_mut(&mut next));
+        }
+        current = next;
+        if is_done { break; }
+    }
+    (current, error)
+}
+
+/// A step that Anderson's method remembers.
+struct Remembered {
+    /// The difference between two images in a row.
+    images: Vec<f64>,
+    /// A unit combination of the differences of the changes so far, orthogonal to the earlier ones.
+    direction: Vec<f64>,
+    /// The weight of each difference in that combination.
+    weights: [f64; HISTORY],
 }
 
 #[derive(Default)]
 struct Anderson {
     /// The last change, and the image that it led to.
     last: Option<[Vec<f64>; 2]>,
-    /// Orthonormal differences of changes, each with the same combination of differences of images.
-    history: Vec<[Vec<f64>; 2]>,
+    history: Vec<Remembered>,
 }
 
 impl Anderson {
-    /// Moves `image` to where a linear model of the steps so far has the least change.
-    fn extrapolate(&mut self, change: Vec<f64>, image: &mut [f64]) {
+    /// Moves `image` to where a linear model of the steps so far has the least change. The model is
+    /// fitted to a sample of the entries, since all of them would cost more than the step itself.
+    fn extrapolate(&mut self, change: &[f64], image: &mut [f64]) {
+        let change: Vec<f64> = change.iter().step_by(SAMPLING).copied().collect();
         if self.history.len() == HISTORY {
             self.history.clear();
         }
-        if let Some(mut difference) = self.last.take() {
-            add_multiple(&mut difference[0], -1.0, &change);
-            add_multiple(&mut difference[1], -1.0, image);
-            let before = dot(&difference[0], &difference[0]);
+        if let Some([mut direction, mut images]) = self.last.take() {
+            add_multiple(&mut direction, -1.0, &change);
+            add_multiple(&mut images, -1.0, image);
+            let mut weights: [f64; HISTORY] =
+                std::array::from_fn(|index| f64::from(index == self.history.len()));
+            let before = dot(&direction, &direction);
             for earlier in &self.history {
-                let share = dot(&earlier[0], &difference[0]);
-                (0..2).for_each(|part| add_multiple(&mut difference[part], -share, &earlier[part]));
+                let share = dot(&earlier.direction, &direction);
+                add_multiple(&mut direction, -share, &earlier.direction);
+                add_multiple(&mut weights, -share, &earlier.weights);
             }
-            let after = dot(&difference[0], &difference[0]);
+            let after = dot(&direction, &direction);
             if after > 1e-12 * before {
                 let factor = after.sqrt().recip();
-                difference
+                direction
                     .iter_mut()
-                    .flatten()
+                    .chain(&mut weights)
                     .for_each(|entry| *entry *= factor);
-                self.history.push(difference);
+                self.history.push(Remembered {
+                    images,
+                    direction,
+                    weights,
+                });
             } else {
                 self.history.clear();
             }
         }
-        let unmoved = image.to_vec();
+        let mut weights = [0.0; HISTORY];
         for earlier in &self.history {
-            add_multiple(image, -dot(&earlier[0], &change), &earlier[1]);
+            add_multiple(
+                &mut weights,
+                -dot(&earlier.direction, &change),
+                &earlier.weights,
+            );
         }
-        self.last = Some([change, unmoved]);
+        self.last = Some([change, image.to_vec()]);
+        for (earlier, weight) in self.history.iter().zip(weights) {
+            add_multiple(image, weight, &earlier.images);
+        }
     }
 }

@@ -20,9 +20,11 @@ use crate::system::System;
 use crate::totals::remove_rigid_motion;
 use crate::{Error, Formulation, Stage};
 
+/// Corners that `earlier` has condensed already are not condensed again.
 pub(crate) fn solve_on(
     setting: &Arc<Setting>,
     layout: Layout,
+    earlier: Option<&Model>,
 ) -> Result<Vec<(State, Estimate)>, Error> {
     let options = &setting.options;
     check_size(setting, &layout)?;
@@ -32,7 +34,7 @@ pub(crate) fn solve_on(
         .map(|data| Loads::new(setting, &layout, data))
         .collect::<Result<_, _>>()?;
     options.report(Stage::Condense);
-    let ladders = condense(setting, &layout.sites, layout.depths.as_deref());
+    let ladders = condense(setting, &layout, earlier);
     let model = Arc::new(Model {
         setting: setting.clone(),
         layout,

@@ -10,6 +10,7 @@ use std::sync::OnceLock;
 use elasto_kernels::Patch;
 use legendre_quad::Rule;
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, ShapeBuilder, s};
+pub(crate) use sgn_dense::{add_multiple, dot};
 use sgn_dense::{add_product, multiply, singular_vectors, zeros};
 
 use crate::element::Element;
@@ -88,17 +89,6 @@ pub(crate) fn add_image(sum: &mut [f64], factor: f64, matrix: ArrayView2<f64>, v
     add_product(sum, factor, matrix, columns(vector, vector.len()));
 }
 
-/// `sum += factor · vector`.
-pub(crate) fn add_multiple(sum: &mut [f64], factor: f64, vector: &[f64]) {
-    sum.iter_mut()
-        .zip(vector)
-        .for_each(|(sum, value)| *sum += factor * value);
-}
-
-pub(crate) fn dot(first: &[f64], second: &[f64]) -> f64 {
-    ndarray::aview1(first).dot(&ndarray::aview1(second))
-}
-
 /// A change of basis in each block, and its inverse.
 #[derive(Debug)]
 pub(crate) struct Basis {
@@ -113,8 +103,7 @@ impl Basis {
         let left = multiply(self.analysis.view(), columns(entries(matrix), width));
         let left = columns(entries(&left), size);
         let mut result = zeros(size, size);
-        for block in 0..4 {
-            let range = s![.., block * width..(block + 1) * width];
+        for block in 0..size / width { let range = s![.., block * width..(block + 1) * width];
             add_product(
                 result.slice_mut(range),
                 1.0,

@@ -43,13 +43,13 @@ pub fn solve_cases(problems: &[Problem], options: &Options) -> Result<Vec<Soluti
 
 fn solve_setting(setting: &Arc<Setting>) -> Result<Vec<Solution>, Error> {
     let options = &setting.options;
-    let mut best = solve_on(setting, Layout::first(setting)?)?;
+    let mut best = solve_on(setting, Layout::first(setting)?, None)?;
     let (mut next, mut stalls, mut obstacle) = (refined(setting, &best), 0, None);
     for _ in 1..MOST_ROUNDS {
         let Some(layout) = next.filter(|_| stalls < MOST_STALLS) else {
             break;
         };
-        let solved = match layout.and_then(|layout| solve_on(setting, layout)) {
+        let solved = match layout.and_then(|layout| solve_on(setting, layout, Some(&best[0].0.model))) {
             Ok(solved) => solved,
             Err(Error::TooLarge { reason }) => {
                 obstacle = Some(reason);
@@ -140,9 +140,8 @@ fn refined(setting: &Setting, solved: &[(State, Estimate)]) -> Option<Result<Lay
             layout.mesh.clone(),
         )));
     }
-    let mesh = layout.mesh.refined(|panel| {
-        excess(panel) > 0.7_f64.min(0.1 * worst).max(0.7 * f64::from(worst > 1.0))
-    });
+    let least = if worst > 1.0 { 0.7 } else { 0.1 * worst };
+    let mesh = layout.mesh.refined(|panel| excess(panel) > least);
     Some(
         mesh.map(|mesh| Layout::new(setting, layout.rule, mesh))
             .map_err(Error::from),

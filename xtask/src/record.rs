@@ -1,37 +1,31 @@
-//! Where an experiment's tables, figures, checks and progress go.
+//! Where a task's tables, figures, checks and progress go.
 
 use std::fmt::Display;
 use std::fs;
 use std::io::{IsTerminal, Write, stderr, stdout};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use sgn_plot::{Chart, Picture};
 
+use crate::project_root;
 use crate::table::Table;
 
 /// The output of a run.
 pub struct Record {
     folder: PathBuf,
-    /// The folder of `paper.md`, if that page is to be rewritten.
-    docs: Option<PathBuf>,
+    /// The name of the page in `docs` that is to be rewritten.
+    page: Option<&'static str>,
     failures: Vec<String>,
 }
 
 impl Record {
-    pub fn new(folder: &Path, rewrite_docs: bool) -> Result<Self> {
-        let docs = rewrite_docs.then(|| crate::project_root().join("docs"));
-        for folder in docs
-            .iter()
-            .map(|docs| docs.join("images"))
-            .chain([folder.to_owned()])
-        {
-            fs::create_dir_all(&folder)
-                .with_context(|| format!("cannot make the folder {}", folder.display()))?;
-        }
+    pub fn new(folder: &Path, page: Option<&'static str>) -> Result<Self> {
+        fs::create_dir_all(folder)
+            .with_context(|| format!("cannot make the folder {}", folder.display()))?;
         Ok(Self {
             folder: folder.to_owned(),
-            docs,
+            page,
             failures: Vec::new(),
         })
     }
@@ -53,8 +47,8 @@ impl Record {
     /// Prints a table and writes it as `NAME.csv`.
     pub fn table(&self, name: &str, table: &Table) -> Result<()> {
         self.print(format!("\n{}", table.to_markdown()));
-        if let Some(docs) = &self.docs {
-            let path = docs.join("paper.md");
+        if let Some(page) = self.page {
+            let path = project_root().join(format!("docs/{page}.md"));
             let page = fs::read_to_string(&path)
                 .with_context(|| format!("cannot read {}", path.display()))?;
             write(&path, table.replace_in(&page, name)?.as_bytes())?;
@@ -82,8 +76,11 @@ impl Record {
     /// Writes a picture as `NAME.png` and `NAME.svg`.
     pub fn picture(&self, name: &str, picture: &Picture) -> Result<()> {
         let png = picture.to_png();
-        if let Some(docs) = &self.docs {
-            write(&docs.join(format!("images/paper-{name}.png")), &png)?;
+        if let Some(page) = self.page {
+            write(
+                &project_root().join(format!("docs/images/{page}-{name}.png")),
+                &png,
+            )?;
         }
         write(&self.folder.join(format!("{name}.png")), &png)?;
         write(
@@ -108,8 +105,14 @@ impl Record {
         self.print(format!("differs: {remark}"));
     }
 
-    pub fn failures(&self) -> &[String] {
-        &self.failures
+    /// Fails if any check did.
+    pub fn finish(&self) -> Result<()> {
+        ensure!(
+            self.failures.is_empty(),
+            "these checks failed:\n{}",
+            self.failures.join("\n")
+        );
+        Ok(())
     }
 }
 

@@ -1,0 +1,189 @@
+//! The whole `sgn` process beside NGSolve's hp finite elements, both against the references.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, ensure};
+use sgn_plot::{Axis, Chart, Series};
+use sgn_solve::{Options, solve};
+use sgn_tests::references::{Answer, Reference, path, problem};
+
+use super::process::{Run, measure};
+use super::quickest;
+use crate::project_root;
+use crate::record::Record;
+use crate::table::{Cell, Table};
+
+/// One side's run of one problem.
+#[derive(Clone, Copy)]
+struct Outcome {
+    seconds: f64,
+    megabytes: f64,
+    /// The larger relative error of the energy and the displacements.
+    error: f64,
+}
+
+fn outcome(name: &str, run: &Run, seconds: f64) -> Result<Outcome> {
+    ensure!(run.status == Some(0), "a run of {name} failed");
+    let answer: Answer = serde_json::from_str(&run.output)
+        .with_context(|| format!("cannot read a result for {name}"))?;
+    let errors = Reference::of(name).errors_of(&answer);
+    Ok(Outcome {
+        seconds,
+        megabytes: run.megabytes,
+        error: errors.energy.max(errors.displacement),
+    })
+}
+
+fn ours(sgn: &Path, name: &str, tolerance: &str) -> Result<Outcome> {
+    let mut command = Command::new(sgn);
+    command.arg("solve").arg(path(name)).args([
+        "--json",
+        "--threads",
+        "2",
+        "--tolerance",
+        tolerance,
+    ]);
+    let run = measure(&mut command)?;
+    let mut seconds = run.seconds;
+    for _ in 0..(2.0 / run.seconds).min(40.0) as usize {
+        seconds = seconds.min(measure(&mut command)?.seconds);
+    }
+    outcome(name, &run, seconds)
+}
+
+fn python() -> Command {
+    Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()))
+}
+
+fn theirs(name: &str, settings: &str) -> Result<Outcome> {
+    let mut command = python();
+    command
+        .arg(project_root().join("xtask/peer/fem.py"))
+        .arg(path(name))
+        .args(settings.split(' '));
+    let run = measure(&mut command)?;
+    let seconds = serde_json::from_str::<serde_json::Value>(&run.output)
+        .ok()
+        .and_then(|result| result["seconds"].as_f64());
+    outcome(
+        name,
+        &run,
+        seconds.with_context(|| format!("the peer gave no time for {name}"))?,
+    )
+}
+
+/// Ours and, if it is installed, the peer's outcome at each tolerance.
+type Race = Vec<(Outcome, Option<Outcome>)>;
+
+fn race(record: &mut Record, sgn: &Path, title: &str, names: &[&str]) -> Result<Vec<Race>> {
+    let has_peer = python()
+        .args(["-c", "import ngsolve"])
+        .stderr(Stdio::null())
+        .status()
+        .is_ok_and(|status| status.success());
+    if !has_peer {
+        record
+            .print("NGSolve is not installed (pip install ngsolve), so only our side is measured.");
+    }
+    let settings: BTreeMap<String, BTreeMap<String, String>> =
+        serde_json::from_str(include_str!("../../peer/settings.json"))?;
+    let mut table = Table::new([
+        "Problem", "Asked", "sgn, ms", "Error", "MB", "Peer, ms", "Error", "MB", "Gain, ×",
+    ]);
+    let mut races = Vec::new();
+    for &name in names {
+        let mut outcomes = Race::new();
+        for tolerance in ["1e-6", "1e-8", "1e-10"] {
+            record.progress(format!("{name} at {tolerance}"));
+            let own = ours(sgn, name, tolerance)?;
+            let peer = settings[name]
+                .get(tolerance)
+                .filter(|_| has_peer)
+                .map(|settings| theirs(name, settings))
+                .transpose()?;
+            let trust = Reference::of(name).trust;
+            if own.error > tolerance.parse::<f64>()? + trust.displacement.max(trust.energy) {
+                record.check(
+                    false,
+                    format!("{name} is within {tolerance} of its reference"),
+                );
+            }
+            let cells = |side: Outcome| {
+                [
+                    Cell::fixed(1e3 * side.seconds, usize::from(side.seconds < 0.1)),
+                    Cell::power_of_ten(side.error),
+                    Cell::fixed(side.megabytes, 0),
+                ]
+            };
+            let gain = peer.map_or("".into(), |peer| Cell::fixed(peer.seconds / own.seconds, 1));
+            table.push(
+                [name.into(), tolerance.into()]
+                    .into_iter()
+                    .chain(cells(own))
+                    .chain(peer.map_or([""; 3].map(Cell::from), cells))
+                    .chain([gain]),
+            );
+            outcomes.push((own, peer));
+        }
+        races.push(outcomes);
+    }
+    record.table(title, &table)?;
+    Ok(races)
+}
+
+pub fn small(record: &mut Record, sgn: &Path) -> Result<()> {
+    let names = ["cook", "l-shape", "l-bracket", "lug"];
+    let races = race(record, sgn, "small", &names)?;
+    let chart = |(name, race): (&&str, &Race)| {
+        let point = |side: Outcome| [1e3 * side.seconds, side.error.max(1e-16)];
+        Chart::new(*name, Axis::log("time, ms"), Axis::log("relative error"))
+            .with_series(Series::line_and_markers(
+                "sgn",
+                race.iter().map(|pair| point(pair.0)),
+            ))
+            .with_series(Series::line_and_markers(
+                "NGSolve, hp",
+                race.iter().filter_map(|pair| pair.1.map(point)),
+            ))
+    };
+    record.figure(
+        "error-time",
+        &names.iter().zip(&races).map(chart).collect::<Vec<_>>(),
+        2,
+    )?;
+
+    // A grid of 1250 × 1250 has a million points in the bracket.
+    let grid = (0..1250 * 1250)
+        .map(|index| [index % 1250, index / 1250].map(|step| 0.08 * (f64::from(step) + 0.5)));
+    let points: Vec<[f64; 2]> = grid.filter(|point| point[0].min(point[1]) < 40.0).collect();
+    let bracket = problem("l-bracket");
+    let seconds = quickest(|| {
+        solve(&bracket, &Options::default()).map(|solution| solution.sample_many(&points))
+    });
+    let ratio = races[2][2]
+        .1
+        .map_or("".into(), |peer| Cell::fixed(seconds / peer.seconds, 1));
+    let mut table = Table::new([
+        "Points",
+        "Solve and stresses, s",
+        "Against the peer's solve, ×",
+    ]);
+    table.push([
+        Cell::fixed(points.len() as f64, 0),
+        Cell::fixed(seconds, 2),
+        ratio,
+    ]);
+    record.table("points", &table)
+}
+
+pub fn perforated(record: &mut Record, sgn: &Path) -> Result<()> {
+    race(
+        record,
+        sgn,
+        "perforated",
+        &["perforated-100", "perforated-1024"],
+    )
+    .map(drop)
+}
