@@ -32,14 +32,20 @@ impl Parts {
     }
 
     /// The parts of [`mirror::half`].
-pub fn half(&self, parity: f64) -> Self { Self(self.0.each_ref().map(|row| row.each_ref().map(|part| mirror::half(part, parity)))) }
+    pub fn half(&self, parity: f64) -> Self {
+        Self(
+            self.0
+                .each_ref()
+                .map(|row| row.each_ref().map(|part| mirror::half(part, parity))),
+        )
+    }
 
-/// Adds a transformed matrix, whose blocks each end with their details, with a factor for each
+    /// Adds a transformed matrix, whose blocks each end with their details, with a factor for each
     /// block of columns.
     fn add(&mut self, matrix: &Array2<f64>, count: usize, factors: [f64; 4]) {
-let (size, blocks) = (matrix.nrows(), self.0[1][1].nrows() / count);
-let (width, coarse) = (size / blocks, size / blocks - count);
-let mut parts = self.0.each_mut().map(|row| row.each_mut().map(entries_mut));
+        let (size, blocks) = (matrix.nrows(), self.0[1][1].nrows() / count);
+        let (width, coarse) = (size / blocks, size / blocks - count);
+        let mut parts = self.0.each_mut().map(|row| row.each_mut().map(entries_mut));
         for (index, column) in entries(matrix).chunks(size).enumerate() {
             let (block, within) = (index / width, index % width);
             let (part, target) = if within < coarse {
@@ -48,8 +54,7 @@ let mut parts = self.0.each_mut().map(|row| row.each_mut().map(entries_mut));
                 (1, block * count + within - coarse)
             };
             for (row, values) in column.chunks(width).enumerate() {
-                let upper =
-                    &mut parts[0][part][(blocks * target + row) * 2 * count..];
+                let upper = &mut parts[0][part][(blocks * target + row) * 2 * count..];
                 add_multiple(&mut upper[..coarse], factors[block], values);
                 let lower = &mut parts[1][part][(blocks * target + row) * count..];
                 add_multiple(&mut lower[..count], factors[block], &values[coarse..]);
@@ -97,12 +102,12 @@ impl Step {
     }
 
     /// Whether the two sides are held alike, so that a straight wedge is its own mirror image.
-pub fn is_symmetric(&self) -> bool {
-    let restraint = self.elements[0].restraint;
-    restraint == self.elements[3].restraint && !restraint.is_cartesian
-}
+    pub fn is_symmetric(&self) -> bool {
+        let restraint = self.elements[0].restraint;
+        restraint == self.elements[3].restraint && !restraint.is_cartesian
+    }
 
-fn row_halving(&self) -> f64 {
+    fn row_halving(&self) -> f64 {
         self.operator.formulation.row_quantity().halving()
     }
 
@@ -204,7 +209,8 @@ fn row_halving(&self) -> f64 {
     ) -> (Array2<f64>, Elimination) {
         if let Some(below) = below {
             matrix.add(
-                &self.scales.pair.transform(below), self.scales.count,
+                &self.scales.pair.transform(below),
+                self.scales.count,
                 self.halving(UNKNOWN)
                     .map(|halving| halving / self.row_halving()),
             );

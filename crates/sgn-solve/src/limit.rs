@@ -38,12 +38,21 @@ impl Limit {
             settle(&matrix)
         };
         let (correction, elimination) = step.eliminate(matrix, Some(&below));
-        Self { level: Level { step, elimination }, correction, error }
+        Self {
+            level: Level { step, elimination },
+            correction,
+            error,
+        }
     }
 }
 
 /// The `Δ` that a step leaves as it is, and an estimate of the error after one more step.
-fn fixed_point(step: &Step, matrix: &Parts, least_power: f64, tolerance: f64) -> (Array2<f64>, f64) {
+fn fixed_point(
+    step: &Step,
+    matrix: &Parts,
+    least_power: f64,
+    tolerance: f64,
+) -> (Array2<f64>, f64) {
     let ratio = 0.25_f64.powf(least_power);
     // The map has other fixed points, with −z for z, and only plain steps are sure to leave them.
     let plain_steps = (1.0 / least_power) as usize;
@@ -55,14 +64,20 @@ fn fixed_point(step: &Step, matrix: &Parts, least_power: f64, tolerance: f64) ->
         let change = entries_mut(&mut current);
         add_multiple(change, -1.0, entries(&next));
         let size = dot(change, change).sqrt();
-        stalled = if size < 0.9 * least || size > 1e-11 { 0 } else { stalled + 1 };
+        stalled = if size < 0.9 * least || size > 1e-11 {
+            0
+        } else {
+            stalled + 1
+        };
         (least, error) = (least.min(size), 0.02 * size * ratio / (1.0 - ratio));
         let is_done = error.is_nan() || error <= tolerance || stalled == 2;
         if stalled < 2 && index >= plain_steps {
             anderson.extrapolate(change, entries_mut(&mut next));
         }
         current = next;
-        if is_done { break; }
+        if is_done {
+            break;
+        }
     }
     (current, error)
 }

@@ -103,7 +103,8 @@ impl Basis {
         let left = multiply(self.analysis.view(), columns(entries(matrix), width));
         let left = columns(entries(&left), size);
         let mut result = zeros(size, size);
-        for block in 0..size / width { let range = s![.., block * width..(block + 1) * width];
+        for block in 0..size / width {
+            let range = s![.., block * width..(block + 1) * width];
             add_product(
                 result.slice_mut(range),
                 1.0,

@@ -49,14 +49,15 @@ fn solve_setting(setting: &Arc<Setting>) -> Result<Vec<Solution>, Error> {
         let Some(layout) = next.filter(|_| stalls < MOST_STALLS) else {
             break;
         };
-        let solved = match layout.and_then(|layout| solve_on(setting, layout, Some(&best[0].0.model))) {
-            Ok(solved) => solved,
-            Err(Error::TooLarge { reason }) => {
-                obstacle = Some(reason);
-                break;
-            }
-            Err(error) => return Err(error),
-        };
+        let solved =
+            match layout.and_then(|layout| solve_on(setting, layout, Some(&best[0].0.model))) {
+                Ok(solved) => solved,
+                Err(Error::TooLarge { reason }) => {
+                    obstacle = Some(reason);
+                    break;
+                }
+                Err(error) => return Err(error),
+            };
         let [before, after] = [&best, &solved].map(|cases| {
             cases
                 .iter()
