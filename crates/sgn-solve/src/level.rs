@@ -45,7 +45,7 @@ impl Parts {
     fn add(&mut self, matrix: &Array2<f64>, count: usize, factors: [f64; 4]) {
         let (size, blocks) = (matrix.nrows(), self.0[1][1].nrows() / count);
         let (width, coarse) = (size / blocks, size / blocks - count);
-        let mut parts = self.0.each_mut().map(|row| row.each_mut().map(entries_mut));
+        let parts = self.0.each_mut().map(|row| row.each_mut().map(entries_mut));
         for (index, column) in entries(matrix).chunks(size).enumerate() {
             let (block, within) = (index / width, index % width);
             let (part, target) = if within < coarse {
