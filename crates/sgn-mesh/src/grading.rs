@@ -1,5 +1,7 @@
 //! Chooses the size of each corner's zone, and the breakpoints between zones.
 
+use std::f64::consts::TAU;
+
 use num_complex::Complex64;
 
 use crate::mesh::{MOST_PANELS, TooManyPanels};
@@ -96,12 +98,30 @@ impl Grader<'_> {
             .min(self.speed(self.region.previous(edge), End::Finish));
         let mut size = (shorter / 3.0).min(self.resolution.corner_length);
         size = self.surroundings.clearance(edge, 2.0 * size) / 2.0;
+        while size > LEAST_WIDTH * shorter && !self.keeps_opening(&self.zone(edge, size)) {
+            size *= 0.7;
+        }
         while size > LEAST_WIDTH * shorter
             && !(0..2).all(|side| self.fits(&self.zone(edge, size), side, size))
         {
             size *= 0.85;
         }
         size
+    }
+
+    /// Whether a thin tip or notch is still nearly a wedge. Its curved sides, if continued, meet
+    /// again where they have turned by about its opening, and the field is singular there.
+    fn keeps_opening(&self, zone: &Zone) -> bool {
+        let angle = self.region.angle(zone.edge());
+        let opening = angle.min(TAU - angle);
+        let chord = |side: usize| {
+            self.offset(
+                zone.edges()[side],
+                Zone::ENDS[side],
+                zone.inner(side, 0).width(),
+            )
+        };
+        opening > 0.7 || ((chord(0) / chord(1)).arg().abs() - opening).abs() <= 0.15 * opening
     }
 
     fn fits(&self, zone: &Zone, side: usize, size: f64) -> bool {
