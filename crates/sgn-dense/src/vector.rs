@@ -23,26 +23,30 @@ fn add(sum: &mut [f64], factor: f64, vector: &[f64]) {
         .for_each(|(sum, value)| *sum += factor * value);
 }
 
-/// The scalar product, over their common length. Its rounding is the same on every processor.
+/// The scalar product, over their common length.
 pub fn dot(first: &[f64], second: &[f64]) -> f64 {
     let count = first.len().min(second.len());
-    let [(first, first_rest), (second, second_rest)] =
-        [first, second].map(|vector| vector[..count].as_chunks::<16>());
-    let mut sums = [0.0; 16];
-    pulp::Arch::new().dispatch(
-        #[inline(always)]
-        || {
-            for (first, second) in first.iter().zip(second) {
-                for lane in 0..16 {
-                    sums[lane] += first[lane] * second[lane];
-                }
-            }
-        },
-    );
-    sums.iter().sum::<f64>()
-        + first_rest
-            .iter()
-            .zip(second_rest)
-            .map(|(a, b)| a * b)
-            .sum::<f64>()
+    pulp::Arch::new().dispatch(Dot(&first[..count], &second[..count]))
+}
+
+struct Dot<'a>(&'a [f64], &'a [f64]);
+
+impl pulp::WithSimd for Dot<'_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, simd: S) -> f64 {
+        let ((first, first_rest), (second, second_rest)) =
+            (S::as_simd_f64s(self.0), S::as_simd_f64s(self.1));
+        let mut sums = simd.splat_f64s(0.0);
+        for (&first, &second) in first.iter().zip(second) {
+            sums = simd.mul_add_e_f64s(first, second, sums);
+        }
+        simd.reduce_sum_f64s(sums)
+            + first_rest
+                .iter()
+                .zip(second_rest)
+                .map(|(a, b)| a * b)
+                .sum::<f64>()
+    }
 }

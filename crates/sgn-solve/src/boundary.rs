@@ -16,15 +16,19 @@ use crate::state::State;
 /// The field at a place on an edge.
 pub(crate) fn on_edge(state: &State, edge: usize, station: Station) -> Evaluation {
     let setting = state.setting();
+    let (piece, depth) = state.piece_at(edge, station);
     if setting.options.formulation != Formulation::Direct {
-        let mut evaluation = Evaluator::new(state).at(position(&setting.region, edge, station));
+        // At the very end of a piece, it and its neighbour would each take a limit of their own.
+        let inward = Complex64::new(0.0, 1e-14) * piece.at(piece.panel.coordinate(station)).1;
+        let mut evaluation =
+            Evaluator::new(state).at(position(&setting.region, edge, station) + inward);
         if setting.options.formulation == Formulation::DoubleLayer {
             // The potential jumps here, and by a different amount at a vertex.
             evaluation.sum.displacement = state.data().at(edge, station)[0];
         }
         return evaluation;
     }
-    let (piece, depth) = state.piece_at(edge, station);
+
     let (density, velocity) = piece.at(piece.panel.coordinate(station));
     Evaluation {
         sum: trace(&setting.kernels, &density, velocity),

@@ -153,11 +153,12 @@ impl Estimate {
                 Tail::new(layout.rule, &piece.displacement, scale),
                 Tail::new(layout.rule, &piece.force, degree * scale),
             );
-            let speed = 0.5 * length(piece.patch.chord());
+            let (speed, bend) = (0.5 * length(piece.patch.chord()), bend_error(piece));
             let errors = |[moved, forced]: [f64; 2]| {
                 let stress = if has_strain {
                     (0.4 * degree * degree * moved + 2.0 * forced)
                         / (speed * strains[panel].max(typical))
+                        + 2.0 * degree * degree * bend
                 } else {
                     0.0
                 };
@@ -174,7 +175,7 @@ impl Estimate {
                 (displacement / (0.5 * tolerance)).max(stress / setting.options.stress_tolerance());
             estimate.tails[panel] = displacement * largest;
             // Quadrature errs in proportion to the whole density, and to the same side on every node.
-            let quadrature = 16_f64.powf(-degree) + bend_error(piece);
+            let quadrature = 5.0 * 16_f64.powf(-degree) + 0.01 * bend;
             estimate.biases[panel] = quadrature * greatest(&piece.displacement)
                 + estimate.tails[panel] / (degree * degree);
             estimate.evaluation = 0.01 * tolerance;
@@ -242,7 +243,7 @@ impl Estimate {
                     } else {
                         0.0
                     };
-                    noise * (scatter(index) + 0.1 * sign(2)) + truncation
+                    noise * (scatter(index) + 0.5 * sign(2)) + truncation
                 }
                 None => 0.0,
             }
@@ -324,5 +325,5 @@ fn bend_error(piece: &Piece) -> f64 {
         .map(|velocity| velocity / velocity.conj())
         .collect();
     let tail = Tail::new(piece.patch.rule(), &squares, 1.0);
-    if tail.is_noise { 0.0 } else { 0.01 * tail.size }
+    if tail.is_noise { 0.0 } else { tail.size }
 }

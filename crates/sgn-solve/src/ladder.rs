@@ -96,10 +96,7 @@ pub(crate) fn condense(
     earlier: Option<&Model>,
 ) -> Vec<Arc<Ladder>> {
     let (sites, depths) = (&layout.sites[..], layout.depths.as_deref());
-    let (operator, tolerance) = (
-        setting.operator(),
-        setting.options.corner_tolerance(layout.rule.count()),
-    );
+    let tolerance = setting.options.corner_tolerance(layout.rule.count());
     let earlier = earlier.filter(|model| model.layout.rule.count() == layout.rule.count());
     let with_known = |group: &[usize]| group.iter().any(|&index| sites[index].has_data(setting));
     let power = |site: &Site| setting.wedge(site.zone.edge()).least_power();
@@ -112,15 +109,10 @@ pub(crate) fn condense(
                 .and_then(|model| model.ladders[group[0]].limit.clone())
                 .or_else(|| {
                     depths.is_none().then(|| {
-                        let step = Step::new(
-                            &operator,
-                            &site.straight_rung(setting, 1.0),
-                            &site.straight_rung(setting, 0.5),
-                        );
                         Arc::new(Limit::new(
-                            step,
+                            setting,
+                            site,
                             with_known(group),
-                            power(site),
                             0.03 * tolerance,
                         ))
                     })

@@ -121,10 +121,16 @@ impl Layout {
 /// a margin on all of them costs less than a second solve.
 fn with_margin(setting: &Setting, rule: &'static Rule, mesh: &Mesh) -> &'static Rule {
     let (options, panels, degree) = (&setting.options, mesh.panels(), rule.count());
-    if 2 * degree * panels.len() < 4000 || !options.is_adaptive() || options.degree.is_some() {
+    let is_curved = |panel: &&Panel| !setting.region.edges()[panel.edge()].curve().is_straight();
+    if !options.is_adaptive() || options.degree.is_some() {
         return rule;
     }
-    let is_curved = |panel: &&Panel| !setting.region.edges()[panel.edge()].curve().is_straight();
+    if 2 * degree * panels.len() < 4000 {
+        // A few nodes do not resolve the kernels on a panel that turns by a radian.
+        return Rule::of(
+            degree + usize::from(degree < 10 && panels.iter().any(|panel| is_curved(&panel))),
+        );
+    }
     // Round crowded holes, coefficients fall by 3.7 a degree rather than 5.8.
     let is_round = 4 * panels.iter().filter(is_curved).count() > panels.len();
     Rule::of((degree + 2 + if is_round { degree / 3 } else { 0 }).min(23))

@@ -4,19 +4,24 @@
 //! fixed point. Plain steps close in on it by `4^−z` a level, for the least exponent `z`, and
 //! Anderson's method extrapolates them.
 
+use std::sync::{Arc, OnceLock};
+
 use ndarray::Array2;
 
+use crate::filter::scatter;
 use crate::level::{Level, Parts, Step};
 use crate::mirror;
 use crate::scales::{add_multiple, dot, entries, entries_mut};
+use crate::setting::Setting;
+use crate::site::Site;
 
 const MOST_STEPS: usize = 3000;
 
 /// The most earlier steps that one extrapolation uses.
 const HISTORY: usize = 20;
 
-/// The step between the entries that it is fitted to: a prime, so that no row is missed.
-const SAMPLING: usize = 37;
+/// The step between the entries of a large matrix that it is fitted to: a prime, so that no row is missed.
+const SAMPLING: usize = 29;
 
 /// The level that stands for all deeper ones.
 #[derive(Debug)]
@@ -25,25 +30,59 @@ pub(crate) struct Limit {
     pub correction: Array2<f64>,
     /// An estimate of the error in `correction`.
     pub error: f64,
+    finer: OnceLock<Arc<Limit>>,
 }
 
 impl Limit {
-    pub fn new(step: Step, with_known: bool, least_power: f64, tolerance: f64) -> Self {
-        let matrix = step.assemble(with_known);
-        let settle = |matrix: &Parts| fixed_point(&step, matrix, least_power, tolerance);
-        let (below, error) = if step.is_symmetric() {
-            let [even, odd] = [1.0, -1.0].map(|parity| settle(&matrix.half(parity)));
-            (mirror::whole(&even.0, &odd.0), even.1.hypot(odd.1))
-        } else {
-            settle(&matrix)
-        };
-        let (correction, elimination) = step.eliminate(matrix, Some(&below));
-        Self {
-            level: Level { step, elimination },
-            correction,
-            error,
+    pub fn new(setting: &Setting, site: &Site, with_known: bool, tolerance: f64) -> Self {
+        let rungs = [1.0, 0.5].map(|size| site.straight_rung(setting, size));
+        let mut step = Step::new(&setting.operator(), &rungs[0], &rungs[1]);
+        let (matrix, edge) = (step.assemble(with_known), site.zone.edge());
+        let least_power = setting.wedge(edge).least_power();
+        // The map has other fixed points, with −z for z, and only plain steps are sure to leave
+        // them. They leave slowly if z is small, and start near them in a thin wedge.
+        let mut plain_steps =
+            (1.0 / least_power) as usize + (-3.0 * setting.region.angle(edge).log2()) as usize;
+        loop {
+            let settle =
+                |matrix: &Parts| fixed_point(&step, matrix, least_power, plain_steps, tolerance);
+            let (below, error) = if step.is_symmetric() {
+                let [even, odd] = [1.0, -1.0].map(|parity| settle(&matrix.half(parity)));
+                (mirror::whole(&even.0, &odd.0), even.1.hypot(odd.1))
+            } else {
+                settle(&matrix)
+            };
+            let (correction, elimination) = step.eliminate(matrix.clone(), Some(&below));
+            let level = Level { step, elimination };
+            if plain_steps >= MOST_STEPS || !has_growing_mode(&level, correction.nrows()) {
+                return Self {
+                    level,
+                    correction,
+                    error,
+                    finer: OnceLock::new(),
+                };
+            }
+            (step, plain_steps) = (level.step, 4 * plain_steps + 8);
         }
     }
+
+    /// The same limit for a descent, which meets its error again on every level.
+    pub fn finer(&self, setting: &Setting, site: &Site) -> Arc<Self> {
+        let tolerance = 1e-4 * setting.options.corner_tolerance(site.rule.count());
+        self.finer
+            .get_or_init(|| Arc::new(Self::new(setting, site, true, tolerance)))
+            .clone()
+    }
+}
+
+/// Whether some solution grows towards the vertex, as none does at the true limit.
+fn has_growing_mode(level: &Level, size: usize) -> bool {
+    let none = vec![0.0; size / 2];
+    let descend = |start: Vec<f64>| (0..10).fold(start, |vector, _| level.descend(&vector, &none));
+    let middle = descend((0..size).map(scatter).collect());
+    let before = dot(&middle, &middle);
+    let end = descend(middle);
+    dot(&end, &end) > 16.0 * before
 }
 
 /// The `Δ` that a step leaves as it is, and an estimate of the error after one more step.
@@ -51,11 +90,10 @@ fn fixed_point(
     step: &Step,
     matrix: &Parts,
     least_power: f64,
+    plain_steps: usize,
     tolerance: f64,
 ) -> (Array2<f64>, f64) {
     let ratio = 0.25_f64.powf(least_power);
-    // The map has other fixed points, with −z for z, and only plain steps are sure to leave them.
-    let plain_steps = (1.0 / least_power) as usize;
     let mut anderson = Anderson::default();
     let (mut current, _) = step.eliminate(matrix.clone(), None);
     let (mut least, mut stalled, mut error) = (f64::INFINITY, 0, 1.0);
@@ -70,8 +108,9 @@ fn fixed_point(
             stalled + 1
         };
         (least, error) = (least.min(size), 0.02 * size * ratio / (1.0 - ratio));
-        let is_done = error.is_nan() || error <= tolerance || stalled == 2;
-        if stalled < 2 && index >= plain_steps {
+        let is_done = error.is_nan() || error <= tolerance.max(1e-17) || stalled == 2;
+        // Near rounding, extrapolation would only magnify it.
+        if !is_done && index >= plain_steps && size > 1e-12 {
             anderson.extrapolate(change, entries_mut(&mut next));
         }
         current = next;
@@ -103,7 +142,11 @@ impl Anderson {
     /// Moves `image` to where a linear model of the steps so far has the least change. The model is
     /// fitted to a sample of the entries, since all of them would cost more than the step itself.
     fn extrapolate(&mut self, change: &[f64], image: &mut [f64]) {
-        let change: Vec<f64> = change.iter().step_by(SAMPLING).copied().collect();
+        let change: Vec<f64> = change
+            .iter()
+            .step_by(if change.len() > 6000 { SAMPLING } else { 1 })
+            .copied()
+            .collect();
         if self.history.len() == HISTORY {
             self.history.clear();
         }

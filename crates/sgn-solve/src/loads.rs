@@ -67,6 +67,7 @@ impl ZoneData {
         let noise =
             4.0 * f64::EPSILON * (1.0 + length(site.vertex.rounded()) / setting.region.size());
         let is_constant = site.bend == 0.0 && edges.iter().all(|&edge| !data.varies_on(edge));
+        let mut errors = [f64::INFINITY; 4];
         for level in 0..=most.min(2 * Zone::MOST_DATA_LEVELS) {
             let rung = site.rung(setting, level);
             let values = rung
@@ -75,9 +76,12 @@ impl ZoneData {
                 .map(|element| known_values(data, element))
                 .collect::<Result<Vec<_>, _>>()?;
             // The slope of the displacement must hold too, so its allowance shrinks with the panel.
-            let allowed = [tolerance * 0.5_f64.powi(level as i32), tolerance]
-                .map(|allowed| allowed.max(noise));
-            let holds = |block: usize| {
+            let allowed = [
+                0.01 * tolerance * 0.5_f64.powi(level as i32),
+                0.3 * tolerance,
+            ]
+            .map(|allowed| allowed.max(noise));
+            let error = |block: usize| {
                 let (inner, part) = (&rung[block / 2][0], usize::from(!held[block]));
                 let scale = data.scales[part] * if held[block] { 1.0 } else { inner.speed(0) };
                 let values: Vec<Complex64> = values[block / 2 * 2]
@@ -86,9 +90,19 @@ impl ZoneData {
                     .step_by(2)
                     .map(|&value| value.into())
                     .collect();
-                interpolation_error(site.rule, &values) <= allowed[part] * scale
+                interpolation_error(site.rule, &values) / scale
             };
-            let is_done = is_constant || (level > 0 && (0..4).all(holds));
+            for (block, before) in errors.iter_mut().enumerate() {
+                // An expression may round more coarsely than a number, and its noise does not fall.
+                let now = error(block);
+                let is_noise = now < 100.0 * noise && now > 0.1 * *before;
+                *before = if is_noise || now.is_nan() || now <= allowed[usize::from(!held[block])] {
+                    0.0
+                } else {
+                    now
+                };
+            }
+            let is_done = is_constant || (level > 0 && errors == [0.0; 4]);
             let values = values.concat();
             zone.levels
                 .push(indices.iter().map(|&index| values[index]).collect());

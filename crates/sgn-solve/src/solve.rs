@@ -132,7 +132,7 @@ fn refined(setting: &Setting, solved: &[(State, Estimate)]) -> Option<Result<Lay
     let degree = layout.rule.count();
     if options.degree.is_none()
         && degree < MOST_DEGREE
-        && (worst <= 1.0 || (worst <= 100.0 && (in_zone || is_widespread)))
+        && (worst <= spread.max(1.0) || (worst <= 100.0 && (in_zone || is_widespread)))
     {
         let raised = degree + (1.5 * worst.max(spread)).log(4.0).ceil() as usize;
         return Some(Ok(Layout::new(

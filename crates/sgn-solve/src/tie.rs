@@ -28,7 +28,7 @@ fn equations(
     // With the sign and the symmetry of the single layer, the new term cannot cancel it.
     let factor = |index: usize| {
         if held.as_flattened()[index / (2 * count)] {
-            -0.01 / site.rule.weights()[index % count]
+            -0.1 / site.rule.weights()[index % count]
         } else {
             0.0
         }

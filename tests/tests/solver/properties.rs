@@ -176,15 +176,18 @@ fn turning_scaling_and_reversal_change_nothing() {
         assert!(
             (second.energy().unwrap() / (first.energy().unwrap() * scale * scale) - 1.0).abs()
                 < 2.0 * TOLERANCE,
-            "seed {seed}"
+            "seed {seed}: {:?} {:?} {first:?} {second:?}",
+            first.energy(),
+            second.energy()
         );
         let moved = |solution: &Solution, at: Complex64| {
             complex(solution.sample([at.re, at.im]).displacement.unwrap())
         };
         let largest = first
-            .corners()
+            .region()
+            .edges()
             .iter()
-            .map(|corner| moved(&first, complex(corner.at)).norm())
+            .map(|edge| moved(&first, complex(edge.curve().point(0.5))).norm())
             .fold(0.0, f64::max);
         let at = Complex64::new(0.0, 0.3);
         assert!(

@@ -73,7 +73,7 @@ fn a_peak_below_the_surface_is_found() {
     // A uniform shear picks one place on the line of maxima.
     let tilted = Field::new(material, move |z| {
         let mut potentials = field.potentials(z);
-        let shear = Complex64::from_polar(0.2, 1.0);
+        let shear = Complex64::from_polar(-0.2, 1.0);
         (potentials[3], potentials[4]) = (potentials[3] + shear * z, potentials[4] + shear);
         potentials
     });
