@@ -120,14 +120,11 @@ impl Top<'_> {
         }
         // The curvature counts for more beside the vertex than it does for the coarse solution.
         let own = site
-            .own_depth(3.0 * tolerance, 1.0)
+            .own_depth(tolerance, 1.0)
             .min(depth + site.own_depth(tolerance, 1.5));
-        let limit = self
-            .ladder
-            .limit
-            .as_ref()
-            .map(|limit| limit.finer(setting, site));
-        let ladder = &Ladder::new(setting, site, own.max(self.ladder.own.len()), limit, true);
+        let deeper = (own > self.ladder.own.len())
+            .then(|| Ladder::new(setting, site, own, self.ladder.limit.clone(), true));
+        let ladder = deeper.as_ref().unwrap_or(self.ladder);
         let descend = |shift, modes: Modes, depth| {
             self.descend(
                 ladder,

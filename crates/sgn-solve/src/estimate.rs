@@ -221,8 +221,8 @@ impl Estimate {
     }
 
     /// A right-hand side as large as the residual that rounding leaves, and, `with_tails`, as the
-    /// one that the panels' errors leave too.
-    pub fn probe(&self, state: &State, size: usize, with_tails: bool) -> Vec<f64> {
+    /// one that the panels' errors leave too. Each `pattern` has other signs.
+    pub fn probe(&self, state: &State, size: usize, with_tails: bool, pattern: usize) -> Vec<f64> {
         let (layout, noise) = (
             state.layout(),
             2.0 * f64::EPSILON * self.densities[0].max(self.densities[1]),
@@ -235,7 +235,8 @@ impl Estimate {
         let top: Vec<f64> = top.collect();
         let entry = |index: usize| {
             let (panel, node) = (index / layout.stride(), index % layout.stride() / 2);
-            let sign = |term: usize| scatter(3 * (2 * panel + index % 2) + term).signum();
+            let sign =
+                |term: usize| scatter(3 * (2 * panel + index % 2) + term + pattern * size).signum();
             match self.tails.get(panel).zip(self.biases.get(panel)) {
                 Some((tail, bias)) => {
                     let truncation = if with_tails {

@@ -11,7 +11,7 @@ use crate::scales::{add_multiple, dot};
 use crate::wedge::Wedge;
 
 /// A mode whose exponent is within this of the field's grows too slowly to matter.
-const MARGIN: f64 = 0.1;
+const MARGIN: f64 = 0.06;
 
 /// The modes of one zone that are removed.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -108,14 +108,9 @@ pub(crate) fn condense(
             earlier
                 .and_then(|model| model.ladders[group[0]].limit.clone())
                 .or_else(|| {
-                    depths.is_none().then(|| {
-                        Arc::new(Limit::new(
-                            setting,
-                            site,
-                            with_known(group),
-                            0.03 * tolerance,
-                        ))
-                    })
+                    depths
+                        .is_none()
+                        .then(|| Arc::new(Limit::new(setting, site, with_known(group))))
                 })
         },
     );

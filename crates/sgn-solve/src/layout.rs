@@ -126,10 +126,15 @@ fn with_margin(setting: &Setting, rule: &'static Rule, mesh: &Mesh) -> &'static 
         return rule;
     }
     if 2 * degree * panels.len() < 4000 {
-        // A few nodes do not resolve the kernels on a panel that turns by a radian.
-        return Rule::of(
-            degree + usize::from(degree < 10 && panels.iter().any(|panel| is_curved(&panel))),
-        );
+        // A few nodes do not resolve the kernels on a panel that turns by a radian, and the stress
+        // beside a vertex errs most where an edge holds only one component.
+        let is_coarse = degree < 10 && panels.iter().any(|panel| is_curved(&panel));
+        let is_mixed = degree < 16
+            && setting
+                .restraints
+                .iter()
+                .any(|restraint| restraint.is_mixed());
+        return Rule::of(degree + usize::from(is_coarse || is_mixed));
     }
     // Round crowded holes, coefficients fall by 3.7 a degree rather than 5.8.
     let is_round = 4 * panels.iter().filter(is_curved).count() > panels.len();

@@ -4,8 +4,6 @@
 //! fixed point. Plain steps close in on it by `4^−z` a level, for the least exponent `z`, and
 //! Anderson's method extrapolates them.
 
-use std::sync::{Arc, OnceLock};
-
 use ndarray::Array2;
 
 use crate::filter::scatter;
@@ -30,11 +28,13 @@ pub(crate) struct Limit {
     pub correction: Array2<f64>,
     /// An estimate of the error in `correction`.
     pub error: f64,
-    finer: OnceLock<Arc<Limit>>,
 }
 
 impl Limit {
-    pub fn new(setting: &Setting, site: &Site, with_known: bool, tolerance: f64) -> Self {
+    pub fn new(setting: &Setting, site: &Site, with_known: bool) -> Self {
+        // A descent meets the error again on every level, and between two supports it does not fade.
+        let tolerance = setting.options.corner_tolerance(site.rule.count())
+            * if site.is_tied { 3e-4 } else { 4e-3 };
         let rungs = [1.0, 0.5].map(|size| site.straight_rung(setting, size));
         let mut step = Step::new(&setting.operator(), &rungs[0], &rungs[1]);
         let (matrix, edge) = (step.assemble(with_known), site.zone.edge());
@@ -59,19 +59,10 @@ impl Limit {
                     level,
                     correction,
                     error,
-                    finer: OnceLock::new(),
                 };
             }
             (step, plain_steps) = (level.step, 4 * plain_steps + 8);
         }
-    }
-
-    /// The same limit for a descent, which meets its error again on every level.
-    pub fn finer(&self, setting: &Setting, site: &Site) -> Arc<Self> {
-        let tolerance = 1e-4 * setting.options.corner_tolerance(site.rule.count());
-        self.finer
-            .get_or_init(|| Arc::new(Self::new(setting, site, true, tolerance)))
-            .clone()
     }
 }
 
@@ -108,9 +99,11 @@ fn fixed_point(
             stalled + 1
         };
         (least, error) = (least.min(size), 0.02 * size * ratio / (1.0 - ratio));
-        let is_done = error.is_nan() || error <= tolerance.max(1e-17) || stalled == 2;
+        let is_done = error.is_nan()
+            || error <= tolerance.max(5e-17)
+            || stalled >= if size < 1e-13 { 2 } else { 3 * HISTORY };
         // Near rounding, extrapolation would only magnify it.
-        if !is_done && index >= plain_steps && size > 1e-12 {
+        if !is_done && index >= plain_steps && size > 1e-13 {
             anderson.extrapolate(change, entries_mut(&mut next));
         }
         current = next;

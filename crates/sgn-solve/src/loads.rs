@@ -1,5 +1,6 @@
 //! The data of one load case at the nodes, and on the levels of each zone.
 
+use legendre_quad::{Rule, sum_series};
 use num_complex::Complex64;
 use rayon::prelude::*;
 use sgn_mesh::{Zone, interpolation_error};
@@ -31,6 +32,20 @@ fn known_values(data: &Data, element: &Element) -> Result<Vec<f64>, Error> {
         }
     }
     Ok(values)
+}
+
+/// Removes the highest Legendre terms of `values`, as far as they are below `noise`.
+fn drop_noise(rule: &Rule, values: &mut [f64], noise: f64) {
+    let mut series = rule.coefficients(values);
+    let kept = series
+        .iter()
+        .rposition(|term| term.abs() > noise)
+        .map_or(2, |last| (last + 2).max(2));
+    series.iter_mut().take(kept).for_each(|term| *term = 0.0);
+    values
+        .iter_mut()
+        .zip(rule.nodes())
+        .for_each(|(value, &s)| *value -= sum_series(&series, s));
 }
 
 /// The data on the levels of one zone.
@@ -77,7 +92,7 @@ impl ZoneData {
                 .collect::<Result<Vec<_>, _>>()?;
             // The slope of the displacement must hold too, so its allowance shrinks with the panel.
             let allowed = [
-                0.01 * tolerance * 0.5_f64.powi(level as i32),
+                0.1 * tolerance * 0.5_f64.powi(level as i32),
                 0.3 * tolerance,
             ]
             .map(|allowed| allowed.max(noise));
@@ -108,6 +123,20 @@ impl ZoneData {
                 .push(indices.iter().map(|&index| values[index]).collect());
             if is_done {
                 break;
+            }
+        }
+        // Rounding in a high degree would have a steep slope at the vertex.
+        if let Some(last) = zone.levels.last_mut() {
+            for (block, _) in last
+                .chunks_mut(2 * site.rule.count())
+                .zip(held)
+                .filter(|block| block.1)
+            {
+                drop_noise(
+                    site.rule,
+                    &mut block[..site.rule.count()],
+                    noise * data.scales[0],
+                );
             }
         }
         // Each inner panel keeps the moments of the data below it.

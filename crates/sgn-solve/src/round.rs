@@ -20,6 +20,9 @@ use crate::system::System;
 use crate::totals::remove_rigid_motion;
 use crate::{Error, Formulation, Stage};
 
+/// The most residuals that one estimate solves for.
+const MOST_PROBES: usize = 5;
+
 /// Corners that `earlier` has condensed already are not condensed again.
 pub(crate) fn solve_on(
     setting: &Arc<Setting>,
@@ -92,9 +95,20 @@ pub(crate) fn solve_on(
         let mut estimate = Estimate::new(&state, largest);
         estimate.residual = residual;
         let mut respond = |estimate: &Estimate, with_tails: bool| {
-            let mut probe = estimate.probe(&state, size, with_tails);
-            solver.solve_roughly(&mut probe);
-            estimate.response(&state, &probe)
+            let mut response = 0.0_f64;
+            for pattern in 0..MOST_PROBES {
+                let mut probe = estimate.probe(&state, size, with_tails, pattern);
+                let height = probe
+                    .iter()
+                    .fold(0.0_f64, |most, entry| most.max(entry.abs()));
+                solver.solve_roughly(&mut probe);
+                response = response.max(estimate.response(&state, &probe));
+                // One soft mode is behind a large response, and one pattern may all but miss it.
+                if response * estimate.largest < 100.0 * height {
+                    break;
+                }
+            }
+            response
         };
         estimate.rounding = estimate.floor();
         if estimate.largest > 0.0 {
