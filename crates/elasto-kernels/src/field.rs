@@ -219,6 +219,10 @@ impl pulp::WithSimd for Job<'_> {
 }
 
 #[inline(always)]
+#[allow(
+    clippy::needless_range_loop,
+    reason = "the index is a SIMD lane of every row"
+)]
 fn add_block(block: &Block, target: Position, scale: f64, sums: &mut [[f64; LANES]; 5]) {
     for lane in 0..LANES {
         let at = |row: usize| Complex64::new(block.0[row][0][lane], block.0[row][1][lane]);

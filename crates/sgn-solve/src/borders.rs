@@ -122,8 +122,10 @@ impl Borders {
                     })
                     .collect();
                 borders.corner.extend(forces);
-                let mut field = Background::default();
-                field.rigid = motion;
+                let field = Background {
+                    rigid: motion,
+                    ..Background::default()
+                };
                 borders.list.push(maker.with_field(row, field));
             }
         }

@@ -147,6 +147,13 @@ impl Estimate {
             densities,
         };
         let degree = layout.rule.count() as f64;
+        // The error of a zone's outer panels grows a little on the way to the vertex.
+        let mut growths = vec![1.0; count];
+        layout
+            .sites
+            .iter()
+            .flat_map(|site| site.panels)
+            .for_each(|[_, outer]| growths[outer] = 2.5);
         for (panel, piece) in resolved().filter(|_| largest > 0.0) {
             let scale = densities[0].max(densities[1]);
             let (moved, forced) = (
@@ -162,7 +169,7 @@ impl Estimate {
                 } else {
                     0.0
                 };
-                [(moved + forced / degree) / largest, stress]
+                [(moved + forced / degree) / largest, stress * growths[panel]]
             };
             let [displacement, stress] = errors([moved.size, forced.size]);
             estimate.local = estimate.local.max(displacement);

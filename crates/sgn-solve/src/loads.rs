@@ -200,9 +200,9 @@ impl ZoneData {
         let mut levels: Vec<Vec<f64>> = self.levels.iter().take(depth + 1).cloned().collect();
         if shift != Complex64::ZERO {
             levels.resize(levels.len().max(2).min(depth + 1), Vec::new());
-            for level in 0..levels.len() {
-                if levels[level].is_empty() {
-                    levels[level] = match self.levels.last() {
+            for (level, values) in levels.iter_mut().enumerate() {
+                if values.is_empty() {
+                    *values = match self.levels.last() {
                         Some(last) => scales.merge(last, &vec![0.0; 4 * count], self.halving()),
                         None => vec![0.0; 8 * count],
                     };
@@ -213,7 +213,7 @@ impl ZoneData {
                     KNOWN,
                     Rigid::translation(shift),
                 );
-                add_multiple(&mut levels[level], -1.0, &rigid);
+                add_multiple(values, -1.0, &rigid);
             }
         }
         let no_details = vec![0.0; 4 * count];
