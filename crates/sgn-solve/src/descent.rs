@@ -106,7 +106,7 @@ impl Top<'_> {
             data,
             ..
         } = *self;
-        let (wedge, tolerance) = (setting.wedge(site.zone.edge()), setting.options.tolerance);
+        let (wedge, tolerance) = (setting.wedge(site.zone.edge()), site.tolerance(setting));
         let forcing =
             |ladder, shift, level| Forcing::new(setting, site, ladder, data, shift, level);
         if self.ladder.limit.is_none() {

@@ -34,9 +34,8 @@ impl Forcing {
         level: usize,
     ) -> Self {
         let fading = 1.0 + setting.wedge(site.zone.edge()).least_power();
-        let depth = level.max(zone.depth())
-            + (-setting.options.corner_tolerance(site.rule.count()).log2() / fading).ceil()
-                as usize;
+        let depth =
+            level.max(zone.depth()) + (-site.tolerance(setting).log2() / fading).ceil() as usize;
         let data = zone.shifted(setting, site, shift, depth.min(ladder.depth()));
         let zeros = vec![0.0; ladder.correction.nrows()];
         let (mut correction, mut details) = (zeros.clone(), Vec::with_capacity(data.len()));
@@ -84,7 +83,7 @@ impl Forcing {
     /// The forcing for the coarse system, which also serves a shallow descent.
     pub fn for_system(setting: &Setting, site: &Site, ladder: &Ladder, zone: &ZoneData) -> Self {
         let level = if site.is_tied {
-            (-0.5 * setting.options.tolerance.log2()) as usize
+            (-0.5 * site.tolerance(setting).log2()) as usize
         } else {
             SHALLOW
         };

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use crate::layout::Layout;
 use crate::level::{Level, Step};
 use crate::limit::Limit;
-use crate::rigid::Rigid;
+
 use crate::scales::{add_image, add_multiple, entries_mut};
 use crate::setting::Setting;
 use crate::site::Site;
@@ -51,14 +51,12 @@ impl Ladder {
             rung = above;
         }
         own.reverse();
-        if site.floats(setting) {
-            // A rigid motion needs no correction, and in a slender body it dwarfs the strain.
-            for (vector, _) in site.rigid_basis(setting, &rung, &Rigid::basis(site.size)) {
-                let mut image = vec![0.0; size];
-                add_image(&mut image, 1.0, correction.view(), &vector);
-                for (column, share) in entries_mut(&mut correction).chunks_mut(size).zip(&vector) {
-                    add_multiple(column, -share, &image);
-                }
+        // A rigid motion needs no correction, and in a slender body or a small zone it dwarfs the strain.
+        for (vector, _) in site.basis(setting, &rung, 0) {
+            let mut image = vec![0.0; size];
+            add_image(&mut image, 1.0, correction.view(), &vector);
+            for (column, share) in entries_mut(&mut correction).chunks_mut(size).zip(&vector) {
+                add_multiple(column, -share, &image);
             }
         }
         Self {
@@ -96,7 +94,7 @@ pub(crate) fn condense(
     earlier: Option<&Model>,
 ) -> Vec<Arc<Ladder>> {
     let (sites, depths) = (&layout.sites[..], layout.depths.as_deref());
-    let tolerance = setting.options.corner_tolerance(layout.rule.count());
+
     let earlier = earlier.filter(|model| model.layout.rule.count() == layout.rule.count());
     let with_known = |group: &[usize]| group.iter().any(|&index| sites[index].has_data(setting));
     let power = |site: &Site| setting.wedge(site.zone.edge()).least_power();
@@ -136,7 +134,7 @@ pub(crate) fn condense(
                 return model.ladders[first].clone();
             }
             let depth = depths.map_or_else(
-                || site.own_depth(tolerance, fading(site)),
+                || site.own_depth(site.tolerance(setting), fading(site)),
                 |depths| depths[first],
             );
             let mut ladder = Ladder::new(

@@ -33,8 +33,7 @@ pub(crate) struct Limit {
 impl Limit {
     pub fn new(setting: &Setting, site: &Site, with_known: bool) -> Self {
         // A descent meets the error again on every level, and between two supports it does not fade.
-        let tolerance = setting.options.corner_tolerance(site.rule.count())
-            * if site.is_tied { 3e-4 } else { 4e-3 };
+        let tolerance = site.tolerance(setting) * if site.is_tied { 3e-4 } else { 4e-3 };
         let rungs = [1.0, 0.5].map(|size| site.straight_rung(setting, size));
         let mut step = Step::new(&setting.operator(), &rungs[0], &rungs[1]);
         let (matrix, edge) = (step.assemble(with_known), site.zone.edge());

@@ -100,6 +100,17 @@ impl Site {
         })
     }
 
+    /// The error allowed in its condensation. A vertex that slides on a curve may move as far as the
+    /// whole body does, and that motion cannot be taken out exactly.
+    pub fn tolerance(&self, setting: &Setting) -> f64 {
+        let share = if self.slides_on_curve {
+            self.size / setting.region.size()
+        } else {
+            1.0
+        };
+        (setting.options.corner_tolerance(self.rule.count()) * share).max(1e-15)
+    }
+
     /// The levels that differ from the straight wedge by more than `tolerance`, when the difference
     /// at each counts for `2^−fading` of that at the one above.
     pub fn own_depth(&self, tolerance: f64, fading: f64) -> usize {

@@ -18,7 +18,7 @@ fn equations(
     ladder: &Ladder,
     forcing: &Forcing,
 ) -> Vec<(Vec<f64>, f64, Vec<f64>)> {
-    let modes = Modes::jumps(setting.wedge(site.zone.edge()), setting.options.tolerance);
+    let modes = Modes::jumps(setting.wedge(site.zone.edge()), site.tolerance(setting));
     let mut rigid = site.rigid_bases(setting, ladder);
     rigid[ladder.own.len()] = site.straight_basis(setting, &site.free);
     let (count, held) = (
