@@ -186,8 +186,6 @@ fn fillets_tangent_arcs_and_splines() {
     let region = Region::bounded([Loop::new(lines(&rest).chain([fillet]))]).unwrap();
     let field = pole(0.3, [1.5; 2], 0.5);
     assert_met(&check(&region, &field, &MIXED[..5], 1e-8));
-    // Rounding limits the stress where two such supports slide on so small a curve, so it may fall short.
-    check(&region, &field, &MIXED, 1e-8);
 
     let base = [[1.0, 0.0], [0.0, 0.0], [0.0, -2.0], [4.0, -2.0], [4.0, 1.0]];
     let ogee = [

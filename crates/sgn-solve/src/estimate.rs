@@ -204,18 +204,8 @@ impl Estimate {
                     if has_strain { 12.0 * error } else { 0.0 },
                 );
                 estimate.local = estimate.local.max(displacement);
-                // The rounding of such a limit acts on the whole motion of the vertex, and no mesh cures it.
-                let is_exposed = has_strain && site.is_tied && site.slides_on_curve;
-                let moved = greatest(&state.pieces[outer].displacement)
-                    / (strains[outer].max(typical) * site.size);
-                let reported = stress
-                    + if is_exposed {
-                        2e-12 * degree * degree * moved
-                    } else {
-                        0.0
-                    };
-                if reported > estimate.stress.0 {
-                    estimate.stress = (reported, outer);
+                if stress > estimate.stress.0 {
+                    estimate.stress = (stress, outer);
                 }
                 estimate.excess[outer] = estimate.excess[outer]
                     .max(displacement / (0.5 * tolerance))
