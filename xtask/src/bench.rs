@@ -43,15 +43,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let folder = project_root().join("target/bench");
     let mut record = Record::new(&folder, arguments.docs.then_some("benchmarks"))?;
     let wants = |part: Part| arguments.parts.is_empty() || arguments.parts.contains(&part);
-    if wants(Part::Kernels) {
-        kernels::run(&record)?;
-    }
-    if wants(Part::Stages) {
-        stages::run(&record)?;
-    }
-    if wants(Part::Small) {
-        peer::small(&mut record, &build()?)?;
-    }
+    // A child's peak memory starts from this process's, so work done in here comes last.
     if wants(Part::Perforated) {
         peer::perforated(&mut record, &build()?)?;
     }
@@ -59,6 +51,15 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         for (name, table) in large::tables(&build()?, &folder)? {
             record.table(name, &table)?;
         }
+    }
+    if wants(Part::Small) {
+        peer::small(&mut record, &build()?)?;
+    }
+    if wants(Part::Stages) {
+        stages::run(&record)?;
+    }
+    if wants(Part::Kernels) {
+        kernels::run(&record)?;
     }
     record.finish()
 }
