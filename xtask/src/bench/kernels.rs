@@ -69,8 +69,8 @@ pub fn run(record: &Record) -> Result<()> {
         .collect();
     // The operations of one pair, counted in the source, with a division as one.
     for (name, times, operations) in [
-        ("double-layer columns", columns(&patches), 95.0),
-        ("displacement and stress", field(&patches), 110.0),
+        ("double-layer columns", columns(&patches), 90.0),
+        ("displacement and stress", field(&patches), 100.0),
     ] {
         push(name, Some(times), operations / times[1]);
     }
