@@ -76,6 +76,16 @@ impl Data {
             largest[0].max(1e-2 * strain * size),
             strain.max(1e-2 * largest[0] / size),
         ];
+        if let Some(scale) = data
+            .scales
+            .into_iter()
+            .find(|&scale| scale != 0.0 && !(1e-130..1e130).contains(&scale))
+        {
+            let reason = format!(
+                "the displacements or strains are of order {scale:.0e}, whose square is out of range"
+            );
+            return Err(Error::Breakdown { reason });
+        }
         let jump = (0.3 * tolerance).clamp(1e-13, 1e-7) * data.scales[0];
         for edge in 0..conditions.len() {
             data.check_interior(edge, jump)?;

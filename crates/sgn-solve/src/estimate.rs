@@ -268,6 +268,7 @@ impl Estimate {
         } else {
             self.largest
         };
+        // A double layer shrinks the error of its density as it does the density itself.
         let means = layout
             .elements
             .iter()
@@ -287,7 +288,12 @@ impl Estimate {
                     let is_force = formulation.terms(element.restraint.held[component])[UNKNOWN]
                         .quantity
                         == Quantity::Force;
-                    mean.abs() / if is_force { force_scale } else { self.largest }
+                    mean.abs()
+                        / if is_force {
+                            force_scale
+                        } else {
+                            self.largest.max(self.densities[0])
+                        }
                 })
             });
         means.fold(0.0, f64::max)
@@ -296,7 +302,7 @@ impl Estimate {
     /// The least error that the densities' own rounding allows.
     pub fn floor(&self) -> f64 {
         if self.largest > 0.0 {
-            4.0 * f64::EPSILON * (self.densities[0] / self.largest).max(1.0)
+            2.0 * f64::EPSILON * (self.densities[0] / self.largest).max(2.0)
         } else {
             0.0
         }

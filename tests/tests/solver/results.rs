@@ -104,6 +104,22 @@ fn a_clamped_corner_is_unbounded_at_any_tolerance_and_size_of_load() {
 }
 
 #[test]
+fn loads_whose_squares_are_out_of_range_are_refused() {
+    for load in [1e200, 1e-200] {
+        let mut problem = cantilever(3.0);
+        problem
+            .apply("right", Condition::traction(0.0, load))
+            .unwrap();
+        assert!(
+            solve(&problem, &Options::default())
+                .unwrap_err()
+                .to_string()
+                .contains("out of range")
+        );
+    }
+}
+
+#[test]
 fn a_singular_corner_that_is_not_excited_keeps_a_uniform_stress() {
     let mut problem = references::problem("l-bracket");
     problem.apply_everywhere(Condition::stress(1.0, 0.0, 0.0));

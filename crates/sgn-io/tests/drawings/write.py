@@ -11,7 +11,17 @@ from pathlib import Path
 
 from ezdxf._options import options
 from ezdxf.document import Drawing
-from ezdxf.entities import Arc, Circle, DXFGraphic, Ellipse, Insert, Line, LWPolyline, Polyline, Spline
+from ezdxf.entities import (
+    Arc,
+    Circle,
+    DXFGraphic,
+    Ellipse,
+    Insert,
+    Line,
+    LWPolyline,
+    Polyline,
+    Spline,
+)
 from ezdxf.filemanagement import new
 from ezdxf.layouts.base import BaseLayout
 from ezdxf.math import Vec3, closed_uniform_bspline, rational_bspline_from_arc
