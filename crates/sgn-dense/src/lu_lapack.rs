@@ -3,6 +3,12 @@
 use ndarray::{Array2, ArrayViewMut2, OwnedRepr};
 use ndarray_linalg::{FactorizeInto, LUFactorized, Solve};
 
+/// From about this order on, OpenBLAS uses its threads.
+const THREADED_ORDER: usize = 64;
+
+/// Its threaded LU keeps large tables on the stack, which overflow that of an ordinary thread.
+const STACK: usize = 64 << 20;
+
 /// A factorised square matrix.
 #[derive(Clone)]
 pub struct Lu {
@@ -26,9 +32,18 @@ impl Lu {
             matrix.is_square(),
             "only a square matrix has an LU factorisation"
         );
-        Self {
-            factors: matrix.factorize_into().ok(),
+        if matrix.nrows() < THREADED_ORDER {
+            return Self {
+                factors: matrix.factorize_into().ok(),
+            };
         }
+        let factors = std::thread::scope(|scope| {
+            let worker = std::thread::Builder::new()
+                .stack_size(STACK)
+                .spawn_scoped(scope, || matrix.factorize_into().ok());
+            worker.ok()?.join().ok()?
+        });
+        Self { factors }
     }
 
     /// Replaces each right-hand side in `columns` by its solution.
