@@ -70,9 +70,13 @@ pub const SMALL: [&str; 9] = [
     "perforated-square-9",
 ];
 
+fn data() -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../data")
+}
+
 /// The file of the problem with this name.
 pub fn path(name: &str) -> PathBuf {
-    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(format!("../data/problems/{name}.toml"))
+    data().join(format!("problems/{name}.toml"))
 }
 
 /// The problem with this name.
@@ -85,9 +89,10 @@ pub fn problem(name: &str) -> Problem {
 impl Reference {
     /// The reference for the problem with this name.
     pub fn of(name: &str) -> Self {
+        let text = std::fs::read_to_string(data().join("references.json"))
+            .expect("the references are in the checkout");
         let mut all: BTreeMap<String, Self> =
-            serde_json::from_str(include_str!("../../data/references.json"))
-                .expect("the references are valid");
+            serde_json::from_str(&text).expect("the references are valid");
         all.remove(name).expect("the problem has a reference")
     }
 
