@@ -30,6 +30,10 @@
 //! local and the typical stress), reactions and notch factors are within 100 times the tolerance,
 //! down to 1e-11.
 //!
+//! Within about a thousandth of an edge's length from a vertex, the stress alone can miss this without
+//! a warning: at tolerances below 1e-12, at a singular corner that the loads barely excite, and where
+//! an edge that holds one component meets another at a tangent.
+//!
 //! # Threads and features
 //!
 //! Work runs on the current `rayon` pool. The features `openblas-system` and `openblas-static` send

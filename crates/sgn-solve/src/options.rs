@@ -203,6 +203,11 @@ impl Options {
         (100.0 * self.tolerance).max(1e-11)
     }
 
+    /// The share of the typical stress below which a difference or a singular mode counts as error.
+    pub(crate) fn negligible_stress(&self) -> f64 {
+        self.stress_tolerance().min(1e-3)
+    }
+
     pub(crate) fn is_adaptive(&self) -> bool {
         self.panel_tolerance.is_none() && self.grading == Grading::Condensed
     }

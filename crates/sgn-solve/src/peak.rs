@@ -298,7 +298,7 @@ impl Search<'_> {
                 [top.saturating_sub(1), (top + 1).min(nodes.len() - 1)].map(|index| nodes[index].1),
             ))
         };
-        let margin = 1.0 + 0.1 * state.setting().options.stress_tolerance().min(1e-3);
+        let margin = 1.0 + 0.1 * state.setting().options.negligible_stress();
         (0..2)
             .filter_map(on_side)
             .filter(|found| found.0 > margin * at_vertex)
@@ -326,7 +326,7 @@ impl Search<'_> {
         let values = evaluate_many(state, &targets)
             .into_iter()
             .map(|each| self.von_mises(&each.sum));
-        let margin = 1.0 + setting.options.stress_tolerance().min(1e-3);
+        let margin = 1.0 + setting.options.negligible_stress();
         let mut rivals: Vec<_> = values
             .zip(starts)
             .filter(|(value, start)| *value > (0.7 * to_beat).max(margin * start.2))
