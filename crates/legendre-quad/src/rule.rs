@@ -50,17 +50,18 @@ impl Rule {
             nodes[index] = -s;
             nodes[count - 1 - index] = s;
         }
-        let slopes: Vec<f64> = nodes.iter().map(|&s| value_and_slope(count, s).1).collect();
-        let weights: Vec<f64> = (nodes.iter().zip(&slopes))
-            .map(|(s, slope)| 2.0 / ((1.0 - s) * (1.0 + s) * slope * slope))
-            .collect();
-        let mut analysis = vec![0.0; count * count];
-        for (i, (&s, weight)) in nodes.iter().zip(&weights).enumerate() {
-            for (j, value) in legendre_values(s).take(count).enumerate() {
-                analysis[j * count + i] = (j as f64 + 0.5) * weight * value;
-            }
-        }
-        let inverse_slopes = slopes.iter().map(|slope| slope.recip()).collect();
+        // The textbook formulas magnify the rounding of a node by `count²` near the ends. So the
+        // weights are those of the exact roots, and the two maps are those of the rounded ones.
+        let weights: Vec<f64> = nodes.iter().map(|&s| weight_near(count, s)).collect();
+        let leading: f64 = (1..=count).map(|k| 2.0 - 1.0 / k as f64).product();
+        let inverse_slope = |s: &f64| {
+            let others = nodes.iter().filter(|&other| other != s);
+            others
+                .fold(leading, |product, other| product * (s - other))
+                .recip()
+        };
+        let inverse_slopes = nodes.iter().map(inverse_slope).collect();
+        let analysis = analysis(&nodes, &weights);
         Self {
             nodes,
             weights,
@@ -152,6 +153,34 @@ impl Rule {
         }
         derivative
     }
+}
+
+/// The weight of the root of `P_n` that rounds to `s`.
+fn weight_near(count: usize, s: f64) -> f64 {
+    let (value, slope) = value_and_slope(count, s);
+    2.0 / (slope * ((1.0 - s) * (1.0 + s) * slope - 2.0 * s * value))
+}
+
+/// The inverse of the matrix of `P_j` at the nodes: the rule's own sums, after a step of Newton's method.
+fn analysis(nodes: &[f64], weights: &[f64]) -> Vec<f64> {
+    let count = nodes.len();
+    let values: Vec<Vec<f64>> = nodes
+        .iter()
+        .map(|&s| legendre_values(s).take(count).collect())
+        .collect();
+    let first = |j: usize, i: usize| (j as f64 + 0.5) * weights[i] * values[i][j];
+    let mut rows = Vec::with_capacity(count * count);
+    for j in 0..count {
+        let defect = |k: usize| {
+            f64::from(j == k) - (0..count).map(|i| first(j, i) * values[i][k]).sum::<f64>()
+        };
+        let defects: Vec<f64> = (0..count).map(defect).collect();
+        rows.extend(
+            (0..count)
+                .map(|i| first(j, i) + (0..count).map(|k| defects[k] * first(k, i)).sum::<f64>()),
+        );
+    }
+    rows
 }
 
 /// `P_n(s)` and `P_n'(s)` inside the interval.

@@ -165,9 +165,14 @@ impl Scales {
         let synthesis = Array2::from_shape_fn(shape, |(fine, column)| {
             orthogonal[[fine, column]] * scale(column) / root(fine)
         });
-        let analysis = Array2::from_shape_fn(shape, |(column, fine)| {
+        let rough = Array2::from_shape_fn(shape, |(column, fine)| {
             orthogonal[[fine, column]] * root(fine) / scale(column)
         });
+        // A descent meets any defect of this inverse on every level, so Newton's method removes it.
+        let mut defect = multiply(rough.view(), synthesis.view());
+        defect.diag_mut().mapv_inplace(|entry| entry - 1.0);
+        let mut analysis = rough.clone();
+        add_product(analysis.view_mut(), -1.0, defect.view(), rough.view());
         let widened = |matrix: ArrayView2<f64>, fine: usize, coarse: usize| match (
             fine / count,
             coarse / count,
