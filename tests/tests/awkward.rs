@@ -185,7 +185,7 @@ fn fillets_tangent_arcs_and_splines() {
     let rest = [to, ELL[5], ELL[0], ELL[1], ELL[2], ELL[3], from];
     let region = Region::bounded([Loop::new(lines(&rest).chain([fillet]))]).unwrap();
     let field = pole(0.3, [1.5; 2], 0.5);
-    assert_met(&check(&region, &field, &MIXED[..5], 1e-8));
+    assert_met(&check(&region, &field, &MIXED, 1e-8));
 
     let base = [[1.0, 0.0], [0.0, 0.0], [0.0, -2.0], [4.0, -2.0], [4.0, 1.0]];
     let ogee = [

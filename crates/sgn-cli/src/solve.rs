@@ -30,7 +30,7 @@ pub fn run(arguments: &Solve) -> Result<Status> {
     drop(meter);
 
     // A picture or a file that fails does not cost the other results of a long solve.
-    setup::tell_warnings(solution.warnings());
+    setup::tell_warnings(&results.warnings());
     let mut outcomes: Vec<Result<()>> = drawn
         .into_iter()
         .map(|drawn| drawn.and_then(|(output, bytes)| output.write_bytes(&bytes)))
@@ -51,7 +51,7 @@ pub fn run(arguments: &Solve) -> Result<Status> {
         }));
     }
     outcomes.into_iter().collect::<Result<()>>()?;
-    Ok(if solution.meets_tolerance() {
+    Ok(if results.meets_tolerance() {
         Status::Done
     } else {
         Status::ShortOfTolerance

@@ -1,7 +1,7 @@
 //! A solution, sampled where results were asked for.
 
 use rayon::prelude::*;
-use sgn_solve::{Location, Sample, Solution};
+use sgn_solve::{Location, Sample, Solution, Warning};
 
 use crate::problem_file::ProblemFile;
 use crate::sampling::{Profile, RequestError, Station};
@@ -14,6 +14,8 @@ pub struct Results<'a> {
     /// At the single points, and then on the grid.
     pub(crate) samples: Vec<Sample>,
     pub(crate) traces: Vec<Trace<'a>>,
+    /// Why some of these points miss a tolerance that the solution meets.
+    shortfall: Option<Warning>,
 }
 
 /// The field along one unbroken path of a profile.
@@ -57,12 +59,25 @@ impl<'a> Results<'a> {
             }
         }
         let samples = solution.sample_many(&request.scattered(region));
+        let stops = traces.iter().flat_map(|trace| &trace.stops);
         Ok(Self {
             file,
             solution,
+            shortfall: solution.shortfall_among(samples.iter().chain(stops.map(|stop| &stop.1))),
             samples,
             traces,
         })
+    }
+
+    /// Whether the solution meets its tolerance, and the stress at every sampled point does too.
+    pub fn meets_tolerance(&self) -> bool {
+        self.solution.meets_tolerance() && self.shortfall.is_none()
+    }
+
+    /// The solution's warnings, and one for the sampled points that miss the tolerance.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let all = self.solution.warnings().iter().chain(&self.shortfall);
+        all.cloned().collect()
     }
 
     /// The field at the single points that were asked for, in their order.

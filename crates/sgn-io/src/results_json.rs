@@ -20,6 +20,8 @@ struct PointRecord {
     von_mises: Option<f64>,
     principal: Option<[f64; 2]>,
     principal_angle: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stress_shortfall: Option<f64>,
 }
 
 impl From<&Sample> for PointRecord {
@@ -32,6 +34,7 @@ impl From<&Sample> for PointRecord {
             von_mises: sample.von_mises,
             principal: sample.principal_stresses(),
             principal_angle: sample.principal_angle().map(f64::to_degrees),
+            stress_shortfall: sample.stress_shortfall,
         }
     }
 }
@@ -182,7 +185,7 @@ impl Results<'_> {
         json.question(self.file, solution.options())?;
         json.field("unknowns", solution.unknowns())?;
         json.field("error_estimate", solution.error_estimate())?;
-        json.field("meets_tolerance", solution.meets_tolerance())?;
+        json.field("meets_tolerance", self.meets_tolerance())?;
         json.field("energy", solution.energy())?;
         json.field("peak_stress", PeakRecord::from(solution.peak_stress()))?;
         json.field("hot_spot", solution.hot_spot().map(PeakRecord::from))?;
@@ -196,7 +199,7 @@ impl Results<'_> {
         json.list("corners", corners.len(), |index| {
             CornerRecord::from(&corners[index])
         })?;
-        json.warnings(self.file, solution.warnings())?;
+        json.warnings(self.file, &self.warnings())?;
         json.end()
     }
 }

@@ -142,7 +142,7 @@ impl Results<'_> {
         writeln!(
             out,
             "{} the tolerance {:e}: estimated error {:.1e}, with {}",
-            if solution.meets_tolerance() {
+            if self.meets_tolerance() {
                 "Solved to"
             } else {
                 "SHORT OF"
@@ -152,8 +152,7 @@ impl Results<'_> {
             counted(solution.unknowns(), "unknown"),
         )?;
         // The estimate is of the displacement, and the shortfall may be in the stress alone.
-        if !solution.meets_tolerance() && solution.error_estimate() <= solution.options().tolerance
-        {
+        if !self.meets_tolerance() && solution.error_estimate() <= solution.options().tolerance {
             writeln!(
                 out,
                 "The displacement meets it, but the stress does not: see the warning"

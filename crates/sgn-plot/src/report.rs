@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use sgn_solve::{Corner, Location, Plane, Sample, Solution};
+use sgn_solve::{Corner, Location, Plane, Sample, Solution, Warning};
 
 use crate::edge_group::{EdgeGroup, edge_groups};
 use crate::error::PlotError;
@@ -101,8 +101,9 @@ impl Report {
         } else {
             &self.title
         });
-        results.summarise(&mut page);
-        self.list_notes(&mut page, solution);
+        let shortfall = solution.shortfall_among(&self.samples);
+        results.summarise(&mut page, solution.meets_tolerance() && shortfall.is_none());
+        self.list_notes(&mut page, solution, shortfall);
         self.state_problem(&mut page, solution);
 
         page.heading("Fields");
@@ -123,9 +124,9 @@ impl Report {
         Ok(page.finish(&format!("Made by sgn {version}. Units are those of the problem; forces and energy are per unit thickness.")))
     }
 
-    fn list_notes(&self, page: &mut Page, solution: &Solution) {
-        let warnings = solution.warnings().iter().map(ToString::to_string);
-        let mut notes: Vec<String> = warnings
+    fn list_notes(&self, page: &mut Page, solution: &Solution, shortfall: Option<Warning>) {
+        let mut notes: Vec<String> = (solution.warnings().iter().chain(&shortfall))
+            .map(ToString::to_string)
             .chain(solution.region().notes().iter().chain(&self.notes).cloned())
             .collect();
         let mut seen = HashSet::new();
@@ -265,13 +266,13 @@ impl<'a> Results<'a> {
         within(value, error.max(self.stress_noise), DIGITS)
     }
 
-    fn summarise(&self, page: &mut Page) {
+    fn summarise(&self, page: &mut Page, is_met: bool) {
         let solution = self.solution;
         let (estimate, tolerance) = (
             significant(solution.error_estimate(), 2),
             significant(solution.options().tolerance, 3),
         );
-        if solution.meets_tolerance() {
+        if is_met {
             page.paragraph("met", &format!("Solved to the tolerance of {tolerance}."));
         } else {
             page.paragraph("missed", &format!("The tolerance of {tolerance} was not met. See the warnings before using these results."));

@@ -79,7 +79,7 @@ pub(crate) fn vertex_stress(state: &State, site: usize) -> VertexStress {
         sides(level).map(|(density, velocity)| trace(&setting.kernels, &density, velocity))
     };
     let size = |level: usize| traces(level).iter().map(strain_size).fold(0.0, f64::max);
-    let threshold = setting.options.negligible_stress() * state.typical;
+    let threshold = setting.options.negligible_stress() * state.doubt.typical;
     let power = state.loads.zones[site].displacement_power(setting, place);
     let rough = power
         .filter(|&power| power < 0.99 && power < wedge.physical_power() - 0.01)
@@ -139,7 +139,8 @@ pub(crate) fn is_driven_singular(state: &State, site: usize) -> bool {
             )
         };
         return is_resonant
-            && (shear(0) - shear(1)).abs() > setting.options.negligible_stress() * state.typical;
+            && (shear(0) - shear(1)).abs()
+                > setting.options.negligible_stress() * state.doubt.typical;
     }
     let is_driven = state.loads.zones[site].is_rough()
         || (is_resonant && (place.has_data(setting) || place.slides_on_curve));

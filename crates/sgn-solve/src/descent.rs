@@ -30,8 +30,11 @@ pub(crate) struct Descent {
     levels: Vec<[[Piece; 2]; 2]>,
     /// [`Descent::pieces`], once a point has needed their field.
     pub stored: OnceLock<Stored>,
-    /// The most that the filter took out of a level.
-    removed: f64,
+    /// How much of each mode the filter took out of level 1.
+    removed: Vec<f64>,
+    /// The singular modes that were taken for error and removed: their stress at the top, and the least
+    /// power that is left.
+    pub dropped: Option<(f64, f64)>,
 }
 
 impl Descent {
@@ -83,7 +86,7 @@ pub(crate) struct Top<'a> {
     pub outer: [&'a Piece; 2],
     /// The level at which the displacement has settled.
     pub deepest: usize,
-    /// The size of a zone vector that the solution's error could account for.
+    /// The stress at the top, over `2μ`, that the solution's error could account for.
     pub noise: f64,
 }
 
@@ -156,42 +159,40 @@ impl Top<'_> {
             }
         };
         // A singular mode that the loads leave alone is there only as error, so it goes too.
-        let mut modes = modes_below(wedge.physical_power());
-
-        for more in wedge
-            .physical
-            .iter()
-            .skip(1)
-            .map(|z| z.value.re)
-            .chain([1.0])
-            .map(modes_below)
-        {
+        let (mut modes, mut dropped) = (modes_below(wedge.physical_power()), None);
+        let least = modes.count;
+        let powers = wedge.physical.iter().skip(1).map(|z| z.value.re);
+        for power in powers.chain([1.0]) {
+            let more = modes_below(power);
             if more.count > modes.count {
-                if descend(shift, more, 1).removed > self.noise {
+                let shares = &descend(shift, more, 1).removed[least..];
+                let stress = (dot(shares, shares) / site.rule.count() as f64).sqrt() / site.size;
+                if stress > self.noise {
                     break;
                 }
-                modes = more;
+                (modes, dropped) = (more, Some((stress, power)));
             }
         }
-        descend(shift, modes, depth)
+        Descent {
+            dropped,
+            ..descend(shift, modes, depth)
+        }
     }
 
     fn descend(&self, ladder: &Ladder, forcing: &Forcing, modes: Modes, depth: usize) -> Descent {
         let Self { setting, site, .. } = *self;
-        let filter = if modes.run_up > 0 {
-            Filter::new(
-                modes,
-                ladder,
-                forcing,
-                &site.rigid_bases(setting, ladder),
-                depth,
+        let (filter, shapes) = if modes.run_up > 0 {
+            let rigid = site.rigid_bases(setting, ladder);
+            (
+                Filter::new(modes, ladder, forcing, &rigid, depth),
+                modes.shapes(ladder, &rigid[ladder.own.len()]),
             )
         } else {
-            Filter::default()
+            Default::default()
         };
         let (mut unknowns, mut rigid) = (self.unknowns.clone(), Rigid::translation(forcing.shift));
         let mut levels: Vec<[[Piece; 2]; 2]> = Vec::with_capacity(depth);
-        let mut removed = 0.0_f64;
+        let mut removed = Vec::new();
         for level in 0..=depth {
             let rung = site.rung(setting, level);
             if level == 0 {
@@ -211,7 +212,10 @@ impl Top<'_> {
                 rigid = rigid + motion * share;
             }
             if level > 0 {
-                removed = removed.max(filter.apply(level, &mut unknowns));
+                let shares = filter.apply(level, &shapes, &mut unknowns);
+                if level == 1 {
+                    removed = shares;
+                }
                 let mut pieces = self.pieces(rung, [&unknowns, forcing.data(level)], rigid);
                 for (side, [_, outer]) in pieces
                     .iter_mut()
@@ -233,6 +237,7 @@ impl Top<'_> {
             levels,
             stored: OnceLock::new(),
             removed,
+            dropped: None,
         }
     }
 

@@ -51,6 +51,8 @@ pub(crate) struct Estimate {
     pub largest: f64,
     /// The typical stress, over `2μ`.
     pub typical: f64,
+    /// The mean stress on each panel, over `2μ`.
+    pub strains: Vec<f64>,
     /// The largest relative error of the displacement that a panel shows.
     pub local: f64,
     /// The largest relative error of the stress, and its panel.
@@ -134,6 +136,7 @@ impl Estimate {
         let mut estimate = Self {
             largest,
             typical,
+            strains: strains.clone(),
             local: 0.0,
             stress: (0.0, 0),
             excess: vec![0.0; count],

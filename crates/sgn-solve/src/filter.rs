@@ -5,6 +5,9 @@
 //! and those with small exponents outgrow the true field on the way down. They dominate the
 //! transposed steps too, so iterating upwards from far below finds the functionals that measure them.
 
+use ndarray::{Array2, ShapeBuilder};
+use sgn_dense::Lu;
+
 use crate::forcing::Forcing;
 use crate::ladder::Ladder;
 use crate::scales::{add_multiple, dot};
@@ -12,6 +15,9 @@ use crate::wedge::Wedge;
 
 /// A mode whose exponent is within this of the field's grows too slowly to matter.
 const MARGIN: f64 = 0.06;
+
+/// The steps down that turn any vector into a smooth one.
+const SETTLING: usize = 20;
 
 /// The modes of one zone that are removed.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -54,6 +60,27 @@ impl Modes {
             ..self
         }
     }
+
+    /// An orthonormal basis of them on the straight wedge, apart from the `rigid` motions. What is
+    /// left in it of the other modes is smooth, and does no harm.
+    pub fn shapes(self, ladder: &Ladder, rigid: &[Vec<f64>]) -> Vec<Vec<f64>> {
+        let (level, size) = (ladder.level(ladder.own.len()), ladder.correction.nrows());
+        let unforced = vec![0.0; size / 2];
+        let mut shapes: Vec<Vec<f64>> = (0..self.count).map(|mode| start(mode, size)).collect();
+        for _ in 0..SETTLING {
+            for mode in 0..self.count {
+                let mut next = level.descend(&shapes[mode], &unforced);
+                for vector in rigid.iter().chain(&shapes[..mode]) {
+                    let share = dot(vector, &next);
+                    add_multiple(&mut next, -share, vector);
+                }
+                let factor = dot(&next, &next).sqrt().recip();
+                next.iter_mut().for_each(|entry| *entry *= factor);
+                shapes[mode] = next;
+            }
+        }
+        shapes
+    }
 }
 
 /// For each level, orthonormal functionals with the constants that make them vanish on the field.
@@ -69,13 +96,10 @@ impl Filter {
         rigid: &[Vec<Vec<f64>>],
         depth: usize,
     ) -> Self {
-        let start = |mode: usize| {
-            (0..ladder.correction.nrows())
-                .map(move |index| scatter(131 * mode + index))
-                .collect()
-        };
-        let mut current: Vec<(Vec<f64>, f64)> =
-            (0..modes.count).map(|mode| (start(mode), 0.0)).collect();
+        let size = ladder.correction.nrows();
+        let mut current: Vec<(Vec<f64>, f64)> = (0..modes.count)
+            .map(|mode| (start(mode, size), 0.0))
+            .collect();
         let mut levels = Vec::with_capacity(depth + 1);
         for level in (0..=depth + modes.run_up).rev() {
             for mode in 0..modes.count {
@@ -115,16 +139,33 @@ impl Filter {
         self.0.swap_remove(0)
     }
 
-    /// Returns the size of what it removed.
-    pub fn apply(&self, level: usize, unknowns: &mut [f64]) -> f64 {
-        let mut removed = 0.0;
-        for (functional, constant) in self.0.get(level).into_iter().flatten() {
-            let share = dot(functional, unknowns) + constant;
-            add_multiple(unknowns, -share, functional);
-            removed += share.abs();
+    /// Takes out of `unknowns` as much of the `shapes` as makes the functionals vanish, and returns
+    /// how much of each.
+    ///
+    /// A functional is rough, so a step along it would leave `p²` times its size in the strain.
+    pub fn apply(&self, level: usize, shapes: &[Vec<f64>], unknowns: &mut [f64]) -> Vec<f64> {
+        let Some(functionals) = self.0.get(level) else {
+            return Vec::new();
+        };
+        let count = functionals.len();
+        let mut shares = Array2::from_shape_fn((count, 1).f(), |(row, _)| {
+            dot(&functionals[row].0, unknowns) + functionals[row].1
+        });
+        Lu::new(Array2::from_shape_fn(
+            (count, count).f(),
+            |(row, column)| dot(&functionals[row].0, &shapes[column]),
+        ))
+        .solve_in_place(shares.view_mut());
+        for (shape, share) in shapes.iter().zip(&shares) {
+            add_multiple(unknowns, -share, shape);
         }
-        removed
+        shares.into_iter().collect()
     }
+}
+
+/// Where the iteration for a mode starts.
+fn start(mode: usize, size: usize) -> Vec<f64> {
+    (0..size).map(|index| scatter(131 * mode + index)).collect()
 }
 
 /// A fixed sequence between −1 and 1 with no pattern that a mode could share.

@@ -26,7 +26,7 @@ impl Layout {
     /// The coarsest layout that the options allow.
     pub fn first(setting: &Setting) -> Result<Self, Error> {
         let (region, options) = (&setting.region, &setting.options);
-        let rule = Rule::of(options.first_degree());
+        let rule = Rule::of(options.first_degree().max(options.least_degree));
         if options.grading == Grading::Uniform {
             let mesh = Mesh::uniform(region, options.corner_length.unwrap_or(0.1 * region.size()))?;
             return Ok(Self::new(setting, rule, mesh));

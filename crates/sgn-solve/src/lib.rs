@@ -30,9 +30,9 @@
 //! local and the typical stress), reactions and notch factors are within 100 times the tolerance,
 //! down to 1e-11.
 //!
-//! Within about a thousandth of an edge's length from a vertex, the stress alone can miss this without
-//! a warning: at tolerances below 1e-12, at a singular corner that the loads barely excite, and where
-//! an edge that holds one component meets another at a tangent.
+//! Errors of the stress can grow towards a vertex. A point there that the solve cannot vouch for gets
+//! its stress from a closer solve, which is made once and kept. If that does not settle it, the point
+//! has a [`Sample::stress_shortfall`]. A singular mode no larger than rounding counts as absent.
 //!
 //! # Threads and features
 //!
@@ -47,6 +47,7 @@ mod data;
 mod dense;
 mod descent;
 mod division;
+mod doubt;
 mod element;
 mod error;
 mod estimate;
@@ -70,6 +71,7 @@ mod peak;
 mod piece;
 mod plan;
 mod problem;
+mod recheck;
 mod results;
 mod rigid;
 mod round;

@@ -127,6 +127,8 @@ pub struct Options {
     pub linear_solver: LinearSolver,
     /// Hears of each stage.
     pub progress: Option<Progress>,
+    /// The degree to start from, if that is more than the tolerance asks for.
+    pub(crate) least_degree: usize,
 }
 
 impl Default for Options {
@@ -151,6 +153,7 @@ impl Options {
             plain_across_corners: false,
             linear_solver: LinearSolver::default(),
             progress: None,
+            least_degree: 0,
         }
     }
 

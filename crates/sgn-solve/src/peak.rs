@@ -161,7 +161,8 @@ impl Search<'_> {
             });
             sides.sum::<f64>()
         };
-        let floor = self.state.setting().options.stress_tolerance().max(1e-3) * self.state.typical;
+        let floor =
+            self.state.setting().options.stress_tolerance().max(1e-3) * self.state.doubt.typical;
         change(SHALLOW) > floor && (3..=SHALLOW).all(|level| change(level) > change(level - 1))
     }
 

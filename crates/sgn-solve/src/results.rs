@@ -31,6 +31,9 @@ pub struct Sample {
     pub stress: Option<[f64; 3]>,
     /// The von Mises stress, which includes `σzz` in plane strain.
     pub von_mises: Option<f64>,
+    /// The estimated relative error of the stress, if this point misses a tolerance that the solution
+    /// meets. Rounding can cause that very near a vertex.
+    pub stress_shortfall: Option<f64>,
 }
 
 impl Sample {

@@ -4,18 +4,19 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use elasto_kernels::{FieldSum, Position};
-use num_complex::Complex64;
 use rayon::prelude::*;
 use sgn_mesh::{End, Panel, Place, Point, Region, Station};
 
 use crate::borders::border_count;
 use crate::boundary::{VertexStress, on_edge, vertex_displacement, vertex_stress};
 use crate::descent::SHALLOW;
+use crate::doubt::Doubt;
 use crate::element::{point, position};
 use crate::estimate::Estimate;
 use crate::field::{Evaluation, Evaluator, evaluate_many};
 use crate::peak::Search;
 use crate::piece::Piece;
+use crate::recheck::{Deferred, Reading, Recheck};
 use crate::state::State;
 use crate::{
     Corner, DensityNode, Formulation, Location, Options, PeakStress, Problem, Reaction, Sample,
@@ -29,14 +30,14 @@ use crate::{
 pub struct Solution {
     state: State,
     error_estimate: f64,
-
     warnings: Vec<Warning>,
     reactions: Vec<Reaction>,
     energy: OnceLock<Option<f64>>,
     corners: OnceLock<Vec<Corner>>,
     peak: OnceLock<PeakStress>,
     hot_spot: OnceLock<Option<PeakStress>>,
-    direct: OnceLock<Option<Box<Solution>>>,
+    direct: Deferred,
+    recheck: Recheck,
 }
 
 impl fmt::Debug for Solution {
@@ -62,7 +63,7 @@ fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
 
 impl Solution {
     pub(crate) fn new(mut state: State, estimate: &Estimate, shortfall: Option<Warning>) -> Self {
-        state.typical = estimate.typical;
+        state.doubt = Doubt::new(&state, estimate);
         state.join_pieces();
         let mut warnings = state.setting().warnings();
         warnings.extend(
@@ -74,14 +75,14 @@ impl Solution {
         );
         Self {
             error_estimate: estimate.displacement(),
-
             warnings,
             reactions: totals::reactions(&state),
             energy: OnceLock::new(),
             corners: OnceLock::new(),
             peak: OnceLock::new(),
             hot_spot: OnceLock::new(),
-            direct: OnceLock::new(),
+            direct: Deferred::default(),
+            recheck: Recheck::default(),
             state,
         }
     }
@@ -175,27 +176,12 @@ impl Solution {
 
     /// The same problem by the direct formulation, if this is not it.
     fn direct(&self) -> Option<&Solution> {
-        let solve = || {
-            // Its own threads cannot take up a job that waits for this very cell.
-            let pool = rayon::ThreadPoolBuilder::new()
-                .num_threads(rayon::current_num_threads())
-                .build()
-                .ok()?;
-            let solve = || {
-                pool.install(|| {
-                    crate::solve(
-                        self.problem(),
-                        &Options::with_tolerance(self.options().tolerance),
-                    )
-                })
-            };
-            std::thread::scope(|scope| scope.spawn(solve).join())
-                .ok()?
-                .ok()
-                .map(Box::new)
-        };
-        (self.options().formulation != Formulation::Direct)
-            .then(|| self.direct.get_or_init(solve).as_deref())?
+        (self.options().formulation != Formulation::Direct).then(|| {
+            self.direct.get(
+                self.problem(),
+                &Options::with_tolerance(self.options().tolerance),
+            )
+        })?
     }
 
     /// The field at a point. One that is within rounding of the boundary counts as on it.
@@ -253,49 +239,127 @@ impl Solution {
         )
     }
 
+    /// A warning of the kind [`WarningKind::Tolerance`], if any of these samples of this solution has a
+    /// [`Sample::stress_shortfall`].
+    pub fn shortfall_among<'a>(
+        &self,
+        samples: impl IntoIterator<Item = &'a Sample>,
+    ) -> Option<Warning> {
+        let short: Vec<(f64, Point)> = samples
+            .into_iter()
+            .filter_map(|sample| Some((sample.stress_shortfall?, sample.at)))
+            .collect();
+        let (error, at) = short.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let others = match short.len() {
+            1 => String::new(),
+            count => format!(" (the worst of {count} such points)"),
+        };
+        let message = format!(
+            "the stress at {}{others} is good to about {error:.1e} only, short of {:.0e}: errors grow towards the vertex beside it, and a closer solve did not settle them",
+            crate::error::place(*at),
+            self.options().stress_tolerance()
+        );
+        Some(Warning::new(WarningKind::Tolerance, message))
+    }
+
     fn sample_at(&self, at: Point, place: Place, inside: Option<Evaluation>) -> Sample {
-        let (location, evaluation) = match place {
-            Place::Outside => {
-                return Sample {
-                    at,
-                    location: Location::Outside,
-                    displacement: None,
-                    stress: None,
-                    von_mises: None,
-                };
-            }
-            Place::Inside => (
-                Location::Inside,
-                inside.unwrap_or_else(|| Evaluator::new(&self.state).at(at.into())),
-            ),
-            Place::Edge { edge, end, t } => (
-                Location::Boundary,
-                on_edge(&self.state, edge, Station::new(end, t)),
-            ),
-            Place::Vertex { edge } if self.state.setting().wedges[edge].is_none() => (
-                Location::Boundary,
-                on_edge(&self.state, edge, Station::new(End::Start, 0.0)),
-            ),
-            Place::Vertex { edge } => {
-                return self.record(
-                    at,
-                    Location::Boundary,
-                    vertex_displacement(&self.state, edge),
-                    self.at_vertex(edge),
-                );
-            }
+        let location = match place {
+            Place::Outside => Location::Outside,
+            Place::Inside => Location::Inside,
+            _ => Location::Boundary,
         };
-        let deep = evaluation.depth.filter(|&(site, level)| {
+        let mut sample = Sample {
+            at,
+            location,
+            displacement: None,
+            stress: None,
+            von_mises: None,
+            stress_shortfall: None,
+        };
+        if let Some(evaluation) = self.evaluate(at, place, inside) {
+            sample.displacement = Some(point(evaluation.sum.displacement));
+            if let Some(reading) = self.settled(at, place, &evaluation) {
+                let is_short = reading.doubt > self.options().stress_tolerance();
+                sample.stress = Some(reading.stress);
+                sample.stress_shortfall = is_short.then_some(reading.doubt);
+            }
+        } else if let Place::Vertex { edge } = place {
+            sample.displacement = Some(point(vertex_displacement(&self.state, edge)));
+            sample.stress = self.at_vertex(edge);
+        }
+        let material = self.problem().material();
+        sample.von_mises = sample.stress.map(|stress| material.von_mises(stress));
+        sample
+    }
+
+    /// The field anywhere in the body but at a corner. `inside` is its value if the point is inside, when known.
+    fn evaluate(&self, at: Point, place: Place, inside: Option<Evaluation>) -> Option<Evaluation> {
+        match place {
+            Place::Inside => {
+                Some(inside.unwrap_or_else(|| Evaluator::new(&self.state).at(at.into())))
+            }
+            Place::Edge { edge, end, t } => Some(on_edge(&self.state, edge, Station::new(end, t))),
+            Place::Vertex { edge } if self.state.setting().wedges[edge].is_none() => {
+                Some(on_edge(&self.state, edge, Station::new(End::Start, 0.0)))
+            }
+            Place::Vertex { .. } | Place::Outside => None,
+        }
+    }
+
+    /// The stress of an evaluation, or that of another solve where this one cannot vouch for it.
+    fn settled(&self, at: Point, place: Place, evaluation: &Evaluation) -> Option<Reading> {
+        let options = self.options();
+        if options.formulation != Formulation::Direct && self.deep(evaluation).is_some() {
+            let direct = self.direct()?;
+            return direct.settled(at, place, &direct.evaluate(at, place, None)?);
+        }
+        let first = self.reading(at, evaluation)?;
+        // A mesh that the options fix promises nothing, and a missed tolerance has its own warning.
+        let is_promised = options.formulation == Formulation::Direct && options.is_adaptive();
+        if first.doubt <= options.stress_tolerance() || !is_promised || !self.meets_tolerance() {
+            return Some(Reading {
+                doubt: 0.0,
+                ..first
+            });
+        }
+        let read = |closer: &Solution| {
+            // A closer look at the data may find one more kink.
+            let is_same = closer.region().edges().len() == self.region().edges().len();
+            let place = if is_same {
+                place
+            } else {
+                closer.region().locate(at)
+            };
+            closer.reading(at, &closer.evaluate(at, place, None)?)
+        };
+        Some(self.recheck.settle(self, first, read))
+    }
+
+    /// The site and level of an evaluation that is more than a few levels into a condensed zone.
+    fn deep(&self, evaluation: &Evaluation) -> Option<(usize, usize)> {
+        evaluation.depth.filter(|&(site, level)| {
             level > SHALLOW && self.state.model.ladders[site].limit.is_some()
-        });
-        let stress = match deep {
-            Some(_) if self.options().formulation != Formulation::Direct => self
-                .direct()
-                .and_then(|direct| direct.sample_at(at, place, None).stress),
-            Some((site, level)) if level > self.state.deepest_stress(site) => None,
-            _ => Some(self.stress(&evaluation.sum)),
-        };
-        self.record(at, location, evaluation.sum.displacement, stress)
+        })
+    }
+
+    fn reading(&self, at: Point, evaluation: &Evaluation) -> Option<Reading> {
+        let (state, stress) = (&self.state, self.stress(&evaluation.sum));
+        if self
+            .deep(evaluation)
+            .is_some_and(|(site, level)| level > state.deepest_stress(site))
+        {
+            return None;
+        }
+        // The typical stress bounds the principal ones, and so is somewhat more than any component.
+        let typical = 1.5 * self.problem().material().mu() * state.doubt.typical;
+        let scale = stress
+            .iter()
+            .fold(typical, |most, part| part.abs().max(most));
+        Some(Reading {
+            stress,
+            scale,
+            doubt: state.doubt.at(state, at.into(), evaluation),
+        })
     }
 
     /// The stress at the corner at the start of `edge`, if it has one value.
@@ -313,23 +377,6 @@ impl Solution {
 
     fn stress(&self, field: &FieldSum) -> [f64; 3] {
         field.stress(self.problem().material().mu())
-    }
-
-    fn record(
-        &self,
-        at: Point,
-        location: Location,
-        displacement: Complex64,
-        stress: Option<[f64; 3]>,
-    ) -> Sample {
-        let von_mises = stress.map(|stress| self.problem().material().von_mises(stress));
-        Sample {
-            at,
-            location,
-            displacement: Some(point(displacement)),
-            stress,
-            von_mises,
-        }
     }
 
     /// The densities at every node, in order along the boundary, with each condensed corner bisected

@@ -7,6 +7,7 @@ use sgn_mesh::{Station, Zone};
 use crate::background::Background;
 use crate::data::Data;
 use crate::descent::{Descent, SHALLOW, Top};
+use crate::doubt::Doubt;
 use crate::element::length;
 use crate::field::Summation;
 use crate::forcing::Forcing;
@@ -41,8 +42,8 @@ pub(crate) struct State {
     /// For each coarse panel. An inner one is right in its moments only.
     pub pieces: Vec<Piece>,
     pub summation: OnceLock<Summation>,
-    /// The typical stress, over `2μ`, once it has been estimated.
-    pub typical: f64,
+    /// Empty until the errors have been estimated.
+    pub doubt: Doubt,
     unknowns: Vec<f64>,
     forcings: Vec<Forcing>,
     /// For each site, made when a point comes near enough to need them.
@@ -80,7 +81,7 @@ impl State {
             background,
             pieces,
             summation: OnceLock::new(),
-            typical: 0.0,
+            doubt: Doubt::default(),
             unknowns,
             forcings,
             descents,
@@ -176,10 +177,7 @@ impl State {
                 data: &self.loads.zones[site],
                 outer: place.panels.map(|[_, outer]| &self.pieces[outer]),
                 deepest: self.deepest(site),
-                noise: 5.0
-                    * self.setting().options.tolerance.max(1e-13)
-                    * self.typical
-                    * place.size,
+                noise: self.doubt.noise(site),
                 unknowns,
             };
             match tier {

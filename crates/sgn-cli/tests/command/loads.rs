@@ -325,3 +325,20 @@ fn a_missed_tolerance_gives_status_3_with_the_results_and_the_reason() {
     assert!(result["meets_tolerance"] == false && number(&result["error_estimate"]) > 1e-14);
     assert_eq!(folder.read("out.csv").lines().count(), 3);
 }
+
+/// A uniform strain leaves the corner's singular mode out, and the small term barely excites it.
+#[test]
+fn a_point_whose_stress_misses_the_tolerance_gives_status_3() {
+    let problem = format!(
+        "{MATERIAL}[[boundary]]\npolygon = [[0, 0], [1, 0], [1, 1], [-1, 1], [-1, -1], [0, -1]]\n\
+         [[condition]]\ndisplacement = [\"x + 1e-7 * y^2\", 0]\n\
+         [output]\npoints = [[-0.5, 0.5], [-1e-13, 1e-13]]\n"
+    );
+    let run = sgn("solve - --json --tolerance 1e-12", &problem);
+    assert_eq!(run.status, 3, "{run:?}");
+    mentions(&run.stderr, &["warning:", "the stress at (-1e-13, 1e-13)"]);
+    let result: Value = serde_json::from_str(&run.stdout).unwrap();
+    assert!(result["meets_tolerance"] == false && number(&result["error_estimate"]) < 1e-12);
+    assert!(result["points"][0].get("stress_shortfall").is_none());
+    assert!(number(&result["points"][1]["stress_shortfall"]) > 1e-10);
+}

@@ -1,0 +1,119 @@
+//! Solving again, for the results that the first solve cannot vouch for.
+
+use std::sync::OnceLock;
+
+use crate::{Options, Problem, Solution};
+
+/// Each closer solve has this share of the tolerance before it.
+const STEP: f64 = 1e-3;
+
+/// No tolerance below this gains anything near a vertex.
+const CLOSEST: f64 = 1e-12;
+
+/// The most solves for one point: three steps to the closest tolerance, and two more at it.
+const MOST_SOLVES: usize = 5;
+
+/// The most of them that differ from an earlier one in degree alone.
+const MOST_REPEATS: usize = 2;
+
+/// The stress at one point, by one solve.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reading {
+    pub stress: [f64; 3],
+    /// The larger of its size and the typical stress.
+    pub scale: f64,
+    /// A bound on its error, relative to that.
+    pub doubt: f64,
+}
+
+impl Reading {
+    /// The mean of two readings, doubted by as much as they differ.
+    fn shared_with(&self, other: &Self) -> Self {
+        let gaps = [0, 1, 2].map(|part| other.stress[part] - self.stress[part]);
+        Self {
+            stress: [0, 1, 2].map(|part| self.stress[part] + 0.5 * gaps[part]),
+            scale: self.scale,
+            doubt: gaps.iter().fold(0.0, |most, gap| gap.abs().max(most)) / self.scale,
+        }
+    }
+}
+
+/// A solve that is made when it is first asked for.
+#[derive(Debug, Default)]
+pub(crate) struct Deferred(OnceLock<Option<Box<Solution>>>);
+
+impl Deferred {
+    /// Every call must give the same arguments.
+    pub fn get(&self, problem: &Problem, options: &Options) -> Option<&Solution> {
+        let solve = || {
+            // Its own threads cannot take up a job that waits for this very cell.
+            let pool = rayon::ThreadPoolBuilder::new()
+                .num_threads(rayon::current_num_threads())
+                .build()
+                .ok()?;
+            let solve = || pool.install(|| crate::solve(problem, options));
+            std::thread::scope(|scope| scope.spawn(solve).join())
+                .ok()?
+                .ok()
+                .map(Box::new)
+        };
+        self.0.get_or_init(solve).as_deref()
+    }
+}
+
+/// Ever closer solves of one problem.
+#[derive(Debug, Default)]
+pub(crate) struct Recheck([Deferred; MOST_SOLVES]);
+
+impl Recheck {
+    /// Improves on the `first` reading of `solution`, until its doubt is within the promise or no solve is left.
+    pub fn settle(
+        &self,
+        solution: &Solution,
+        first: Reading,
+        read: impl Fn(&Solution) -> Option<Reading>,
+    ) -> Reading {
+        let (mut best, mut readings) = (first, vec![first]);
+        let (mut last, mut repeats) = (solution, 0);
+        for solve in &self.0 {
+            if best.doubt <= solution.options().stress_tolerance() || repeats == MOST_REPEATS {
+                break;
+            }
+            let options = after(last);
+            repeats += usize::from(last.options().tolerance <= CLOSEST);
+            let Some(next) = solve.get(solution.problem(), &options) else {
+                break;
+            };
+            let Some(reading) = read(next) else { break };
+            // Where only rounding is left, the bounds are far too generous, and agreement counts instead.
+            let shared = (readings.iter())
+                .filter(|_| options.tolerance <= CLOSEST)
+                .map(|earlier| reading.shared_with(earlier));
+            for candidate in shared.chain([reading]) {
+                if candidate.doubt < best.doubt {
+                    best = candidate;
+                }
+            }
+            readings.push(reading);
+            last = next;
+        }
+        best
+    }
+}
+
+/// The options of the solve that follows `last`: a closer tolerance, or else a degree that rounds differently.
+fn after(last: &Solution) -> Options {
+    let tolerance = last.options().tolerance;
+    if tolerance > CLOSEST {
+        let closer = STEP * tolerance;
+        return Options::with_tolerance(if closer < 2.0 * CLOSEST {
+            CLOSEST
+        } else {
+            closer
+        });
+    }
+    Options {
+        least_degree: last.options().degree.map_or(last.degree() + 1, |_| 0),
+        ..Options::with_tolerance(tolerance)
+    }
+}
