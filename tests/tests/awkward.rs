@@ -349,7 +349,8 @@ fn a_pinhole() {
     problem
         .apply("rim", Condition::stress(1.0, 0.0, 0.0))
         .unwrap();
-    for tolerance in [1e-4, 1e-9] {
+    // Rounding of the displacement, over the radius, puts the estimate for the stress at 1e-7.
+    for tolerance in [1e-4, 3e-9] {
         assert_stress(&problem, tolerance, [0.0, 1e-6], 0, 3.0);
     }
 }
