@@ -91,13 +91,13 @@ pub(crate) struct Top<'a> {
 }
 
 impl Top<'_> {
-    /// Goes a few levels down, over which no error grows much.
-    pub fn shallow(&self, forcing: &Forcing) -> Descent {
+    /// Goes down without a filter. Over [`SHALLOW`] levels no error grows much.
+    pub fn plain(&self, forcing: &Forcing, depth: usize) -> Descent {
         self.descend(
             self.ladder,
             forcing,
             Modes::default(),
-            SHALLOW.min(self.ladder.depth()),
+            depth.min(self.ladder.depth()),
         )
     }
 

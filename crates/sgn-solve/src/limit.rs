@@ -21,6 +21,9 @@ const HISTORY: usize = 20;
 /// The step between the entries of a large matrix that it is fitted to: a prime, so that no row is missed.
 const SAMPLING: usize = 29;
 
+/// The entries that are extrapolated together.
+const PART: usize = 1024;
+
 /// The level that stands for all deeper ones.
 #[derive(Debug)]
 pub(crate) struct Limit {
@@ -46,7 +49,8 @@ impl Limit {
             let settle =
                 |matrix: &Parts| fixed_point(&step, matrix, least_power, plain_steps, tolerance);
             let (below, error) = if step.is_symmetric() {
-                let [even, odd] = [1.0, -1.0].map(|parity| settle(&matrix.half(parity)));
+                let half = |parity: f64| settle(&matrix.half(parity));
+                let (even, odd) = rayon::join(|| half(1.0), || half(-1.0));
                 (mirror::whole(&even.0, &odd.0), even.1.hypot(odd.1))
             } else {
                 settle(&matrix)
@@ -178,8 +182,11 @@ impl Anderson {
             );
         }
         self.last = Some([change, image.to_vec()]);
-        for (earlier, weight) in self.history.iter().zip(weights) {
-            add_multiple(image, weight, &earlier.images);
+        // A part at a time stays in the first cache.
+        for (start, part) in (0..).step_by(PART).zip(image.chunks_mut(PART)) {
+            for (earlier, weight) in self.history.iter().zip(weights) {
+                add_multiple(part, weight, &earlier.images[start..]);
+            }
         }
     }
 }

@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use sgn_mesh::{End, Place, Station, Zone};
 
 use crate::boundary::{VertexStress, on_edge, vertex_stress};
-use crate::descent::SHALLOW;
+use crate::descent::{Descent, SHALLOW};
 use crate::element::{length, point, position};
 use crate::field::{Evaluator, evaluate_many};
 use crate::piece::{Piece, strain_size};
@@ -17,6 +17,9 @@ const NEARLY: f64 = 0.85;
 
 /// The most maxima that are polished. Beyond these, they are copies of one another or lower.
 const MOST_POLISHED: usize = 4096;
+
+/// The level of a second look for a singularity, which saves a deep descent.
+const FURTHER: usize = 9;
 
 /// A von Mises stress, and where it is.
 type Found = (f64, Position);
@@ -145,25 +148,30 @@ impl Search<'_> {
         sides.sum()
     }
 
-    /// Whether the stress changes more with each of the first levels, as no bounded one does.
+    /// Whether the stress changes more with each of some early levels, as no bounded one does.
     fn grows_plainly(&self, site: usize) -> bool {
-        let (descent, kernels) = (
-            self.state.descent(site, SHALLOW),
-            &self.state.setting().kernels,
-        );
-        let change = |level: usize| {
-            let sides = (0..2).map(|side| {
-                let [mut below, above] = [level, level - 1]
-                    .map(|level| descent.outer(side, level))
-                    .map(|piece| piece.trace_at_node(kernels, piece.count() / 2));
-                below -= above;
-                strain_size(&below)
-            });
-            sides.sum::<f64>()
+        let (state, setting) = (self.state, self.state.setting());
+        let grows = |descent: &Descent, floor: f64| {
+            let change = |level: usize| {
+                let sides = (0..2).map(|side| {
+                    let [mut below, above] = [level, level - 1]
+                        .map(|level| descent.outer(side, level))
+                        .map(|piece| piece.trace_at_node(&setting.kernels, piece.count() / 2));
+                    below -= above;
+                    strain_size(&below)
+                });
+                sides.sum::<f64>()
+            };
+            let [first, second, third] = [2, 1, 0].map(|up| change(descent.depth() - up));
+            third > floor && third > second && second > first
         };
-        let floor =
-            self.state.setting().options.stress_tolerance().max(1e-3) * self.state.doubt.typical;
-        change(SHALLOW) > floor && (3..=SHALLOW).all(|level| change(level) > change(level - 1))
+        let floor = setting.options.stress_tolerance().max(1e-3) * state.doubt.typical;
+        // The smooth part of the stress can hide a weak singularity for the first few levels.
+        let is_clear = 100.0 * state.doubt.noise(site) * f64::from(1 << FURTHER) < floor;
+        grows(state.descent(site, SHALLOW), floor)
+            || (is_clear
+                && state.deepest(site) >= FURTHER
+                && grows(&state.plain_descent(site, FURTHER), floor))
     }
 
     fn scan<'p>(&self, pieces: impl Iterator<Item = &'p Piece>) -> Vec<(f64, Station)> {

@@ -6,7 +6,6 @@ use rayon::prelude::*;
 
 use crate::background::Background;
 use crate::borders::Borders;
-
 use crate::estimate::Estimate;
 use crate::forcing::Forcing;
 use crate::ladder::condense;
@@ -54,20 +53,24 @@ pub(crate) fn solve_on(
         borders: &borders,
         known: &known,
     };
-    let (mut solver, images) = Solver::new(&system, setting)?;
+    let forcings_of = |loads: &Loads| -> Vec<Forcing> {
+        let zones = layout.sites.par_iter().zip(ladders).zip(&loads.zones);
+        zones
+            .with_min_len(16)
+            .map(|((site, ladder), zone)| Forcing::for_system(setting, site, ladder, zone))
+            .collect()
+    };
+    // A small factorisation leaves the other threads idle.
+    let mut forcings = Vec::new();
+    let (mut solver, images) = rayon::in_place_scope(|scope| {
+        scope.spawn(|_| forcings.extend(loads.iter().map(forcings_of)));
+        Solver::new(&system, setting)
+    })?;
 
     let mut solved = Vec::with_capacity(loads.len());
-    for (case, (loads, image)) in loads.into_iter().zip(images).enumerate() {
+    let cases = loads.into_iter().zip(forcings).zip(images);
+    for (case, ((loads, forcings), image)) in cases.enumerate() {
         options.report(Stage::Solve);
-        let zones = layout
-            .sites
-            .par_iter()
-            .zip(ladders)
-            .zip(&loads.zones)
-            .with_min_len(16);
-        let forcings: Vec<Forcing> = zones
-            .map(|((site, ladder), zone)| Forcing::for_system(setting, site, ladder, zone))
-            .collect();
         let mut background = Background::new(&setting.cases[case]);
         let mut values = background.rows(setting, &layout.elements);
         add_multiple(&mut values, -1.0, &image);

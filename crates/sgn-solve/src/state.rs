@@ -164,28 +164,33 @@ impl State {
     /// A descent that reaches `level`, or else the deepest.
     pub fn descent(&self, site: usize, level: usize) -> &Descent {
         let tier = usize::from(level > SHALLOW) + usize::from(level > MIDDLE);
-        self.descents[site][tier].get_or_init(|| {
-            let place = &self.layout().sites[site];
-            let unknowns = zone_indices(place.panels, place.rule.count())
+        self.descents[site][tier].get_or_init(|| match tier {
+            0 => self.plain_descent(site, SHALLOW),
+            1 => self.top(site).deep(MIDDLE),
+            _ => self.top(site).deep(self.deepest(site)),
+        })
+    }
+
+    /// A quick descent, in which an error of the stress can double on every level.
+    pub fn plain_descent(&self, site: usize, depth: usize) -> Descent {
+        self.top(site).plain(&self.forcings[site], depth)
+    }
+
+    fn top(&self, site: usize) -> Top<'_> {
+        let place = &self.layout().sites[site];
+        Top {
+            setting: self.setting(),
+            site: place,
+            ladder: &self.model.ladders[site],
+            data: &self.loads.zones[site],
+            outer: place.panels.map(|[_, outer]| &self.pieces[outer]),
+            deepest: self.deepest(site),
+            noise: self.doubt.noise(site),
+            unknowns: zone_indices(place.panels, place.rule.count())
                 .into_iter()
                 .map(|index| self.unknowns[index])
-                .collect();
-            let top = Top {
-                setting: self.setting(),
-                site: place,
-                ladder: &self.model.ladders[site],
-                data: &self.loads.zones[site],
-                outer: place.panels.map(|[_, outer]| &self.pieces[outer]),
-                deepest: self.deepest(site),
-                noise: self.doubt.noise(site),
-                unknowns,
-            };
-            match tier {
-                0 => top.shallow(&self.forcings[site]),
-                1 => top.deep(MIDDLE),
-                _ => top.deep(self.deepest(site)),
-            }
-        })
+                .collect(),
+        }
     }
 
     /// The pieces that make up a coarse panel, in the edge's direction, when each site is bisected
