@@ -3,7 +3,9 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
-use sgn_solve::{Curve, Loop, Material, Options, Plane, Problem, Region, WarningKind, solve};
+use sgn_solve::{
+    Condition, Curve, Loop, Material, Options, Plane, Problem, Region, WarningKind, solve,
+};
 use sgn_tests::classics::wedge_field;
 use sgn_tests::exact::Field;
 
@@ -61,6 +63,19 @@ fn a_point_that_no_solve_settles_says_so() {
     let warning = solution.shortfall_among(&samples).unwrap();
     assert_eq!(warning.kind(), WarningKind::Tolerance);
     assert!(warning.to_string().contains("short of 1e-8"), "{warning}");
+}
+
+#[test]
+fn a_rigid_motion_has_no_stress_to_doubt() {
+    let (notched, field) = barely_excited(0.0);
+    for shift in [0.0, 1.0] {
+        let mut problem = Problem::new(notched.region().clone(), field.material);
+        problem.apply_everywhere(Condition::displacement(shift, 0.3 * shift));
+        let solution = solve(&problem, &Options::default()).unwrap();
+        let sample = solution.sample([1e-9, 0.0]);
+        assert_eq!(sample.stress_shortfall, None);
+        assert!(sample.von_mises.unwrap() < 1e-8, "{sample:?}");
+    }
 }
 
 /// Both edges hold one direction at the joint, and the body slides along the other.

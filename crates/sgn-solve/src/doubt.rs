@@ -22,6 +22,8 @@ const MAGNIFICATION: [f64; 2] = [1e3, 2e4];
 pub(crate) struct Doubt {
     /// The typical stress.
     pub typical: f64,
+    /// A rigid motion has no stress to be relative to.
+    has_strain: bool,
     /// The relative error of the stress on the panels.
     panels: f64,
     sites: Vec<SiteDoubt>,
@@ -62,6 +64,7 @@ impl Doubt {
             });
         Self {
             typical: estimate.typical,
+            has_strain: estimate.has_strain,
             panels: estimate.stress.0.max(error),
             sites: sites.iter().map(of_site).collect(),
             slides: slides.collect(),
@@ -76,7 +79,7 @@ impl Doubt {
     /// The bound at a point, relative to the larger of the stress there and the typical one.
     pub fn at(&self, state: &State, at: Position, evaluation: &Evaluation) -> f64 {
         let deep = evaluation.depth.filter(|&(_, level)| level > SHALLOW);
-        if deep.is_none() && self.slides.is_empty() {
+        if !self.has_strain || (deep.is_none() && self.slides.is_empty()) {
             return self.panels;
         }
         let in_zone = deep.map_or(0.0, |(site, level)| self.in_zone(state, site, level));

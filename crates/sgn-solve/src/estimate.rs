@@ -51,6 +51,8 @@ pub(crate) struct Estimate {
     pub largest: f64,
     /// The typical stress, over `2μ`.
     pub typical: f64,
+    /// Whether that is more than the rounding of a rigid motion.
+    pub has_strain: bool,
     /// The mean stress on each panel, over `2μ`.
     pub strains: Vec<f64>,
     /// The largest relative error of the displacement that a panel shows.
@@ -136,6 +138,7 @@ impl Estimate {
         let mut estimate = Self {
             largest,
             typical,
+            has_strain,
             strains: strains.clone(),
             local: 0.0,
             stress: (0.0, 0),

@@ -1,26 +1,23 @@
 //! A solved problem, and everything that can be asked of it.
 
+mod sampling;
+
 use std::fmt;
 use std::sync::OnceLock;
 
-use elasto_kernels::{FieldSum, Position};
-use rayon::prelude::*;
-use sgn_mesh::{End, Panel, Place, Point, Region, Station};
+use sgn_mesh::{Panel, Region};
 
 use crate::borders::border_count;
-use crate::boundary::{VertexStress, on_edge, vertex_displacement, vertex_stress};
-use crate::descent::SHALLOW;
 use crate::doubt::Doubt;
-use crate::element::{point, position};
+use crate::element::point;
 use crate::estimate::Estimate;
-use crate::field::{Evaluation, Evaluator, evaluate_many};
 use crate::peak::Search;
 use crate::piece::Piece;
-use crate::recheck::{Deferred, Reading, Recheck};
+use crate::recheck::{Deferred, Recheck};
 use crate::state::State;
 use crate::{
-    Corner, DensityNode, Formulation, Location, Options, PeakStress, Problem, Reaction, Sample,
-    Warning, WarningKind, notch, totals,
+    Corner, DensityNode, Formulation, Options, PeakStress, Problem, Reaction, Warning, WarningKind,
+    notch, totals,
 };
 
 /// The solution of one load case. What is costly is computed when it is first asked for.
@@ -127,6 +124,8 @@ impl Solution {
     }
 
     /// Whether the estimated errors are within the tolerance. If not, a warning says why.
+    ///
+    /// A point very near a vertex can still miss it: see [`Solution::shortfall_among`].
     pub fn meets_tolerance(&self) -> bool {
         self.warnings
             .iter()
@@ -182,201 +181,6 @@ impl Solution {
                 &Options::with_tolerance(self.options().tolerance),
             )
         })?
-    }
-
-    /// The field at a point. One that is within rounding of the boundary counts as on it.
-    pub fn sample(&self, at: Point) -> Sample {
-        self.sample_at(at, self.region().locate(at), None)
-    }
-
-    /// The field at many points, in parallel.
-    pub fn sample_many(&self, points: &[Point]) -> Vec<Sample> {
-        let places: Vec<Place> = points
-            .par_iter()
-            .with_min_len(1024)
-            .map(|&at| self.region().locate(at))
-            .collect();
-        let (mut targets, mut slots) = (Vec::<Position>::new(), Vec::with_capacity(points.len()));
-        for (&at, place) in points.iter().zip(&places) {
-            slots.push(targets.len());
-            targets.extend((*place == Place::Inside).then(|| Position::from(at)));
-        }
-        let inside = evaluate_many(&self.state, &targets);
-        let indices = (0..points.len()).into_par_iter().with_min_len(64);
-        indices
-            .map(|index| {
-                self.sample_at(
-                    points[index],
-                    places[index],
-                    inside.get(slots[index]).copied(),
-                )
-            })
-            .collect()
-    }
-
-    /// The field at the parameter `t`, from 0 to 1, of the edge with this index in [`Region::edges`].
-    ///
-    /// # Panics
-    /// If there is no such edge.
-    pub fn sample_edge(&self, edge: usize, t: f64) -> Sample {
-        let (region, (end, distance)) = (self.region(), End::nearer(t.clamp(0.0, 1.0)));
-        let place = match end {
-            _ if t.is_nan() => return self.sample([f64::NAN; 2]),
-            _ if distance > 0.0 => Place::Edge {
-                edge,
-                end,
-                t: distance,
-            },
-            End::Start => Place::Vertex { edge },
-            End::Finish => Place::Vertex {
-                edge: region.next(edge),
-            },
-        };
-        self.sample_at(
-            point(position(region, edge, Station::new(end, distance)).rounded()),
-            place,
-            None,
-        )
-    }
-
-    /// A warning of the kind [`WarningKind::Tolerance`], if any of these samples of this solution has a
-    /// [`Sample::stress_shortfall`].
-    pub fn shortfall_among<'a>(
-        &self,
-        samples: impl IntoIterator<Item = &'a Sample>,
-    ) -> Option<Warning> {
-        let short: Vec<(f64, Point)> = samples
-            .into_iter()
-            .filter_map(|sample| Some((sample.stress_shortfall?, sample.at)))
-            .collect();
-        let (error, at) = short.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
-        let others = match short.len() {
-            1 => String::new(),
-            count => format!(" (the worst of {count} such points)"),
-        };
-        let message = format!(
-            "the stress at {}{others} is good to about {error:.1e} only, short of {:.0e}: errors grow towards the vertex beside it, and a closer solve did not settle them",
-            crate::error::place(*at),
-            self.options().stress_tolerance()
-        );
-        Some(Warning::new(WarningKind::Tolerance, message))
-    }
-
-    fn sample_at(&self, at: Point, place: Place, inside: Option<Evaluation>) -> Sample {
-        let location = match place {
-            Place::Outside => Location::Outside,
-            Place::Inside => Location::Inside,
-            _ => Location::Boundary,
-        };
-        let mut sample = Sample {
-            at,
-            location,
-            displacement: None,
-            stress: None,
-            von_mises: None,
-            stress_shortfall: None,
-        };
-        if let Some(evaluation) = self.evaluate(at, place, inside) {
-            sample.displacement = Some(point(evaluation.sum.displacement));
-            if let Some(reading) = self.settled(at, place, &evaluation) {
-                let is_short = reading.doubt > self.options().stress_tolerance();
-                sample.stress = Some(reading.stress);
-                sample.stress_shortfall = is_short.then_some(reading.doubt);
-            }
-        } else if let Place::Vertex { edge } = place {
-            sample.displacement = Some(point(vertex_displacement(&self.state, edge)));
-            sample.stress = self.at_vertex(edge);
-        }
-        let material = self.problem().material();
-        sample.von_mises = sample.stress.map(|stress| material.von_mises(stress));
-        sample
-    }
-
-    /// The field anywhere in the body but at a corner. `inside` is its value if the point is inside, when known.
-    fn evaluate(&self, at: Point, place: Place, inside: Option<Evaluation>) -> Option<Evaluation> {
-        match place {
-            Place::Inside => {
-                Some(inside.unwrap_or_else(|| Evaluator::new(&self.state).at(at.into())))
-            }
-            Place::Edge { edge, end, t } => Some(on_edge(&self.state, edge, Station::new(end, t))),
-            Place::Vertex { edge } if self.state.setting().wedges[edge].is_none() => {
-                Some(on_edge(&self.state, edge, Station::new(End::Start, 0.0)))
-            }
-            Place::Vertex { .. } | Place::Outside => None,
-        }
-    }
-
-    /// The stress of an evaluation, or that of another solve where this one cannot vouch for it.
-    fn settled(&self, at: Point, place: Place, evaluation: &Evaluation) -> Option<Reading> {
-        let options = self.options();
-        if options.formulation != Formulation::Direct && self.deep(evaluation).is_some() {
-            let direct = self.direct()?;
-            return direct.settled(at, place, &direct.evaluate(at, place, None)?);
-        }
-        let first = self.reading(at, evaluation)?;
-        // A mesh that the options fix promises nothing, and a missed tolerance has its own warning.
-        let is_promised = options.formulation == Formulation::Direct && options.is_adaptive();
-        if first.doubt <= options.stress_tolerance() || !is_promised || !self.meets_tolerance() {
-            return Some(Reading {
-                doubt: 0.0,
-                ..first
-            });
-        }
-        let read = |closer: &Solution| {
-            // A closer look at the data may find one more kink.
-            let is_same = closer.region().edges().len() == self.region().edges().len();
-            let place = if is_same {
-                place
-            } else {
-                closer.region().locate(at)
-            };
-            closer.reading(at, &closer.evaluate(at, place, None)?)
-        };
-        Some(self.recheck.settle(self, first, read))
-    }
-
-    /// The site and level of an evaluation that is more than a few levels into a condensed zone.
-    fn deep(&self, evaluation: &Evaluation) -> Option<(usize, usize)> {
-        evaluation.depth.filter(|&(site, level)| {
-            level > SHALLOW && self.state.model.ladders[site].limit.is_some()
-        })
-    }
-
-    fn reading(&self, at: Point, evaluation: &Evaluation) -> Option<Reading> {
-        let (state, stress) = (&self.state, self.stress(&evaluation.sum));
-        if self
-            .deep(evaluation)
-            .is_some_and(|(site, level)| level > state.deepest_stress(site))
-        {
-            return None;
-        }
-        // The typical stress bounds the principal ones, and so is somewhat more than any component.
-        let typical = 1.5 * self.problem().material().mu() * state.doubt.typical;
-        let scale = stress
-            .iter()
-            .fold(typical, |most, part| part.abs().max(most));
-        Some(Reading {
-            stress,
-            scale,
-            doubt: state.doubt.at(state, at.into(), evaluation),
-        })
-    }
-
-    /// The stress at the corner at the start of `edge`, if it has one value.
-    fn at_vertex(&self, edge: usize) -> Option<[f64; 3]> {
-        if self.state.setting().wedge(edge).is_singular() {
-            return None;
-        } else if self.options().formulation != Formulation::Direct {
-            return self.direct()?.at_vertex(edge);
-        }
-        match vertex_stress(&self.state, self.state.site_at(edge)?) {
-            VertexStress::Limit(limit) => Some(self.stress(&limit)),
-            _ => None,
-        }
-    }
-
-    fn stress(&self, field: &FieldSum) -> [f64; 3] {
-        field.stress(self.problem().material().mu())
     }
 
     /// The densities at every node, in order along the boundary, with each condensed corner bisected
