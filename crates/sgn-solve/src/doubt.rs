@@ -38,6 +38,8 @@ struct SiteDoubt {
     noise: f64,
     /// What rounding adds on each level.
     rounding: f64,
+    /// The stress at the top of a jump as large as the displacement's error.
+    jump: f64,
 }
 
 impl Doubt {
@@ -54,6 +56,7 @@ impl Doubt {
             SiteDoubt {
                 noise: 2.0 * setting.options.tolerance * strain + rounding,
                 rounding: 0.15 * rounding,
+                jump: error * estimate.largest / site.size,
             }
         };
         let slides = (sites.iter().enumerate())
@@ -76,6 +79,12 @@ impl Doubt {
         self.sites.get(site).map_or(0.0, |site| site.noise)
     }
 
+    /// The stress that error could account for on a level of a descent without a filter.
+    pub fn unfiltered(&self, site: usize, level: usize) -> f64 {
+        let SiteDoubt { noise, jump, .. } = self.sites[site];
+        10.0 * (noise + jump) * (level as f64).exp2()
+    }
+
     /// The bound at a point, relative to the larger of the stress there and the typical one.
     pub fn at(&self, state: &State, at: Position, evaluation: &Evaluation) -> f64 {
         let deep = evaluation.depth.filter(|&(_, level)| level > SHALLOW);
@@ -95,7 +104,9 @@ impl Doubt {
     fn in_zone(&self, state: &State, site: usize, level: usize) -> f64 {
         let edge = state.layout().sites[site].zone.edge();
         let power = state.setting().wedge(edge).physical_power();
-        let SiteDoubt { noise, rounding } = self.sites[site];
+        let SiteDoubt {
+            noise, rounding, ..
+        } = self.sites[site];
         let growth = |power: f64| (level as f64 * (1.0 - power)).exp2();
         let modes = match state.descent(site, level).dropped {
             Some((stress, left)) => 3.0 * stress * growth(power) + noise * growth(left),

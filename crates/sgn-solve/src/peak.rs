@@ -167,11 +167,12 @@ impl Search<'_> {
         };
         let floor = setting.options.stress_tolerance().max(1e-3) * state.doubt.typical;
         // The smooth part of the stress can hide a weak singularity for the first few levels.
-        let is_clear = 100.0 * state.doubt.noise(site) * f64::from(1 << FURTHER) < floor;
         grows(state.descent(site, SHALLOW), floor)
-            || (is_clear
-                && state.deepest(site) >= FURTHER
-                && grows(&state.plain_descent(site, FURTHER), floor))
+            || (state.deepest(site) >= FURTHER
+                && grows(
+                    &state.plain_descent(site, FURTHER),
+                    floor + state.doubt.unfiltered(site, FURTHER),
+                ))
     }
 
     fn scan<'p>(&self, pieces: impl Iterator<Item = &'p Piece>) -> Vec<(f64, Station)> {
