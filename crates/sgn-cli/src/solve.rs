@@ -13,9 +13,8 @@ use crate::setup;
 use crate::status::{Status, bad_input};
 
 pub fn run(arguments: &Solve) -> Result<Status> {
-    // Without this thread, the solver does the same itself.
-    let _ = std::thread::Builder::new().spawn(sgn_dense::prepare_products);
     setup::start_threads(&arguments.method)?;
+    rayon::spawn(sgn_dense::prepare_products);
     let file = read(arguments)?;
     let outputs = Outputs::claim(arguments, &file)?;
     setup::tell_notes(&file);
