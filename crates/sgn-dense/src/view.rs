@@ -39,7 +39,7 @@ pub(crate) fn writing(mut matrix: ArrayViewMut2<f64>, work: impl FnOnce(MatMut<f
 
 /// Threads repay their start only on work of this many multiplications.
 pub(crate) fn threads_for(multiplications: usize) -> Par {
-    if multiplications > 30_000_000 && rayon::current_num_threads() > 1 {
+    if multiplications > 10_000_000 && rayon::current_num_threads() > 1 {
         Par::rayon(0)
     } else {
         Par::Seq

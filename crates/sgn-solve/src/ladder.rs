@@ -10,7 +10,6 @@ use rayon::prelude::*;
 use crate::layout::Layout;
 use crate::level::{Level, Step};
 use crate::limit::Limit;
-
 use crate::scales::{add_image, add_multiple, entries_mut};
 use crate::setting::Setting;
 use crate::site::Site;
@@ -99,6 +98,7 @@ pub(crate) fn condense(
     let with_known = |group: &[usize]| group.iter().any(|&index| sites[index].has_data(setting));
     let power = |site: &Site| setting.wedge(site.zone.edge()).least_power();
     let limits = shared(
+        setting,
         sites,
         |index| sites[index].limit_key(setting),
         |group| {
@@ -119,6 +119,7 @@ pub(crate) fn condense(
         _ => 1.0 + power(site),
     };
     shared(
+        setting,
         sites,
         |index| {
             (
@@ -152,6 +153,7 @@ pub(crate) fn condense(
 
 /// A value for each site, made once for each group of sites with one key.
 fn shared<K: Hash + Eq, T: Clone + Send>(
+    setting: &Setting,
     sites: &[Site],
     key: impl Fn(usize) -> K,
     make: impl Fn(&[usize]) -> T + Sync,
@@ -166,13 +168,18 @@ fn shared<K: Hash + Eq, T: Clone + Send>(
         groups[number].push(index);
         group_of.push(number);
     }
-    let values: Vec<T> = groups
-        .par_iter()
-        .with_max_len(1)
-        .map(|group| make(group))
+    // Corners between unlike edges take longest, so they go first and the rest fill the gaps.
+    let mut order: Vec<usize> = (0..groups.len()).collect();
+    order.sort_by_key(|&number| {
+        let [first, second] = sites[groups[number][0]].zone.edges();
+        setting.restraints[first] == setting.restraints[second]
+    });
+    let mut values: Vec<(usize, T)> = (order.into_iter().par_bridge())
+        .map(|number| (number, make(&groups[number])))
         .collect();
+    values.sort_by_key(|value| value.0);
     group_of
         .into_iter()
-        .map(|number| values[number].clone())
+        .map(|number| values[number].1.clone())
         .collect()
 }
