@@ -3,11 +3,13 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
+use num_complex::Complex64;
 use sgn_solve::{
     Condition, Curve, Loop, Material, Options, Plane, Problem, Region, WarningKind, solve,
 };
 use sgn_tests::classics::wedge_field;
 use sgn_tests::exact::Field;
+use sgn_tests::random::Part;
 
 /// A smooth field at a free notch of 270° at the origin, plus this much of the notch's first mode.
 fn barely_excited(amplitude: f64) -> (Problem, Field) {
@@ -75,6 +77,27 @@ fn a_rigid_motion_has_no_stress_to_doubt() {
         let sample = solution.sample([1e-9, 0.0]);
         assert_eq!(sample.stress_shortfall, None);
         assert!(sample.von_mises.unwrap() < 1e-8, "{sample:?}");
+    }
+}
+
+/// These parts have a corner whose exponent is just below 1, where rounding adds up as the mode would.
+#[test]
+fn rounding_does_not_make_a_smooth_field_unbounded() {
+    for seed in [6, 57] {
+        let part = Part::new(seed, seed % 2 == 1);
+        let region = part.region(Complex64::ONE, Complex64::ZERO, false);
+        let (mut problem, field) = (Problem::new(region, part.material), part.field(seed));
+        for (name, side) in part.sides() {
+            let condition = field.condition(side.is_cartesian, side.held);
+            problem.apply(&name, condition).unwrap();
+        }
+        let solution = solve(&problem, &Options::with_tolerance(1e-12)).unwrap();
+        let peak = solution.peak_stress();
+        let exact = part.material.von_mises(field.stress(peak.at));
+        assert!(
+            (peak.von_mises.unwrap() / exact - 1.0).abs() < 1e-9,
+            "{peak:?}"
+        );
     }
 }
 

@@ -79,7 +79,8 @@ pub(crate) fn vertex_stress(state: &State, site: usize) -> VertexStress {
         sides(level).map(|(density, velocity)| trace(&setting.kernels, &density, velocity))
     };
     let size = |level: usize| traces(level).iter().map(strain_size).fold(0.0, f64::max);
-    let threshold = setting.options.negligible_stress() * state.doubt.typical;
+    let threshold = (setting.options.negligible_stress() * state.doubt.typical)
+        .max(state.doubt.rounding(site, deepest));
     let power = state.loads.zones[site].displacement_power(setting, place);
     let rough = power
         .filter(|&power| power < 0.99 && power < wedge.physical_power() - 0.01)

@@ -49,13 +49,19 @@ impl Doubt {
         let of_site = |site: &Site| {
             let strains = site.panels.map(|[_, outer]| estimate.strains[outer]);
             let strain = estimate.typical.max(strains[0]).max(strains[1]);
+            let unit = (site.rule.count() as f64 / 16.0).powi(4) * f64::EPSILON;
             let rounding = MAGNIFICATION[usize::from(!site.floats(setting))]
-                * (site.rule.count() as f64 / 16.0).powi(4)
-                * f64::EPSILON
+                * unit
                 * (strain + estimate.largest / site.size);
+            // Between two supports, the rounding of the condensation does not fade.
+            let lasting = if site.is_tied {
+                1e5 * unit * strain
+            } else {
+                0.0
+            };
             SiteDoubt {
                 noise: 2.0 * setting.options.tolerance * strain + rounding,
-                rounding: 0.15 * rounding,
+                rounding: 0.15 * rounding + lasting,
                 jump: error * estimate.largest / site.size,
             }
         };
@@ -77,6 +83,11 @@ impl Doubt {
     /// The stress at the top of a site's zone that the solution's error could account for.
     pub fn noise(&self, site: usize) -> f64 {
         self.sites.get(site).map_or(0.0, |site| site.noise)
+    }
+
+    /// The stress that rounding could add up to by a level.
+    pub fn rounding(&self, site: usize, level: usize) -> f64 {
+        self.sites[site].rounding * level as f64
     }
 
     /// The stress that error could account for on a level of a descent without a filter.
@@ -104,14 +115,12 @@ impl Doubt {
     fn in_zone(&self, state: &State, site: usize, level: usize) -> f64 {
         let edge = state.layout().sites[site].zone.edge();
         let power = state.setting().wedge(edge).physical_power();
-        let SiteDoubt {
-            noise, rounding, ..
-        } = self.sites[site];
+        let noise = self.noise(site);
         let growth = |power: f64| (level as f64 * (1.0 - power)).exp2();
         let modes = match state.descent(site, level).dropped {
             Some((stress, left)) => 3.0 * stress * growth(power) + noise * growth(left),
             None => noise * growth(power),
         };
-        modes + rounding * level as f64
+        modes + self.rounding(site, level)
     }
 }
