@@ -43,7 +43,7 @@ impl Solution {
             .collect()
     }
 
-    /// The field at the parameter `t`, from 0 to 1, of the edge with this index in [`Region::edges`].
+    /// The field at the parameter `t`, from 0 to 1, of the edge with this index in [`Region::edges`](crate::Region::edges).
     ///
     /// # Panics
     /// If there is no such edge.
