@@ -353,4 +353,7 @@ fn a_pinhole() {
     for tolerance in [1e-4, 3e-9] {
         assert_stress(&problem, tolerance, [0.0, 1e-6], 0, 3.0);
     }
+    let solution = solve(&problem, &Options::with_tolerance(1e-9)).unwrap();
+    let found = solution.sample([0.0, 1e-6]).stress.unwrap()[0];
+    assert!((found / 3.0 - 1.0).abs() <= 1e-7, "{found} is not 3");
 }
