@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
-use sgn_solve::{Curve, Edge, Loop, Material, Plane, Point, Region};
+use sgn_solve::{Curve, Edge, Loop, Material, Plane, Point, Problem, Region};
 
 use crate::exact::Field;
 
@@ -178,5 +178,17 @@ impl Part {
             )
         });
         Field::with_poles(self.material, [0.0; 2], 1.0, poles.collect())
+    }
+
+    /// The problem that `field` solves under its conditions, with the part where it is.
+    pub fn problem_of(&self, field: &Field) -> Problem {
+        let region = self.region(Complex64::ONE, Complex64::ZERO, false);
+        let mut problem = Problem::new(region, self.material);
+        for (name, side) in self.sides() {
+            problem
+                .apply(&name, field.condition(side.is_cartesian, side.held))
+                .expect("the region has this name");
+        }
+        problem
     }
 }

@@ -3,7 +3,6 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
-use num_complex::Complex64;
 use sgn_solve::{
     Condition, Curve, Loop, Material, Options, Plane, Problem, Region, WarningKind, solve,
 };
@@ -85,12 +84,8 @@ fn a_rigid_motion_has_no_stress_to_doubt() {
 fn rounding_does_not_make_a_smooth_field_unbounded() {
     for seed in [6, 57] {
         let part = Part::new(seed, seed % 2 == 1);
-        let region = part.region(Complex64::ONE, Complex64::ZERO, false);
-        let (mut problem, field) = (Problem::new(region, part.material), part.field(seed));
-        for (name, side) in part.sides() {
-            let condition = field.condition(side.is_cartesian, side.held);
-            problem.apply(&name, condition).unwrap();
-        }
+        let field = part.field(seed);
+        let problem = part.problem_of(&field);
         let solution = solve(&problem, &Options::with_tolerance(1e-12)).unwrap();
         let peak = solution.peak_stress();
         let exact = part.material.von_mises(field.stress(peak.at));

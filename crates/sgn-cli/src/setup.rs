@@ -37,6 +37,15 @@ pub fn start_threads(method: &Method) -> Result<()> {
         .context("cannot start the threads; try --threads 1")
 }
 
+/// The first matrix product spends milliseconds finding out about the processor's caches, so another
+/// thread makes one while the problem is read.
+pub fn prepare_products() {
+    rayon::spawn(|| {
+        let matrix = sgn_dense::zeros(32, 32);
+        std::hint::black_box(sgn_dense::multiply(matrix.view(), matrix.view()));
+    });
+}
+
 pub fn options(method: &Method, file: &ProblemFile) -> Options {
     let mut options = method
         .tolerance

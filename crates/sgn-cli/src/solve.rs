@@ -14,7 +14,7 @@ use crate::status::{Status, bad_input};
 
 pub fn run(arguments: &Solve) -> Result<Status> {
     setup::start_threads(&arguments.method)?;
-    rayon::spawn(sgn_dense::prepare_products);
+    setup::prepare_products();
     let file = read(arguments)?;
     let outputs = Outputs::claim(arguments, &file)?;
     setup::tell_notes(&file);

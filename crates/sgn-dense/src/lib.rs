@@ -27,7 +27,7 @@ mod view;
 
 pub use interpolation::Interpolation;
 pub use lu::Lu;
-pub use product::{add_product, multiply, prepare_products};
+pub use product::{add_product, multiply};
 pub use singular::{SingularVectors, singular_vectors};
 pub use vector::{add_multiple, dot};
 pub use view::zeros;

@@ -35,10 +35,3 @@ pub fn add_product(
         });
     });
 }
-
-/// Finds out about the processor and its caches, which takes the first product some milliseconds.
-/// A short program can do this on another thread while it reads its input.
-pub fn prepare_products() {
-    let matrix = zeros(32, 32);
-    std::hint::black_box(multiply(matrix.view(), matrix.view()));
-}

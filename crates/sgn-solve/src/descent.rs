@@ -16,7 +16,7 @@ use crate::loads::ZoneData;
 use crate::operator::UNKNOWN;
 use crate::piece::Piece;
 use crate::rigid::Rigid;
-use crate::scales::{Rung, add_multiple, dot, panel_values};
+use crate::scales::{Rung, add_multiple, dot, panel_values, take_share};
 use crate::setting::Setting;
 use crate::site::Site;
 
@@ -207,8 +207,7 @@ impl Top<'_> {
                     .descend(&unknowns, forcing.details(level - 1));
             }
             for (vector, motion) in site.basis(setting, &rung, level) {
-                let share = dot(&vector, &unknowns);
-                add_multiple(&mut unknowns, -share, &vector);
+                let share = take_share(&mut unknowns, &vector);
                 rigid = rigid + motion * share;
             }
             if level > 0 {

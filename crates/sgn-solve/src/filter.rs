@@ -10,7 +10,7 @@ use sgn_dense::Lu;
 
 use crate::forcing::Forcing;
 use crate::ladder::Ladder;
-use crate::scales::{add_multiple, dot};
+use crate::scales::{add_multiple, dot, take_share};
 use crate::wedge::Wedge;
 
 /// A mode whose exponent is within this of the field's grows too slowly to matter.
@@ -71,8 +71,7 @@ impl Modes {
             for mode in 0..self.count {
                 let mut next = level.descend(&shapes[mode], &unforced);
                 for vector in rigid.iter().chain(&shapes[..mode]) {
-                    let share = dot(vector, &next);
-                    add_multiple(&mut next, -share, vector);
+                    take_share(&mut next, vector);
                 }
                 let factor = dot(&next, &next).sqrt().recip();
                 next.iter_mut().for_each(|entry| *entry *= factor);
@@ -112,12 +111,10 @@ impl Filter {
                 );
                 // A translation is as dominant as a jump, and belongs to the field.
                 for vector in &rigid[level.min(rigid.len() - 1)] {
-                    let share = dot(vector, &next.0);
-                    add_multiple(&mut next.0, -share, vector);
+                    take_share(&mut next.0, vector);
                 }
                 for (earlier, earlier_constant) in &current[..mode] {
-                    let share = dot(earlier, &next.0);
-                    add_multiple(&mut next.0, -share, earlier);
+                    let share = take_share(&mut next.0, earlier);
                     next.1 -= share * earlier_constant;
                 }
                 let factor = dot(&next.0, &next.0).sqrt().recip();

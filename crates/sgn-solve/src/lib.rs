@@ -32,7 +32,8 @@
 //!
 //! Errors of the stress can grow towards a vertex. A point there that the solve cannot vouch for gets
 //! its stress from a closer solve, which is made once and kept. If that does not settle it, the point
-//! has a [`Sample::stress_shortfall`]. A singular mode no larger than rounding counts as absent.
+//! has a [`Sample::stress_shortfall`]. A singular mode no larger than rounding counts as absent, and at
+//! tolerances of 1e-12 and below such a point can be out by 2e-10 without saying so.
 //!
 //! # Threads and features
 //!

@@ -9,7 +9,7 @@ use ndarray::Array2;
 use crate::filter::scatter;
 use crate::level::{Level, Parts, Step};
 use crate::mirror;
-use crate::scales::{add_multiple, dot, entries, entries_mut};
+use crate::scales::{add_multiple, dot, entries, entries_mut, take_share};
 use crate::setting::Setting;
 use crate::site::Site;
 
@@ -153,8 +153,7 @@ impl Anderson {
                 std::array::from_fn(|index| f64::from(index == self.history.len()));
             let before = dot(&direction, &direction);
             for earlier in &self.history {
-                let share = dot(&earlier.direction, &direction);
-                add_multiple(&mut direction, -share, &earlier.direction);
+                let share = take_share(&mut direction, &earlier.direction);
                 add_multiple(&mut weights, -share, &earlier.weights);
             }
             let after = dot(&direction, &direction);

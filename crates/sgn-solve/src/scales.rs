@@ -89,6 +89,13 @@ pub(crate) fn add_image(sum: &mut [f64], factor: f64, matrix: ArrayView2<f64>, v
     add_product(sum, factor, matrix, columns(vector, vector.len()));
 }
 
+/// Takes out of `vector` its part along the unit vector `direction`, and returns that share.
+pub(crate) fn take_share(vector: &mut [f64], direction: &[f64]) -> f64 {
+    let share = dot(direction, vector);
+    add_multiple(vector, -share, direction);
+    share
+}
+
 /// A change of basis in each block, and its inverse.
 #[derive(Debug)]
 pub(crate) struct Basis {

@@ -11,7 +11,7 @@ use crate::element::{Element, along, complex, length, position};
 use crate::ladder::Ladder;
 use crate::operator::{Quantity, UNKNOWN};
 use crate::rigid::{Rigid, fit};
-use crate::scales::{Rung, add_multiple, dot, zone_vector};
+use crate::scales::{Rung, dot, take_share, zone_vector};
 use crate::setting::Setting;
 
 /// A zone as one mesh has it.
@@ -260,8 +260,7 @@ impl Site {
         for mut motion in motions.iter().copied() {
             let mut vector = self.rigid_vector(setting, rung, UNKNOWN, motion);
             for (earlier, earlier_motion) in &basis {
-                let share = dot(earlier, &vector);
-                add_multiple(&mut vector, -share, earlier);
+                let share = take_share(&mut vector, earlier);
                 motion = motion + *earlier_motion * -share;
             }
             let factor = dot(&vector, &vector).sqrt().recip();

@@ -80,18 +80,8 @@ fn over_loads(problem: &Problem, term: impl Fn(usize, f64, Complex64) -> f64) ->
 fn an_exact_field_is_recovered_with_the_reaction_of_each_edge() {
     for seed in 0..9 {
         let part = Part::new(seed, seed % 2 == 1);
-        let (field, mut problem) = (
-            part.field(seed),
-            Problem::new(
-                part.region(Complex64::ONE, Complex64::ZERO, false),
-                part.material,
-            ),
-        );
-        for (name, side) in part.sides() {
-            problem
-                .apply(&name, field.condition(side.is_cartesian, side.held))
-                .unwrap();
-        }
+        let field = part.field(seed);
+        let problem = part.problem_of(&field);
         let solution = solve(&problem, &Options::with_tolerance(TOLERANCE)).unwrap();
         let misfit = field.misfit(&solution, false);
         assert!(solution.meets_tolerance(), "seed {seed}: {solution:?}");
