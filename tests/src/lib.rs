@@ -4,3 +4,4 @@ pub mod classics;
 pub mod exact;
 pub mod random;
 pub mod references;
+pub mod wedges;

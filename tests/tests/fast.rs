@@ -305,6 +305,9 @@ fn many_points_get_what_each_gets_alone() {
         let step = 0.1_f64.powi(2 + index as i32 % 11);
         points.push([0, 1].map(|axis| node.vertex[axis] + node.offset[axis] + step));
     }
+    // That term's rounding may be a hundredth of the tolerance, relative to the largest displacement.
+    let [ux, uy] = solution.sample([4.0, 0.0]).displacement.unwrap();
+    let allowed = 1e-11 * ux.hypot(uy);
     for many in solution.sample_many(&points).into_iter().step_by(3) {
         let alone = solution.sample(many.at);
         let close = |a: &[f64], b: &[f64], allowed: f64| {
@@ -313,7 +316,7 @@ fn many_points_get_what_each_gets_alone() {
         let [a, b] = [many, alone].map(|sample| sample.displacement.unwrap_or_default());
         let [c, d] = [many, alone].map(|sample| sample.stress.unwrap_or_default());
         assert!(
-            close(&a, &b, 1e-11) && close(&c, &d, 1e-10),
+            close(&a, &b, allowed) && close(&c, &d, 1e-10),
             "{many:?} {alone:?}"
         );
     }

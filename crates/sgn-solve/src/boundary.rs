@@ -93,7 +93,9 @@ pub(crate) fn vertex_stress(state: &State, site: usize) -> VertexStress {
             change -= traces(deepest / 2)[side];
             strain_size(&change)
         });
-        let is_excited = change.fold(0.0, f64::max) > threshold * growth;
+        // A mode just below 1 is all but a uniform stress, and gathers several times the rounding.
+        let least = threshold.max(10.0 * state.doubt.rounding(site, deepest));
+        let is_excited = change.fold(0.0, f64::max) > least * growth;
         return if is_excited {
             VertexStress::Unbounded(exponent)
         } else {

@@ -23,6 +23,9 @@ use crate::site::Site;
 /// The depth that needs nothing but what the solve has made.
 pub(crate) const SHALLOW: usize = 4;
 
+/// The filter magnifies errors as well, and on a higher level they would show in the displacement.
+const FIRST_FILTERED: usize = SHALLOW + 2;
+
 /// The pieces of a zone below its top level.
 #[derive(Debug)]
 pub(crate) struct Descent {
@@ -30,8 +33,8 @@ pub(crate) struct Descent {
     levels: Vec<[[Piece; 2]; 2]>,
     /// [`Descent::pieces`], once a point has needed their field.
     pub stored: OnceLock<Stored>,
-    /// How much of each mode the filter took out of level 1.
-    removed: Vec<f64>,
+    /// How much of each of the filter's modes level 1 holds.
+    amplitudes: Vec<f64>,
     /// The singular modes that were taken for error and removed: their stress at the top, and the least
     /// power that is left.
     pub dropped: Option<(f64, f64)>,
@@ -165,7 +168,7 @@ impl Top<'_> {
         for power in powers.chain([1.0]) {
             let more = modes_below(power);
             if more.count > modes.count {
-                let shares = &descend(shift, more, 1).removed[least..];
+                let shares = &descend(shift, more, 1).amplitudes[least..];
                 let stress = (dot(shares, shares) / site.rule.count() as f64).sqrt() / site.size;
                 if stress > self.noise {
                     break;
@@ -183,16 +186,15 @@ impl Top<'_> {
         let Self { setting, site, .. } = *self;
         let (filter, shapes) = if modes.run_up > 0 {
             let rigid = site.rigid_bases(setting, ladder);
-            (
-                Filter::new(modes, ladder, forcing, &rigid, depth),
-                modes.shapes(ladder, &rigid[ladder.own.len()]),
-            )
+            let filter = Filter::new(modes, ladder, forcing, &rigid, depth);
+            let shapes = filter.shapes(ladder, &rigid[ladder.own.len()]);
+            (filter, shapes)
         } else {
             Default::default()
         };
         let (mut unknowns, mut rigid) = (self.unknowns.clone(), Rigid::translation(forcing.shift));
         let mut levels: Vec<[[Piece; 2]; 2]> = Vec::with_capacity(depth);
-        let mut removed = Vec::new();
+        let mut amplitudes = Vec::new();
         for level in 0..=depth {
             let rung = site.rung(setting, level);
             if level == 0 {
@@ -211,9 +213,14 @@ impl Top<'_> {
                 rigid = rigid + motion * share;
             }
             if level > 0 {
-                let shares = filter.apply(level, &shapes, &mut unknowns);
+                let shares = filter.shares(level, &shapes, &unknowns);
+                if level >= FIRST_FILTERED {
+                    for (shape, share) in shapes.iter().zip(&shares) {
+                        add_multiple(&mut unknowns, -share, shape);
+                    }
+                }
                 if level == 1 {
-                    removed = shares;
+                    amplitudes = shares;
                 }
                 let mut pieces = self.pieces(rung, [&unknowns, forcing.data(level)], rigid);
                 for (side, [_, outer]) in pieces
@@ -235,7 +242,7 @@ impl Top<'_> {
         Descent {
             levels,
             stored: OnceLock::new(),
-            removed,
+            amplitudes,
             dropped: None,
         }
     }

@@ -26,6 +26,8 @@ pub(crate) struct Doubt {
     has_strain: bool,
     /// The relative error of the stress on the panels.
     panels: f64,
+    /// What the error in one zone causes throughout the body. It can be alike at every degree.
+    spread: f64,
     sites: Vec<SiteDoubt>,
     /// The sites where both sides hold one direction on a curve, with the stress that an error of
     /// the slide along it causes.
@@ -46,6 +48,7 @@ impl Doubt {
     pub fn new(state: &State, estimate: &Estimate) -> Self {
         let (setting, sites) = (state.setting(), &state.layout().sites);
         let error = estimate.displacement();
+        let spread = estimate.in_zones * estimate.largest / setting.region.size();
         let of_site = |site: &Site| {
             let strains = site.panels.map(|[_, outer]| estimate.strains[outer]);
             let strain = estimate.typical.max(strains[0]).max(strains[1]);
@@ -60,7 +63,7 @@ impl Doubt {
                 0.0
             };
             SiteDoubt {
-                noise: 2.0 * setting.options.tolerance * strain + rounding,
+                noise: 2.0 * (setting.options.tolerance * strain + spread) + rounding,
                 rounding: 0.15 * rounding + lasting,
                 jump: error * estimate.largest / site.size,
             }
@@ -75,6 +78,7 @@ impl Doubt {
             typical: estimate.typical,
             has_strain: estimate.has_strain,
             panels: estimate.stress.0.max(error),
+            spread,
             sites: sites.iter().map(of_site).collect(),
             slides: slides.collect(),
         }
@@ -111,16 +115,35 @@ impl Doubt {
         self.panels.max((in_zone + slid.sum::<f64>()) / scale)
     }
 
+    /// The part of that bound that solves of any degree could share.
+    pub fn lasting_at(&self, state: &State, evaluation: &Evaluation) -> f64 {
+        let deep = evaluation.depth.filter(|&(_, level)| level > SHALLOW);
+        let Some((site, level)) = deep.filter(|_| self.has_strain) else {
+            return 0.0;
+        };
+        let edge = state.layout().sites[site].zone.edge();
+        let power = match state.descent(site, level).dropped {
+            Some((_, left)) => left,
+            None => state.setting().wedge(edge).physical_power(),
+        };
+        self.spread * growth(level, power) / strain_size(&evaluation.sum).max(self.typical)
+    }
+
     /// A singular mode is known to within the noise at the top, however little of it there is.
     fn in_zone(&self, state: &State, site: usize, level: usize) -> f64 {
         let edge = state.layout().sites[site].zone.edge();
         let power = state.setting().wedge(edge).physical_power();
         let noise = self.noise(site);
-        let growth = |power: f64| (level as f64 * (1.0 - power)).exp2();
+        let growth = |power: f64| growth(level, power);
         let modes = match state.descent(site, level).dropped {
             Some((stress, left)) => 3.0 * stress * growth(power) + noise * growth(left),
             None => noise * growth(power),
         };
         modes + self.rounding(site, level)
     }
+}
+
+/// How much the stress of a mode grows on the way down to a level.
+fn growth(level: usize, power: f64) -> f64 {
+    (level as f64 * (1.0 - power)).exp2()
 }

@@ -3,8 +3,6 @@
 //! The Legendre tail of each panel gives the error there. What those errors and rounding do to the
 //! rest of the body, as when they bend a slender one, is measured by solving for a residual of their size.
 
-use std::f64::consts::TAU;
-
 use legendre_quad::{Rule, legendre_values};
 use num_complex::Complex64;
 
@@ -14,6 +12,7 @@ use crate::filter::scatter;
 use crate::operator::{Quantity, UNKNOWN};
 use crate::piece::{Piece, strain_size};
 use crate::state::State;
+use crate::zone_error::ZoneError;
 
 /// Legendre coefficients below this share of their values are rounding.
 const NOISE: f64 = 24.0 * f64::EPSILON;
@@ -65,8 +64,10 @@ pub(crate) struct Estimate {
     pub spread: f64,
     /// The same for rounding.
     pub rounding: f64,
-    /// The same for the condensation, which stops short of its limit.
+    /// The same for the condensation, which stops short of its limit and rounds on every level.
     pub condensation: f64,
+    /// The largest relative error of the displacement within a zone. The other parts include it.
+    pub in_zones: f64,
     /// The relative residual of an iteration.
     pub residual: f64,
     /// The error of the field's own quadrature.
@@ -146,6 +147,7 @@ impl Estimate {
             spread: 0.0,
             rounding: 0.0,
             condensation: 0.0,
+            in_zones: 0.0,
             residual: 0.0,
             tails: vec![0.0; count],
             biases: vec![0.0; count],
@@ -199,28 +201,24 @@ impl Estimate {
             .zip(&state.model.ladders)
             .filter(|_| largest > 0.0)
         {
-            // Each level errs as an outer panel does, and a sharp wedge on either side magnifies that.
-            let angle = setting.region.angle(site.zone.edge());
-            let sharpness = 0.2 / angle.min(TAU - angle);
-            let error = 5.8_f64.powf(-degree) * (1.0 + sharpness * (1.5 + sharpness));
             for [_, outer] in site.panels {
                 let motion = strains[outer] * site.size;
-                let (displacement, stress) = (
-                    0.2 * error * motion / largest,
-                    if has_strain { 12.0 * error } else { 0.0 },
-                );
-                estimate.local = estimate.local.max(displacement);
+                let errors = ZoneError::new(setting, site, ladder, motion / largest);
+                let stress = if has_strain { errors.stress } else { 0.0 };
+                estimate.local = estimate.local.max(errors.displacement);
+                estimate.condensation = estimate.condensation.max(errors.lasting);
+                estimate.in_zones = estimate.in_zones.max(errors.displacement + errors.lasting);
                 if stress > estimate.stress.0 {
                     estimate.stress = (stress, outer);
                 }
                 estimate.excess[outer] = estimate.excess[outer]
-                    .max(displacement / (0.5 * tolerance))
+                    .max(errors.displacement / (0.5 * tolerance))
                     .max(stress / setting.options.stress_tolerance());
                 estimate.biases[outer] +=
                     ladder.limit.as_ref().map_or(0.0, |limit| limit.error) * motion;
             }
         }
-        estimate.condensation = condensation_error(state);
+        estimate.condensation += condensation_error(state);
         estimate
     }
 

@@ -10,7 +10,7 @@ use sgn_dense::Lu;
 
 use crate::forcing::Forcing;
 use crate::ladder::Ladder;
-use crate::scales::{add_multiple, dot, take_share};
+use crate::scales::{dot, normalise, take_share};
 use crate::wedge::Wedge;
 
 /// A mode whose exponent is within this of the field's grows too slowly to matter.
@@ -60,26 +60,6 @@ impl Modes {
             ..self
         }
     }
-
-    /// An orthonormal basis of them on the straight wedge, apart from the `rigid` motions. What is
-    /// left in it of the other modes is smooth, and does no harm.
-    pub fn shapes(self, ladder: &Ladder, rigid: &[Vec<f64>]) -> Vec<Vec<f64>> {
-        let (level, size) = (ladder.level(ladder.own.len()), ladder.correction.nrows());
-        let unforced = vec![0.0; size / 2];
-        let mut shapes: Vec<Vec<f64>> = (0..self.count).map(|mode| start(mode, size)).collect();
-        for _ in 0..SETTLING {
-            for mode in 0..self.count {
-                let mut next = level.descend(&shapes[mode], &unforced);
-                for vector in rigid.iter().chain(&shapes[..mode]) {
-                    take_share(&mut next, vector);
-                }
-                let factor = dot(&next, &next).sqrt().recip();
-                next.iter_mut().for_each(|entry| *entry *= factor);
-                shapes[mode] = next;
-            }
-        }
-        shapes
-    }
 }
 
 /// For each level, orthonormal functionals with the constants that make them vanish on the field.
@@ -117,11 +97,8 @@ impl Filter {
                     let share = take_share(&mut next.0, earlier);
                     next.1 -= share * earlier_constant;
                 }
-                let factor = dot(&next.0, &next.0).sqrt().recip();
-                current[mode] = (
-                    next.0.into_iter().map(|entry| entry * factor).collect(),
-                    next.1 * factor,
-                );
+                next.1 *= normalise(&mut next.0);
+                current[mode] = next;
             }
             if level <= depth {
                 levels.push(current.clone());
@@ -131,16 +108,37 @@ impl Filter {
         Self(levels)
     }
 
+    /// An orthonormal basis of the modes on the straight wedge, apart from the `rigid` motions. What
+    /// is left in it of the other modes is smooth, and does no harm.
+    pub fn shapes(&self, ladder: &Ladder, rigid: &[Vec<f64>]) -> Vec<Vec<f64>> {
+        let level = ladder.level(ladder.own.len());
+        let unforced = vec![0.0; ladder.correction.nrows() / 2];
+        // A mode's own functional is sure to hold it. A start that all but missed it would leave
+        // mostly the field's mode in its place, and many times the error would be taken out of that.
+        let deepest = self.0.last().into_iter().flatten();
+        let mut shapes: Vec<Vec<f64>> = deepest.map(|pair| pair.0.clone()).collect();
+        for _ in 0..SETTLING {
+            for mode in 0..shapes.len() {
+                let mut next = level.descend(&shapes[mode], &unforced);
+                for vector in rigid.iter().chain(&shapes[..mode]) {
+                    take_share(&mut next, vector);
+                }
+                normalise(&mut next);
+                shapes[mode] = next;
+            }
+        }
+        shapes
+    }
+
     /// The functionals and constants of level 0.
     pub fn into_top(mut self) -> Vec<(Vec<f64>, f64)> {
         self.0.swap_remove(0)
     }
 
-    /// Takes out of `unknowns` as much of the `shapes` as makes the functionals vanish, and returns
-    /// how much of each.
+    /// How much of each of the `shapes` has to go from `unknowns` for the functionals to vanish.
     ///
     /// A functional is rough, so a step along it would leave `p²` times its size in the strain.
-    pub fn apply(&self, level: usize, shapes: &[Vec<f64>], unknowns: &mut [f64]) -> Vec<f64> {
+    pub fn shares(&self, level: usize, shapes: &[Vec<f64>], unknowns: &[f64]) -> Vec<f64> {
         let Some(functionals) = self.0.get(level) else {
             return Vec::new();
         };
@@ -153,9 +151,6 @@ impl Filter {
             |(row, column)| dot(&functionals[row].0, &shapes[column]),
         ))
         .solve_in_place(shares.view_mut());
-        for (shape, share) in shapes.iter().zip(&shares) {
-            add_multiple(unknowns, -share, shape);
-        }
         shares.into_iter().collect()
     }
 }

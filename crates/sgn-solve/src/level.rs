@@ -233,6 +233,31 @@ impl Step {
             },
         )
     }
+
+    /// Carries a residual of the level below up to this one. The details are those that it forces,
+    /// with their sign reversed.
+    pub fn carry_residual(&self, elimination: &Elimination, residual: &[f64]) -> Passage {
+        let mut image = vec![0.0; residual.len()];
+        let mut details = (self.scales).split(residual, [self.row_halving(); 4], &mut image);
+        elimination.solve(&mut details);
+        add_image(&mut image, -1.0, elimination.coupling.view(), &details);
+        Passage { image, details }
+    }
+
+    /// Carries a linear functional of the level below up to this one. The details are its weights
+    /// for those that data force.
+    pub fn carry_functional(&self, elimination: &Elimination, functional: &[f64]) -> Passage {
+        let mut image = vec![0.0; functional.len()];
+        let details = (self.scales).split_functional(functional, self.halving(UNKNOWN), &mut image);
+        add_image(&mut image, -1.0, elimination.response.t(), &details);
+        Passage { image, details }
+    }
+}
+
+/// A zone vector on the level above its own, with what it leaves in the details between them.
+pub(crate) struct Passage {
+    pub image: Vec<f64>,
+    pub details: Vec<f64>,
 }
 
 /// What the elimination of one level's details leaves behind.
@@ -244,6 +269,14 @@ pub(crate) struct Elimination {
     response: Array2<f64>,
     /// `A_cd`.
     coupling: Array2<f64>,
+}
+
+impl Elimination {
+    /// Replaces `details` by `A_dd⁻¹ details`.
+    fn solve(&self, details: &mut [f64]) {
+        let column = ArrayViewMut2::from_shape((details.len(), 1).f(), details);
+        (self.details).solve_in_place(column.expect("a slice is a column"));
+    }
 }
 
 #[derive(Debug)]
@@ -274,9 +307,7 @@ impl Level {
             add_image(sum, 1.0, row[1].view(), &data_details);
         }
         details.iter_mut().for_each(|value| *value = -*value);
-        let column = ArrayViewMut2::from_shape((details.len(), 1).f(), &mut details)
-            .expect("a slice is a column");
-        elimination.details.solve_in_place(column);
+        elimination.solve(&mut details);
         add_image(&mut coarse, 1.0, elimination.coupling.view(), &details);
         (coarse, details)
     }
@@ -298,13 +329,8 @@ impl Level {
     /// Carries a linear functional of the level below up to this one, and adds to `constant` what
     /// the forced details give it.
     pub fn pull_back(&self, functional: &[f64], forced: &[f64], constant: &mut f64) -> Vec<f64> {
-        let mut coarse = vec![0.0; functional.len()];
-        let details =
-            self.step
-                .scales
-                .split_functional(functional, self.step.halving(UNKNOWN), &mut coarse);
+        let Passage { image, details } = self.step.carry_functional(&self.elimination, functional);
         *constant += crate::scales::dot(&details, forced);
-        add_image(&mut coarse, -1.0, self.elimination.response.t(), &details);
-        coarse
+        image
     }
 }

@@ -1,28 +1,30 @@
 //! The condensation of a straight corner to infinite depth.
 //!
 //! Every level of a straight corner is the same map from one `Δ` to the next, so the limit is its
-//! fixed point. Plain steps close in on it by `4^−z` a level, for the least exponent `z`, and
-//! Anderson's method extrapolates them.
+//! fixed point. Plain steps close in on it by `4^−z` a level, for the least exponent `z`, and a
+//! [leap](crate::leap) makes most of them at once. Only a plain step judges the result.
 
 use ndarray::Array2;
 
+use crate::drift::Drift;
 use crate::filter::scatter;
+use crate::leap::{Reach, leap};
 use crate::level::{Level, Parts, Step};
 use crate::mirror;
-use crate::scales::{add_multiple, dot, entries, entries_mut, take_share};
+use crate::scales::{add_multiple, entries, entries_mut, norm};
 use crate::setting::Setting;
 use crate::site::Site;
 
 const MOST_STEPS: usize = 3000;
 
-/// The most earlier steps that one extrapolation uses.
-const HISTORY: usize = 20;
+/// The plain steps before the first leap. Each lowers its rank, and so its cost.
+const FIRST_STEPS: usize = 2;
 
-/// The step between the entries of a large matrix that it is fitted to: a prime, so that no row is missed.
-const SAMPLING: usize = 29;
+/// The leaps in a row without a gain that end the search.
+const PATIENCE: usize = 4;
 
-/// The entries that are extrapolated together.
-const PART: usize = 1024;
+/// A smaller change may be rounding, which a leap would only magnify.
+const ROUNDING: f64 = 1e-13;
 
 /// The level that stands for all deeper ones.
 #[derive(Debug)]
@@ -31,23 +33,16 @@ pub(crate) struct Limit {
     pub correction: Array2<f64>,
     /// An estimate of the error in `correction`.
     pub error: f64,
+    pub drift: Option<Drift>,
 }
 
 impl Limit {
     pub fn new(setting: &Setting, site: &Site, with_known: bool) -> Self {
-        // A descent meets the error again on every level, and between two supports it does not fade.
-        let tolerance = site.tolerance(setting) * if site.is_tied { 3e-4 } else { 4e-3 };
         let rungs = [1.0, 0.5].map(|size| site.straight_rung(setting, size));
         let mut step = Step::new(&setting.operator(), &rungs[0], &rungs[1]);
-        let (matrix, edge) = (step.assemble(with_known), site.zone.edge());
-        let least_power = setting.wedge(edge).least_power();
-        // The map has other fixed points, with −z for z, and only plain steps are sure to leave
-        // them. They leave slowly if z is small, and start near them in a thin wedge.
-        let mut plain_steps =
-            (1.0 / least_power) as usize + (-3.0 * setting.region.angle(edge).log2()) as usize;
+        let (matrix, mut search) = (step.assemble(with_known), Search::new(setting, site));
         loop {
-            let settle =
-                |matrix: &Parts| fixed_point(&step, matrix, least_power, plain_steps, tolerance);
+            let settle = |matrix: &Parts| search.fixed_point(&step, matrix);
             let (below, error) = if step.is_symmetric() {
                 let half = |parity: f64| settle(&matrix.half(parity));
                 let (even, odd) = rayon::join(|| half(1.0), || half(-1.0));
@@ -57,14 +52,15 @@ impl Limit {
             };
             let (correction, elimination) = step.eliminate(matrix.clone(), Some(&below));
             let level = Level { step, elimination };
-            if plain_steps >= MOST_STEPS || !has_growing_mode(&level, correction.nrows()) {
+            if search.plain_steps >= MOST_STEPS || !has_growing_mode(&level, correction.nrows()) {
                 return Self {
+                    drift: Drift::new(setting.wedge(site.zone.edge()), &level, correction.nrows()),
                     level,
                     correction,
                     error,
                 };
             }
-            (step, plain_steps) = (level.step, 4 * plain_steps + 8);
+            (step, search.plain_steps) = (level.step, 4 * search.plain_steps + 8);
         }
     }
 }
@@ -72,120 +68,97 @@ impl Limit {
 /// Whether some solution grows towards the vertex, as none does at the true limit.
 fn has_growing_mode(level: &Level, size: usize) -> bool {
     let none = vec![0.0; size / 2];
-    let descend = |start: Vec<f64>| (0..10).fold(start, |vector, _| level.descend(&vector, &none));
-    let middle = descend((0..size).map(scatter).collect());
-    let before = dot(&middle, &middle);
-    let end = descend(middle);
-    dot(&end, &end) > 16.0 * before
+    let descend =
+        |start: &[f64]| (0..10).fold(start.to_vec(), |vector, _| level.descend(&vector, &none));
+    let mut vector = descend(&(0..size).map(scatter).collect::<Vec<_>>());
+    // A logarithm that has just passed through zero grows fourfold as well, but only once.
+    (0..2).all(|_| {
+        let before = norm(&vector);
+        vector = descend(&vector);
+        norm(&vector) > 4.0 * before
+    })
 }
 
-/// The `Δ` that a step leaves as it is, and an estimate of the error after one more step.
-fn fixed_point(
-    step: &Step,
-    matrix: &Parts,
+/// How the fixed point of one corner is looked for.
+struct Search {
     least_power: f64,
-    plain_steps: usize,
+    is_tied: bool,
     tolerance: f64,
-) -> (Array2<f64>, f64) {
-    let ratio = 0.25_f64.powf(least_power);
-    let mut anderson = Anderson::default();
-    let (mut current, _) = step.eliminate(matrix.clone(), None);
-    let (mut least, mut stalled, mut error) = (f64::INFINITY, 0, 1.0);
-    for index in 1..=MOST_STEPS {
-        let (mut next, _) = step.eliminate(matrix.clone(), Some(&current));
-        let change = entries_mut(&mut current);
-        add_multiple(change, -1.0, entries(&next));
-        let size = dot(change, change).sqrt();
-        stalled = if size < 0.9 * least || size > 1e-11 {
-            0
-        } else {
-            stalled + 1
-        };
-        (least, error) = (least.min(size), 0.02 * size * ratio / (1.0 - ratio));
-        let is_done = error.is_nan()
-            || error <= tolerance.max(5e-17)
-            || stalled >= if size < 1e-13 { 2 } else { 3 * HISTORY };
-        // Near rounding, extrapolation would only magnify it.
-        if !is_done && index >= plain_steps && size > 1e-13 {
-            anderson.extrapolate(change, entries_mut(&mut next));
-        }
-        current = next;
-        if is_done {
-            break;
+    /// The steps before the first leap.
+    plain_steps: usize,
+}
+
+impl Search {
+    fn new(setting: &Setting, site: &Site) -> Self {
+        let edge = site.zone.edge();
+        // The map has other fixed points, with −z for z, and a thin wedge starts near them.
+        let to_leave = (-3.0 * setting.region.angle(edge).log2()) as usize;
+        let least_power = setting.wedge(edge).least_power();
+        // A descent meets the error again on every level. It fades slowly if the exponent is small,
+        // and between two supports not at all.
+        let share =
+            if site.is_tied { 3e-4 } else { 4e-3 } * (2.0 * least_power).min(1.0).powi(4).max(1e-4);
+        Self {
+            least_power,
+            is_tied: site.is_tied,
+            tolerance: site.tolerance(setting) * share,
+            plain_steps: FIRST_STEPS + to_leave,
         }
     }
-    (current, error)
-}
 
-/// A step that Anderson's method remembers.
-struct Remembered {
-    /// The difference between two images in a row.
-    images: Vec<f64>,
-    /// A unit combination of the differences of the changes so far, orthogonal to the earlier ones.
-    direction: Vec<f64>,
-    /// The weight of each difference in that combination.
-    weights: [f64; HISTORY],
-}
+    /// The error after one more step, over the change in the last.
+    fn error_share(&self) -> f64 {
+        let ratio = 0.25_f64.powf(self.least_power);
+        0.02 * ratio / (1.0 - ratio)
+    }
 
-#[derive(Default)]
-struct Anderson {
-    /// The last change, and the image that it led to.
-    last: Option<[Vec<f64>; 2]>,
-    history: Vec<Remembered>,
-}
-
-impl Anderson {
-    /// Moves `image` to where a linear model of the steps so far has the least change. The model is
-    /// fitted to a sample of the entries, since all of them would cost more than the step itself.
-    fn extrapolate(&mut self, change: &[f64], image: &mut [f64]) {
-        let change: Vec<f64> = change
-            .iter()
-            .step_by(if change.len() > 6000 { SAMPLING } else { 1 })
-            .copied()
-            .collect();
-        if self.history.len() == HISTORY {
-            self.history.clear();
-        }
-        if let Some([mut direction, mut images]) = self.last.take() {
-            add_multiple(&mut direction, -1.0, &change);
-            add_multiple(&mut images, -1.0, image);
-            let mut weights: [f64; HISTORY] =
-                std::array::from_fn(|index| f64::from(index == self.history.len()));
-            let before = dot(&direction, &direction);
-            for earlier in &self.history {
-                let share = take_share(&mut direction, &earlier.direction);
-                add_multiple(&mut weights, -share, &earlier.weights);
-            }
-            let after = dot(&direction, &direction);
-            if after > 1e-12 * before {
-                let factor = after.sqrt().recip();
-                direction
-                    .iter_mut()
-                    .chain(&mut weights)
-                    .for_each(|entry| *entry *= factor);
-                self.history.push(Remembered {
-                    images,
-                    direction,
-                    weights,
-                });
+    /// The `Δ` that a step leaves as it is, and an estimate of the error after one more step.
+    fn fixed_point(&self, step: &Step, matrix: &Parts) -> (Array2<f64>, f64) {
+        let allowed = self.tolerance.max(5e-17) / self.error_share();
+        let (mut current, _) = step.eliminate(matrix.clone(), None);
+        let (mut best, mut stalled, mut leaps) = (None::<(Array2<f64>, f64)>, 0, 0);
+        for index in 1..=MOST_STEPS {
+            let (mut next, elimination) = step.eliminate(matrix.clone(), Some(&current));
+            let mut change = -current;
+            add_multiple(entries_mut(&mut change), 1.0, entries(&next));
+            let size = norm(entries(&change));
+            let least = best.as_ref().map_or(f64::INFINITY, |best| best.1);
+            let is_leaving = leaps == 0 && size > ROUNDING;
+            stalled = if is_leaving || size < 0.9 * least {
+                0
             } else {
-                self.history.clear();
+                stalled + 1
+            };
+            // A leap from a change that is mostly rounding can land far off.
+            if best.is_none() || is_leaving || size < least {
+                best = Some((next.clone(), size));
             }
-        }
-        let mut weights = [0.0; HISTORY];
-        for earlier in &self.history {
-            add_multiple(
-                &mut weights,
-                -dot(&earlier.direction, &change),
-                &earlier.weights,
-            );
-        }
-        self.last = Some([change, image.to_vec()]);
-        // A part at a time stays in the first cache.
-        for (start, part) in (0..).step_by(PART).zip(image.chunks_mut(PART)) {
-            for (earlier, weight) in self.history.iter().zip(weights) {
-                add_multiple(part, weight, &earlier.images[start..]);
+            if size.is_nan()
+                || size <= allowed
+                || stalled >= if size < ROUNDING { 2 } else { PATIENCE }
+            {
+                break;
             }
+            if index >= self.plain_steps && size > ROUNDING {
+                let (floor, reach) = self.next_leap(size, allowed, leaps);
+                leap(step, &elimination, &change, floor, reach, &mut next);
+                leaps += 1;
+            }
+            current = next;
+        }
+        let (best, size) = best.expect("a step was made");
+        (best, size * self.error_share())
+    }
+
+    /// The floor and reach of the next leap, from a change of this `size` to one that is `allowed`.
+    fn next_leap(&self, size: f64, allowed: f64, leaps: usize) -> (f64, Reach) {
+        // Between two supports, opposite forces at the vertex fade only as one over the levels, and
+        // rounding adds up beside them. So they get a leap of their own, once the rest has faded.
+        if self.is_tied && leaps % 2 == 1 && size > 1e3 * ROUNDING.max(0.01 * allowed) {
+            (1e-3 * size, Reach::DoublePoint)
+        } else {
+            let levels = f64::from(f64::MANTISSA_DIGITS) / self.least_power;
+            ((0.01 * allowed).max(1e-15), Reach::Levels(levels))
         }
     }
 }

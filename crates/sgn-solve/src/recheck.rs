@@ -24,16 +24,19 @@ pub(crate) struct Reading {
     pub scale: f64,
     /// A bound on its error, relative to that.
     pub doubt: f64,
+    /// The part of the bound that agreement does not clear.
+    pub lasting: f64,
 }
 
 impl Reading {
     /// The mean of two readings, doubted by as much as they differ.
     fn shared_with(&self, other: &Self) -> Self {
         let gaps = [0, 1, 2].map(|part| other.stress[part] - self.stress[part]);
+        let gap = gaps.iter().fold(0.0, |most, gap| gap.abs().max(most));
         Self {
             stress: [0, 1, 2].map(|part| self.stress[part] + 0.5 * gaps[part]),
-            scale: self.scale,
-            doubt: gaps.iter().fold(0.0, |most, gap| gap.abs().max(most)) / self.scale,
+            doubt: (gap / self.scale).max(self.lasting),
+            ..*self
         }
     }
 }
@@ -101,19 +104,15 @@ impl Recheck {
     }
 }
 
-/// The options of the solve that follows `last`: a closer tolerance, or else a degree that rounds differently.
+/// The options of the solve that follows `last`: a closer tolerance, and at the closest a higher
+/// degree, since two solves that round alike would agree however wrong they were.
 fn after(last: &Solution) -> Options {
     let tolerance = last.options().tolerance;
-    if tolerance > CLOSEST {
-        let closer = STEP * tolerance;
-        return Options::with_tolerance(if closer < 2.0 * CLOSEST {
-            CLOSEST
-        } else {
-            closer
-        });
+    if STEP * tolerance >= 2.0 * CLOSEST {
+        return Options::with_tolerance(STEP * tolerance);
     }
     Options {
         least_degree: last.options().degree.map_or(last.degree() + 1, |_| 0),
-        ..Options::with_tolerance(tolerance)
+        ..Options::with_tolerance(tolerance.min(CLOSEST))
     }
 }

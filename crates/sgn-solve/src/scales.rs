@@ -66,7 +66,7 @@ pub(crate) fn panel_values(vector: &[f64], side: usize, panel: usize) -> Vec<f64
     (0..2 * count).map(entry).collect()
 }
 
-fn columns(entries: &[f64], rows: usize) -> ArrayView2<'_, f64> {
+pub(crate) fn columns(entries: &[f64], rows: usize) -> ArrayView2<'_, f64> {
     ArrayView2::from_shape((rows, entries.len() / rows).f(), entries)
         .expect("the entries fill the columns")
 }
@@ -87,6 +87,17 @@ pub(crate) fn entries_mut(matrix: &mut Array2<f64>) -> &mut [f64] {
 pub(crate) fn add_image(sum: &mut [f64], factor: f64, matrix: ArrayView2<f64>, vector: &[f64]) {
     let sum = ArrayViewMut2::from_shape((sum.len(), 1).f(), sum).expect("a slice is a column");
     add_product(sum, factor, matrix, columns(vector, vector.len()));
+}
+
+pub(crate) fn norm(vector: &[f64]) -> f64 {
+    dot(vector, vector).sqrt()
+}
+
+/// Scales `vector` to unit length, and returns the factor.
+pub(crate) fn normalise(vector: &mut [f64]) -> f64 {
+    let factor = norm(vector).recip();
+    vector.iter_mut().for_each(|entry| *entry *= factor);
+    factor
 }
 
 /// Takes out of `vector` its part along the unit vector `direction`, and returns that share.

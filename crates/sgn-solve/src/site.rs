@@ -11,7 +11,7 @@ use crate::element::{Element, along, complex, length, position};
 use crate::ladder::Ladder;
 use crate::operator::{Quantity, UNKNOWN};
 use crate::rigid::{Rigid, fit};
-use crate::scales::{Rung, dot, take_share, zone_vector};
+use crate::scales::{Rung, normalise, take_share, zone_vector};
 use crate::setting::Setting;
 
 /// A zone as one mesh has it.
@@ -263,8 +263,7 @@ impl Site {
                 let share = take_share(&mut vector, earlier);
                 motion = motion + *earlier_motion * -share;
             }
-            let factor = dot(&vector, &vector).sqrt().recip();
-            vector.iter_mut().for_each(|entry| *entry *= factor);
+            let factor = normalise(&mut vector);
             basis.push((vector, motion * factor));
         }
         basis

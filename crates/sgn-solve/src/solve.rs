@@ -168,21 +168,25 @@ fn explain(state: &State, estimate: &Estimate, obstacle: Option<&str>) -> Warnin
         format!("the estimated error {error:.1e} is above the tolerance {tolerance:e}")
     };
     let why = if let Some(obstacle) = obstacle {
-        format!("a finer mesh is too large: {obstacle}")
+        Some(format!("a finer mesh is too large: {obstacle}"))
     } else if !options.is_adaptive() {
-        "the options fix the mesh".into()
+        Some("the options fix the mesh".into())
     } else if estimate.residual > 0.3 * error {
-        format!(
-            "the iteration stalled at a residual of {:.1e}",
-            estimate.residual
-        )
+        None
     } else if estimate.condensation > 0.3 * error && error > tolerance {
-        "rounding limits the condensation of a corner with a very small exponent".into()
+        Some("rounding limits the displacement beside a supported corner, as it does at the tightest tolerances and for exponents near 0".into())
     } else if estimate.rounding > 0.1 * error || estimate.excess.iter().all(|&excess| excess <= 1.0)
     {
-        "rounding limits it, as it does at the tightest tolerances, in slender parts and on tiny features".into()
+        Some("rounding limits it, as it does at the tightest tolerances, in slender parts and on tiny features".into())
     } else {
-        "refinement stopped gaining".into()
+        Some("refinement stopped gaining".into())
     };
-    Warning::new(WarningKind::Tolerance, format!("{what}: {why}"))
+    let residual = estimate.residual;
+    let stall = (why.is_none() || residual > tolerance)
+        .then(|| format!("the iteration stalled at a residual of {residual:.1e}"));
+    let reasons: Vec<String> = why.into_iter().chain(stall).collect();
+    Warning::new(
+        WarningKind::Tolerance,
+        format!("{what}: {}", reasons.join("; ")),
+    )
 }

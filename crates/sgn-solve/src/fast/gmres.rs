@@ -6,11 +6,7 @@
 use rayon::prelude::*;
 
 use super::kernel::PIECE;
-use crate::scales::{add_multiple, dot};
-
-pub(super) fn norm(x: &[f64]) -> f64 {
-    dot(x, x).sqrt()
-}
+use crate::scales::{add_multiple, dot, norm};
 
 /// When a cycle gives up.
 #[derive(Clone, Copy)]

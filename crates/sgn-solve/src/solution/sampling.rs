@@ -188,6 +188,7 @@ impl Solution {
             stress,
             scale,
             doubt: state.doubt.at(state, at.into(), evaluation),
+            lasting: state.doubt.lasting_at(state, evaluation),
         })
     }
 
