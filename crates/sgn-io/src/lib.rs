@@ -28,50 +28,28 @@
 //! [`Results`] samples a solution and writes it as JSON, CSV or a summary.
 //! [`read_drawing`] reads DXF outlines and [`read_points`] reads CSV, within the stated [`limits`].
 
-mod boundary;
-mod conditions;
-mod document;
+mod diagnostic;
 mod drawing;
-mod drawing_chain;
-mod drawing_entities;
-mod drawing_records;
-mod drawing_scene;
-mod drawing_spline;
-mod dual;
 mod expression;
-mod expression_syntax;
-mod fault;
-mod input;
-mod json_syntax;
-mod layout;
 pub mod limits;
-mod material;
-mod mesh_listing;
-mod number;
-mod parameters;
-mod points;
-mod problem_file;
-mod reader;
-mod results;
-mod results_csv;
-mod results_json;
-mod sampling;
-mod spectrum;
-mod summary;
+mod output;
+mod problem;
+mod request;
+mod syntax;
 mod text;
 
+pub use diagnostic::{Fault, InputError, Position};
 pub use drawing::{Drawing, DrawingError, read_drawing};
-pub use fault::{Fault, InputError, Position};
-pub use input::{read_file, read_limited};
-pub use layout::FORMAT;
-pub use mesh_listing::MeshListing;
-pub use parameters::read_number;
-pub use points::read_points;
-pub use problem_file::{ProblemFile, ReadOptions, SCHEMA, problem_as_json, read_problem};
-pub use results::Results;
-pub use sampling::{Profile, Request, RequestError};
+pub use output::Results;
+pub use output::exponent_listing::{ExponentListing, FredholmListing};
+pub use output::mesh_listing::MeshListing;
+pub use problem::parameters::read_number;
+pub use problem::{ProblemFile, ReadOptions, SCHEMA, problem_as_json, read_problem};
+pub use request::points_csv::read_points;
+pub use request::{Profile, Request, RequestError};
 pub use sgn_solve;
-pub use spectrum::{ExponentListing, FredholmListing};
+pub use text::read::{read_file, read_limited};
+pub use text::writers::FORMAT;
 
 /// Property tests that run the same cases every time.
 #[cfg(test)]

@@ -39,37 +39,20 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod bezier;
-mod boundary;
-mod closure;
-mod conic;
-mod contact;
 mod curve;
 mod error;
-mod formula;
-mod grading;
-mod indicator;
-mod interior;
-mod locator;
-mod measure;
 mod mesh;
-mod panel;
-mod part;
 mod region;
-mod resolution;
-mod series;
-mod span;
-mod surroundings;
 mod vector;
 
-pub use boundary::{Edge, Loop};
 pub use curve::{Curve, End, Turn};
 pub use error::{CurveError, Fault, FaultKind, RegionError};
-pub use indicator::{bisections, legendre_tail};
 pub use legendre_quad::Rule;
-pub use locator::Place;
+pub use mesh::indicator::{bisections, legendre_tail};
+pub use mesh::panel::{Panel, Station};
+pub use mesh::resolution::{Resolution, interpolation_error};
 pub use mesh::{Mesh, TooManyPanels, Zone};
-pub use panel::{Panel, Station};
 pub use region::Region;
-pub use resolution::{Resolution, interpolation_error};
+pub use region::edge::{Edge, Loop};
+pub use region::locator::Place;
 pub use vector::Point;

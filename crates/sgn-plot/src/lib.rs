@@ -30,44 +30,24 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod accuracy;
-mod chart;
-mod colour;
-mod diagram;
-mod edge_group;
+mod axes;
+mod canvas;
 mod error;
-mod field;
-mod field_plot;
-mod field_scale;
-mod font;
-mod frame;
-mod labels;
+mod export;
+mod figure;
 mod markup;
 mod number;
-mod page;
-mod picture;
-mod png;
-mod raster;
-mod report;
-mod scalar_plot;
-mod scale;
-mod shading;
-mod sheet;
-mod survey;
-mod svg;
-mod symbols;
-mod triangulation;
+mod sampling;
 mod vector;
-mod vtu;
 
-pub use chart::{Axis, Chart, HeatMap, Series};
-pub use diagram::problem_picture;
+pub use canvas::Picture;
 pub use error::PlotError;
-pub use field::{Field, UnknownField};
-pub use field_plot::{Deformation, FieldPlot};
-pub use picture::Picture;
-pub use report::Report;
-pub use scalar_plot::ScalarPlot;
+pub use export::report::Report;
+pub use export::vtu::vtu;
+pub use figure::chart::{Axis, Chart, HeatMap, Series};
+pub use figure::diagram::problem_picture;
+pub use figure::field_plot::{Deformation, FieldPlot};
+pub use figure::scalar_plot::ScalarPlot;
+pub use sampling::field::{Field, UnknownField};
 /// The solver whose types appear here.
 pub use sgn_solve;
-pub use vtu::vtu;

@@ -1,0 +1,135 @@
+//! A solution, sampled where results were asked for.
+//!
+//! In: a problem file and its solution. Out: JSON, CSV, a summary and listings.
+//! May use: every other folder.
+
+pub(crate) mod csv;
+pub(crate) mod exponent_listing;
+pub(crate) mod json;
+pub(crate) mod mesh_listing;
+pub(crate) mod summary;
+
+use rayon::prelude::*;
+use sgn_solve::{Location, Sample, Solution, Warning};
+
+use crate::problem::ProblemFile;
+use crate::request::{Profile, RequestError, Station};
+
+/// The results of one problem file, ready to be written as JSON, CSV or a summary.
+#[derive(Debug)]
+pub struct Results<'a> {
+    pub(crate) file: &'a ProblemFile,
+    pub(crate) solution: &'a Solution,
+    /// At the single points, and then on the grid.
+    pub(crate) samples: Vec<Sample>,
+    pub(crate) traces: Vec<Trace<'a>>,
+    /// Why some of these points miss a tolerance that the solution meets.
+    shortfall: Option<Warning>,
+}
+
+/// The field along one unbroken path of a profile.
+#[derive(Debug)]
+pub(crate) struct Trace<'a> {
+    pub profile: &'a Profile,
+    /// The edges' name or "line 1", with a number in brackets if the name has several paths.
+    pub label: String,
+    pub stops: Vec<(Station, Sample)>,
+}
+
+impl<'a> Results<'a> {
+    /// Samples `solution`, which solves the problem of `file`, wherever the file's request asks.
+    pub fn new(file: &'a ProblemFile, solution: &'a Solution) -> Result<Self, RequestError> {
+        let (request, region) = (&file.request, solution.problem().region());
+        request.check(region)?;
+        let mut traces = Vec::new();
+        let mut lines = 0;
+        for profile in &request.profiles {
+            let name = match profile {
+                Profile::Edge(name) => name.clone(),
+                Profile::Line(_) => {
+                    lines += 1;
+                    format!("line {lines}")
+                }
+            };
+            let paths = profile.paths(region, request.samples);
+            let is_broken = paths.len() > 1;
+            for (index, stations) in paths.into_iter().enumerate() {
+                let label = if is_broken {
+                    format!("{name} ({})", index + 1)
+                } else {
+                    name.clone()
+                };
+                let samples = sample_path(solution, &stations);
+                traces.push(Trace {
+                    profile,
+                    label,
+                    stops: stations.into_iter().zip(samples).collect(),
+                });
+            }
+        }
+        let samples = solution.sample_many(&request.scattered(region));
+        let stops = traces.iter().flat_map(|trace| &trace.stops);
+        Ok(Self {
+            file,
+            solution,
+            shortfall: solution.shortfall_among(samples.iter().chain(stops.map(|stop| &stop.1))),
+            samples,
+            traces,
+        })
+    }
+
+    /// Whether the solution meets its tolerance, and the stress at every sampled point does too.
+    pub fn meets_tolerance(&self) -> bool {
+        self.solution.meets_tolerance() && self.shortfall.is_none()
+    }
+
+    /// The solution's warnings, and one for the sampled points that miss the tolerance.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let all = self.solution.warnings().iter().chain(&self.shortfall);
+        all.cloned().collect()
+    }
+
+    /// The field at the single points that were asked for, in their order.
+    pub fn points(&self) -> &[Sample] {
+        &self.samples[..self.file.request.points.len()]
+    }
+
+    /// The field at the points of the grid that lie in the body, row by row from below.
+    pub fn grid(&self) -> &[Sample] {
+        &self.samples[self.file.request.points.len()..]
+    }
+}
+
+fn sample_path(solution: &Solution, stations: &[Station]) -> Vec<Sample> {
+    let on_edges: Option<Vec<(usize, f64)>> = stations.iter().map(|station| station.on).collect();
+    match on_edges {
+        Some(places) => places
+            .into_par_iter()
+            .map(|(edge, t)| solution.sample_edge(edge, t))
+            .collect(),
+        None => solution.sample_many(
+            &stations
+                .iter()
+                .map(|station| station.at)
+                .collect::<Vec<_>>(),
+        ),
+    }
+}
+
+pub(crate) fn location_name(location: Location) -> &'static str {
+    match location {
+        Location::Inside => "inside",
+        Location::Boundary => "boundary",
+        _ => "outside",
+    }
+}
+
+/// `[snn, stt, snt]`: the stress across a path, along it, and the shear between the two.
+pub(crate) fn local_stress(station: &Station, sample: &Sample) -> Option<[f64; 3]> {
+    let ([sxx, syy, sxy], [c, s]) = (sample.stress?, station.normal);
+    Some([
+        c * c * sxx + s * s * syy + 2.0 * c * s * sxy,
+        s * s * sxx + c * c * syy - 2.0 * c * s * sxy,
+        c * s * (syy - sxx) + (c * c - s * s) * sxy,
+    ])
+}

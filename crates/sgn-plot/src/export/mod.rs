@@ -1,0 +1,8 @@
+//! Files for other programs.
+//!
+//! In: a solution. Out: a VTU file, or an HTML report.
+//! May use: every other folder.
+
+pub(crate) mod html;
+pub(crate) mod report;
+pub(crate) mod vtu;

@@ -1,0 +1,141 @@
+//! VTK's XML format for unstructured grids, which ParaView reads.
+
+use sgn_solve::Solution;
+
+use crate::error::PlotError;
+use crate::markup::{base64, put};
+use crate::sampling::field::Field;
+use crate::sampling::sampled_solution::Survey;
+use crate::sampling::triangulation::{self, Fineness};
+
+/// VTK's number for a linear triangle.
+const TRIANGLE: u8 = 5;
+
+/// The text of a `.vtu` file: triangles graded towards the corners, with every field at their points.
+///
+/// The arrays are `displacement` (x, y, 0), `stress` (xx, yy, zz, xy, 0, 0), and one for each scalar
+/// [`Field`], by its name, but `displacement_magnitude` for the length. Each value is the
+/// solution's own at that point, in full precision. Stress is NaN at a vertex where it has no value.
+///
+/// # Errors
+///
+/// If the region cannot be triangulated.
+pub fn vtu(solution: &Solution) -> Result<String, PlotError> {
+    let [width, height] = triangulation::window(solution.region()).size();
+    let coarsest = width.max(height) / 64.0;
+    let fineness = Fineness {
+        coarsest,
+        finest: coarsest / 256.0,
+        singular: coarsest / 256.0,
+        growth: 0.2,
+        turn: 0.05,
+        across: 8.0,
+    };
+    let survey = Survey::new(solution, fineness)?;
+    let (points, triangles) = (&survey.mesh.points, &survey.mesh.triangles);
+    let material = solution.problem().material();
+
+    let mut out = String::new();
+    put!(
+        out,
+        "<?xml version=\"1.0\"?>\n\
+         <VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n\
+         <UnstructuredGrid>\n<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n\
+         <PointData Scalars=\"von_mises\" Vectors=\"displacement\" Tensors=\"stress\">\n",
+        points.len(),
+        triangles.len()
+    );
+    let in_space = |[x, y]: [f64; 2]| [x, y, 0.0];
+    put_floats(
+        &mut out,
+        "displacement",
+        survey
+            .states
+            .iter()
+            .map(|state| in_space(state.displacement)),
+    );
+    let tensor = |stress @ [sxx, syy, sxy]: [f64; 3]| {
+        [
+            sxx,
+            syy,
+            material.out_of_plane_stress(stress),
+            sxy,
+            0.0,
+            0.0,
+        ]
+    };
+    put_floats(
+        &mut out,
+        "stress",
+        survey.states.iter().map(|state| tensor(state.stress)),
+    );
+    for &field in Field::ALL {
+        let name = match field {
+            Field::Displacement => "displacement_magnitude",
+            _ => field.name(),
+        };
+        put_floats(
+            &mut out,
+            name,
+            survey.values(field).into_iter().map(|value| [value]),
+        );
+    }
+    out.push_str("</PointData>\n<Points>\n");
+    put_floats(&mut out, "points", points.iter().copied().map(in_space));
+    out.push_str("</Points>\n<Cells>\n");
+    let bytes = |index: usize| (index as i64).to_le_bytes();
+    put_array(
+        &mut out,
+        "Int64",
+        "connectivity",
+        1,
+        triangles.iter().flatten().copied().flat_map(bytes),
+    );
+    put_array(
+        &mut out,
+        "Int64",
+        "offsets",
+        1,
+        (1..=triangles.len()).flat_map(|cell| bytes(3 * cell)),
+    );
+    put_array(
+        &mut out,
+        "UInt8",
+        "types",
+        1,
+        triangles.iter().map(|_| TRIANGLE),
+    );
+    Ok(out + "</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n")
+}
+
+fn put_floats<const N: usize>(
+    out: &mut String,
+    name: &str,
+    tuples: impl Iterator<Item = [f64; N]>,
+) {
+    put_array(
+        out,
+        "Float64",
+        name,
+        N,
+        tuples.flatten().flat_map(f64::to_le_bytes),
+    );
+}
+
+/// Inline binary data: their length in bytes and then themselves, in one run of Base64.
+fn put_array(
+    out: &mut String,
+    kind: &str,
+    name: &str,
+    components: usize,
+    bytes: impl Iterator<Item = u8>,
+) {
+    let mut block: Vec<u8> = [0; 8].into_iter().chain(bytes).collect();
+    let length = block.len() as u64 - 8;
+    block[..8].copy_from_slice(&length.to_le_bytes());
+    put!(out, "<DataArray type=\"{kind}\" Name=\"{name}\"");
+    if components > 1 {
+        put!(out, " NumberOfComponents=\"{components}\"");
+    }
+    put!(out, " format=\"binary\">{}</DataArray>\n", base64(&block));
+}

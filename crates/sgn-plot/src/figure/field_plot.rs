@@ -1,0 +1,204 @@
+//! A picture of one field of a solution.
+
+use sgn_solve::Solution;
+
+use crate::axes::colour_scale::{self, Scale};
+use crate::axes::part_axes::Room;
+use crate::canvas::{Picture, Rectangle};
+use crate::error::PlotError;
+use crate::figure::auto_scale;
+use crate::figure::shading::{self, MOST_RINGS, Shading};
+use crate::number::{self, significant};
+use crate::sampling::accuracy;
+use crate::sampling::field::Field;
+use crate::sampling::sampled_solution::Survey;
+use crate::sampling::triangulation;
+use crate::vector::{Point, step};
+
+/// By how much displacements are magnified in a picture.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Deformation {
+    /// By a round factor that makes the largest at most a tenth of the part's size.
+    Automatic,
+    /// By this factor; 1 is true to scale.
+    Factor(f64),
+}
+
+/// A picture of one field of a solution, in colour over the body.
+///
+/// The [front page](crate) has an example.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct FieldPlot {
+    pub(crate) field: Field,
+    title: String,
+    range: Option<[f64; 2]>,
+    deformation: Option<Deformation>,
+}
+
+impl FieldPlot {
+    /// A plot on the undeformed body, with a scale that leaves out the tips of sharp concentrations.
+    pub fn new(field: Field) -> Self {
+        FieldPlot {
+            field,
+            ..FieldPlot::default()
+        }
+    }
+
+    /// Puts a title above the field's name.
+    #[must_use]
+    pub fn with_title(mut self, title: impl Into<String>) -> Self {
+        self.title = title.into();
+        self
+    }
+
+    /// Fixes the ends of the colour bar. Values beyond them get colours of their own.
+    #[must_use]
+    pub fn with_range(mut self, low: f64, high: f64) -> Self {
+        self.range = Some([low, high]);
+        self
+    }
+
+    /// Draws the field on the deformed body, with the undeformed outline dashed.
+    #[must_use]
+    pub fn with_deformation(mut self, deformation: Deformation) -> Self {
+        self.deformation = Some(deformation);
+        self
+    }
+
+    /// Samples the solution and draws it.
+    ///
+    /// # Errors
+    ///
+    /// If the range is empty, the factor is not positive, or the region cannot be triangulated.
+    pub fn picture(&self, solution: &Solution) -> Result<Picture, PlotError> {
+        self.draw(&Survey::new(
+            solution,
+            shading::fineness(solution.region(), Room::USUAL),
+        )?)
+    }
+
+    pub(crate) fn draw(&self, survey: &Survey<'_>) -> Result<Picture, PlotError> {
+        let solution = survey.solution;
+        let scale = auto_scale::scale(
+            survey,
+            self.field,
+            self.range.map(colour_scale::checked).transpose()?,
+        );
+        let (mut notes, ringed) = self.describe(survey, &scale);
+        let mut subtitle = self.field.label().to_owned();
+        let mut moved = None;
+        if let Some(deformation) = self.deformation {
+            let factor = factor(survey, deformation);
+            moved = Some(displaced(survey, factor)?);
+            subtitle += &format!(", deformed × {}", significant(factor, 6));
+            notes.push("The dashed outline is undeformed.".to_owned());
+        }
+        if !solution.meets_tolerance() {
+            let estimate = significant(solution.error_estimate(), 2);
+            notes.push(format!(
+                "The tolerance was not met: the error estimate is {estimate}."
+            ));
+        }
+        let shading = Shading {
+            mesh: &survey.mesh,
+            moved,
+            is_exterior: solution.region().is_exterior(),
+            room: Room::USUAL,
+            scale,
+            headings: [&self.title, &subtitle],
+            label: self.field.label(),
+            notes,
+            ringed,
+        };
+        // Components vary smoothly, where a field made of them may have a crease.
+        let material = solution.problem().material();
+        Ok(shading
+            .picture(|points, weights| self.field.value(&survey.blend(points, weights), &material)))
+    }
+
+    /// Sentences on the field's extremes, and the points to be ringed.
+    fn describe(&self, survey: &Survey<'_>, scale: &Scale) -> (Vec<String>, Vec<usize>) {
+        let solution = survey.solution;
+        if scale.is_constant() {
+            let value = significant(scale.range[0], 6);
+            return (
+                vec![format!("The field is uniform, at {value}.")],
+                Vec::new(),
+            );
+        }
+        let (peak, size) = (solution.peak_stress(), solution.region().size());
+        let stress_at = |(value, at): (f64, Point)| {
+            let error = value * accuracy::stress_error(solution);
+            format!(
+                "{} at {}",
+                number::within(value, error, 6),
+                accuracy::peak_place(solution, at)
+            )
+        };
+        match peak.von_mises {
+            None if self.field.is_stress() => {
+                let at = number::point(peak.at, size);
+                // Only the sharpest is known to be excited by the loads.
+                let (others, ringed) = match survey.singular.len() {
+                    0 | 1 => ("", &survey.singular[..]),
+                    2..=MOST_RINGS => (", and can be at any ringed corner", &survey.singular[..]),
+                    _ => (", and can be at other corners", &[][..]),
+                };
+                let mut notes = vec![format!(
+                    "Stress is unbounded at {at}{others}; no scale reaches that."
+                )];
+                let finite = survey
+                    .finite_peak()
+                    .filter(|_| self.field == Field::VonMises);
+                notes.extend(finite.map(|peak| {
+                    format!("The highest finite peak on an edge is {}.", stress_at(peak))
+                }));
+                (notes, ringed.to_vec())
+            }
+            Some(value) if self.field == Field::VonMises => (
+                vec![format!("The peak is {}.", stress_at((value, peak.at)))],
+                Vec::new(),
+            ),
+            _ => {
+                let extremes = colour_scale::span(survey.values(self.field).into_iter())
+                    .unwrap_or([f64::NAN; 2]);
+                let error = survey
+                    .noise(self.field)
+                    .max(1e-3 * (extremes[1] - extremes[0]));
+                let [least, most] = extremes.map(|value| number::within(value, error, 12));
+                (
+                    vec![format!("The drawn values run from {least} to {most}.")],
+                    Vec::new(),
+                )
+            }
+        }
+    }
+}
+
+fn factor(survey: &Survey<'_>, deformation: Deformation) -> f64 {
+    if let Deformation::Factor(factor) = deformation {
+        return factor;
+    }
+    let [width, height] = triangulation::window(survey.solution.region()).size();
+    // Rounding up multiplies by at most 2.5.
+    let least = 0.04 * width.max(height) / survey.largest_displacement();
+    if least.is_normal() {
+        number::round_step(least)
+    } else {
+        1.0
+    }
+}
+
+fn displaced(survey: &Survey<'_>, factor: f64) -> Result<Vec<Point>, PlotError> {
+    let pairs = survey.mesh.points.iter().zip(&survey.states);
+    let points: Vec<Point> = pairs
+        .map(|(&point, state)| step(point, factor, state.displacement))
+        .collect();
+    let [width, height] = Rectangle::around(points.iter().copied()).size();
+    if factor > 0.0 && factor.is_finite() && (width * height).is_finite() {
+        Ok(points)
+    } else {
+        Err(PlotError::Factor(factor))
+    }
+}

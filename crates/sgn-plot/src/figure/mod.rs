@@ -1,0 +1,15 @@
+//! Whole pictures.
+//!
+//! In: a problem, a solution or a series of numbers. Out: a picture.
+//! May use: `canvas`, `axes`, `sampling`.
+
+pub(crate) mod auto_scale;
+pub(crate) mod chart;
+pub(crate) mod diagram;
+pub(crate) mod edge_group;
+pub(crate) mod field_plot;
+pub(crate) mod labels;
+pub(crate) mod raster;
+pub(crate) mod scalar_plot;
+pub(crate) mod shading;
+pub(crate) mod symbols;
