@@ -16,7 +16,7 @@ pub(crate) mod spline;
 use sgn_mesh::Loop;
 
 use crate::drawing::chain::chain;
-use crate::drawing::records::{self, Position};
+use crate::drawing::records::Position;
 use crate::drawing::scene::Scene;
 use crate::limits;
 

@@ -10,7 +10,6 @@ use toml::de::{DeTable, DeValue};
 
 use crate::diagnostic::{Finding, Span};
 use crate::limits;
-use crate::syntax::json;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Node {

@@ -10,10 +10,7 @@ pub(crate) mod font;
 pub(crate) mod png;
 pub(crate) mod svg;
 
-use crate::canvas::colour::{self, Colour};
-use crate::canvas::font;
-use crate::canvas::png;
-use crate::canvas::svg;
+use crate::canvas::colour::Colour;
 
 /// Pixels of a PNG, or of an image inside an SVG, to one point of the page.
 pub(crate) const PIXELS_PER_POINT: f64 = 2.0;

@@ -1,0 +1,9 @@
+//! The public types that go in and come out.
+//!
+//! May use: `math`.
+
+pub(crate) mod condition;
+pub(crate) mod error;
+pub(crate) mod options;
+pub(crate) mod problem;
+pub(crate) mod results;

@@ -1,0 +1,99 @@
+//! The levels of each corner's zone, condensed into one correction of the coarse system.
+
+use std::sync::Arc;
+
+use ndarray::Array2;
+
+use crate::condensation::fixed_point::FixedPoint;
+use crate::condensation::schur_step::{Level, SchurStep};
+use crate::discretization::corner_zone::CornerZone;
+use crate::math::blas::{add_image, add_multiple, entries_mut};
+use crate::setup::checked_problem::CheckedProblem;
+
+/// The levels of one zone, from the top.
+#[derive(Debug)]
+pub(crate) struct CondensedCorner {
+    /// The levels that are curved or stretched, or all of them if the depth is finite.
+    pub own: Vec<Level>,
+    pub fixed_point: Option<Arc<FixedPoint>>,
+    /// `Δ` at the top.
+    pub correction: Array2<f64>,
+}
+
+impl CondensedCorner {
+    pub fn new(
+        checked: &CheckedProblem,
+        zone: &CornerZone,
+        depth: usize,
+        fixed_point: Option<Arc<FixedPoint>>,
+        with_known: bool,
+    ) -> Self {
+        let (operator, size) = (checked.operator(), 8 * zone.rule.count());
+        let mut correction = fixed_point.as_ref().map_or_else(
+            || sgn_dense::zeros(size, size),
+            |fixed_point| fixed_point.correction.clone(),
+        );
+        let (mut own, mut level_panels) =
+            (Vec::with_capacity(depth), zone.level_panels(checked, depth));
+        for level in (0..depth).rev() {
+            let above = zone.level_panels(checked, level);
+            let step = SchurStep::new(&operator, &above, &level_panels);
+            let elimination;
+            (correction, elimination) =
+                step.eliminate(step.assemble(with_known), Some(&correction));
+            own.push(Level { step, elimination });
+            level_panels = above;
+        }
+        own.reverse();
+        // A rigid motion needs no correction, and in a slender body or a small zone it dwarfs the strain.
+        for (vector, _) in zone.basis(checked, &level_panels, 0) {
+            let mut image = vec![0.0; size];
+            add_image(&mut image, 1.0, correction.view(), &vector);
+            for (column, share) in entries_mut(&mut correction).chunks_mut(size).zip(&vector) {
+                add_multiple(column, -share, &image);
+            }
+        }
+        Self {
+            own,
+            fixed_point,
+            correction,
+        }
+    }
+
+    /// The step from `index` to the level below it.
+    ///
+    /// # Panics
+    /// Unless `index` is less than the depth.
+    pub fn level(&self, index: usize) -> &Level {
+        self.own
+            .get(index)
+            .or(self
+                .fixed_point
+                .as_ref()
+                .map(|fixed_point| &fixed_point.level))
+            .expect("no step goes below the depth")
+    }
+
+    /// The vectors of the free motions on each of a condensation's own levels, and then on its limit.
+    pub fn rigid_bases(&self, checked: &CheckedProblem, zone: &CornerZone) -> Vec<Vec<Vec<f64>>> {
+        let own = |level: usize| {
+            zone.basis(checked, &zone.level_panels(checked, level), level)
+                .into_iter()
+                .map(|pair| pair.0)
+                .collect()
+        };
+        (0..self.own.len())
+            .map(own)
+            .chain([zone.straight_basis(checked, &zone.free_motions(checked, 1.0))])
+            .collect()
+    }
+
+    /// The deepest level that it reaches.
+    pub fn depth(&self) -> usize {
+        if self.fixed_point.is_some() {
+            usize::MAX
+        } else {
+            self.own.len()
+        }
+    }
+}

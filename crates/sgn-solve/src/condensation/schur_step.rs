@@ -1,0 +1,340 @@
+//! One step of corner condensation.
+//!
+//! Bisecting a zone's inner panels turns its four panels into six. In the basis of coarse values
+//! `c` and details `d`, nothing outside the zone sees the details, so they are eliminated:
+//!
+//! ```text
+//! Δ = A_cc − A_cd A_dd⁻¹ A_dc − A₄        δ = r_c − A_cd A_dd⁻¹ r_d − B₄ f_c
+//! ```
+//!
+//! `A` is the matrix of the six panels plus the `Δ` of the level below, and `r` is their `B f` plus
+//! the `δ` of the level below. `A₄` and `B₄` are the matrices of the four panels, so `Δ` and `δ` are
+//! what the plain system lacks, and depend on neither the scale nor the `ℓ` of the logarithm.
+
+use std::sync::OnceLock;
+
+use ndarray::{Array2, ArrayViewMut2, ShapeBuilder};
+use sgn_dense::{Lu, add_product, zeros};
+
+use crate::condensation::ghost_panel::add_ghosts;
+use crate::condensation::symmetry;
+use crate::discretization::dofs::{LevelPanels, zone_indices};
+use crate::discretization::two_scale::TwoScaleBasis;
+use crate::math::blas::{add_image, add_multiple, entries, entries_mut};
+use crate::math::vector::length;
+use crate::nystrom::element::Element;
+use crate::nystrom::formulation::{KNOWN, UNKNOWN};
+use crate::nystrom::operator::{Operator, Targets};
+
+/// A matrix in four parts: `[coarse, detail]` rows, each with `[coarse, detail]` columns.
+#[derive(Clone, Debug)]
+pub(crate) struct Parts([[Array2<f64>; 2]; 2]);
+
+impl Parts {
+    fn zeros(count: usize) -> Self {
+        Self([8, 4].map(|rows| [8, 4].map(|columns| zeros(rows * count, columns * count))))
+    }
+
+    /// The parts of [`symmetry::half`].
+    pub fn half(&self, parity: f64) -> Self {
+        Self(
+            self.0
+                .each_ref()
+                .map(|row| row.each_ref().map(|part| symmetry::half(part, parity))),
+        )
+    }
+
+    /// Adds a transformed matrix, whose blocks each end with their details, with a factor for each
+    /// block of columns.
+    fn add(&mut self, matrix: &Array2<f64>, count: usize, factors: [f64; 4]) {
+        let (size, blocks) = (matrix.nrows(), self.0[1][1].nrows() / count);
+        let (width, coarse) = (size / blocks, size / blocks - count);
+        let parts = self.0.each_mut().map(|row| row.each_mut().map(entries_mut));
+        for (index, column) in entries(matrix).chunks(size).enumerate() {
+            let (block, within) = (index / width, index % width);
+            let (part, target) = if within < coarse {
+                (0, 2 * block * count + within)
+            } else {
+                (1, block * count + within - coarse)
+            };
+            for (row, values) in column.chunks(width).enumerate() {
+                let upper = &mut parts[0][part][(blocks * target + row) * 2 * count..];
+                add_multiple(&mut upper[..coarse], factors[block], values);
+                let lower = &mut parts[1][part][(blocks * target + row) * count..];
+                add_multiple(&mut lower[..count], factors[block], &values[coarse..]);
+            }
+        }
+    }
+}
+
+/// The panels of a level and of the one below it.
+#[derive(Debug)]
+pub(crate) struct SchurStep {
+    operator: Operator,
+    pub scales: &'static TwoScaleBasis,
+    /// Three for each side, away from the vertex, and then the two inner panels before bisection.
+    elements: Vec<Element>,
+    known: OnceLock<Parts>,
+}
+
+impl SchurStep {
+    pub fn new(operator: &Operator, coarse: &LevelPanels, fine: &LevelPanels) -> Self {
+        let sides = (0..2).flat_map(|side| [&fine[side][0], &fine[side][1], &coarse[side][1]]);
+        let elements: Vec<Element> = sides
+            .chain([&coarse[0][0], &coarse[1][0]])
+            .cloned()
+            .collect();
+        let operator = Operator {
+            length: 4.0 * length(coarse[0][0].patch.chord()),
+            ..*operator
+        };
+        Self {
+            operator,
+            scales: TwoScaleBasis::of(elements[0].patch.rule()),
+            elements,
+            known: OnceLock::new(),
+        }
+    }
+
+    /// The halving of each block of the unknown or the known values.
+    pub fn halving(&self, part: usize) -> [f64; 4] {
+        [0, 1, 2, 3].map(|block| {
+            self.operator.terms(&self.elements[3 * (block / 2)])[block % 2][part]
+                .quantity
+                .halving()
+        })
+    }
+
+    /// Whether the two sides are held alike, so that a straight wedge is its own mirror image.
+    pub fn is_symmetric(&self) -> bool {
+        let restraint = self.elements[0].restraint;
+        restraint == self.elements[3].restraint && !restraint.is_cartesian
+    }
+
+    fn row_halving(&self) -> f64 {
+        self.operator.formulation.row_quantity().halving()
+    }
+
+    /// The matrix `A`. If `with_known`, `B` is kept for later, since the two share their quadrature.
+    pub fn assemble(&self, with_known: bool) -> Parts {
+        let [unknown, known] = self.matrices([true, with_known]);
+        if let Some(known) = known {
+            self.known.get_or_init(|| known);
+        }
+        unknown.expect("it was asked for")
+    }
+
+    fn matrices(&self, wanted: [bool; 2]) -> [Option<Parts>; 2] {
+        let (count, mut near) = (self.scales.count, self.operator.near_field());
+        let mut fill = |elements: &[Element]| {
+            let targets = Targets::new(elements);
+            let mut matrices =
+                wanted.map(|wanted| wanted.then(|| vec![0.0; targets.rows().pow(2)]));
+            let stride = 2 * count * targets.rows();
+            for (index, source) in elements.iter().enumerate() {
+                let blocks = matrices.each_mut().map(|matrix| {
+                    matrix
+                        .as_mut()
+                        .map(|matrix| &mut matrix[index * stride..][..stride])
+                });
+                self.operator.fill(&targets, source, &mut near, blocks);
+            }
+            matrices
+        };
+        let six = fill(&self.elements[..6]);
+        let four = fill(&[6, 2, 7, 5].map(|index| self.elements[index].clone()));
+        let (fine, coarse) = (
+            zone_indices([[0, 1, 2], [3, 4, 5]], count),
+            zone_indices([[0, 1], [2, 3]], count),
+        );
+        let is_finer = |index: usize| index % (3 * count) < 2 * count;
+        let row_factors: Vec<f64> = (0..fine.len())
+            .map(|row| {
+                if is_finer(row) {
+                    self.row_halving().recip()
+                } else {
+                    1.0
+                }
+            })
+            .collect();
+        let mut matrices = [UNKNOWN, KNOWN].map(|part| {
+            let (six, four, halving) = (
+                six[part].as_ref()?,
+                four[part].as_ref()?,
+                self.halving(part),
+            );
+            let mut ordered = zeros(fine.len(), fine.len());
+            for (index, column) in entries_mut(&mut ordered).chunks_mut(fine.len()).enumerate() {
+                let factor = if is_finer(index) {
+                    halving[index / (3 * count)]
+                } else {
+                    1.0
+                };
+                let source = &six[fine[index] * fine.len()..][..fine.len()];
+                for ((entry, &row), row_factor) in column.iter_mut().zip(&fine).zip(&row_factors) {
+                    *entry = source[row] * factor * row_factor;
+                }
+            }
+            let mut parts = Parts::zeros(count);
+            parts.add(&self.scales.triple.transform(&ordered), count, [1.0; 4]);
+            for (column, &index) in entries_mut(&mut parts.0[0][0])
+                .chunks_mut(coarse.len())
+                .zip(&coarse)
+            {
+                let source = &four[index * coarse.len()..][..coarse.len()];
+                column
+                    .iter_mut()
+                    .zip(&coarse)
+                    .for_each(|(entry, &row)| *entry -= source[row]);
+            }
+            Some(parts)
+        });
+        let finer = [0, 1, 3, 4, 6, 7].map(|index| self.elements[index].clone());
+        let lower = matrices.each_mut().map(|parts| {
+            parts
+                .as_mut()
+                .map(|parts| parts.0.each_mut().map(|row| &mut row[0]))
+        });
+        add_ghosts(
+            &self.operator,
+            &finer,
+            [&self.elements[2], &self.elements[5]],
+            lower,
+        );
+        matrices
+    }
+
+    /// Eliminates the details from `matrix` plus the `Δ` of the level below, and returns this
+    /// level's `Δ`.
+    pub fn eliminate(
+        &self,
+        mut matrix: Parts,
+        below: Option<&Array2<f64>>,
+    ) -> (Array2<f64>, Elimination) {
+        if let Some(below) = below {
+            matrix.add(
+                &self.scales.pair.transform(below),
+                self.scales.count,
+                self.halving(UNKNOWN)
+                    .map(|halving| halving / self.row_halving()),
+            );
+        }
+        let Parts([[mut correction, coupling], [mut response, details]]) = matrix;
+        let details = Lu::new(details);
+        details.solve_in_place(response.view_mut());
+        add_product(
+            correction.view_mut(),
+            -1.0,
+            coupling.view(),
+            response.view(),
+        );
+        (
+            correction,
+            Elimination {
+                details,
+                response,
+                coupling,
+            },
+        )
+    }
+
+    /// Carries a residual of the level below up to this one. The details are those that it forces,
+    /// with their sign reversed.
+    pub fn carry_residual(&self, elimination: &Elimination, residual: &[f64]) -> Carried {
+        let mut image = vec![0.0; residual.len()];
+        let mut details = (self.scales).split(residual, [self.row_halving(); 4], &mut image);
+        elimination.solve(&mut details);
+        add_image(&mut image, -1.0, elimination.coupling.view(), &details);
+        Carried { image, details }
+    }
+
+    /// Carries a linear functional of the level below up to this one. The details are its weights
+    /// for those that data force.
+    pub fn carry_functional(&self, elimination: &Elimination, functional: &[f64]) -> Carried {
+        let mut image = vec![0.0; functional.len()];
+        let details = (self.scales).split_functional(functional, self.halving(UNKNOWN), &mut image);
+        add_image(&mut image, -1.0, elimination.response.t(), &details);
+        Carried { image, details }
+    }
+}
+
+/// A zone vector on the level above its own, with what it leaves in the details between them.
+pub(crate) struct Carried {
+    pub image: Vec<f64>,
+    pub details: Vec<f64>,
+}
+
+/// What the elimination of one level's details leaves behind.
+#[derive(Debug)]
+pub(crate) struct Elimination {
+    /// `A_dd`.
+    details: Lu,
+    /// `A_dd⁻¹ A_dc`.
+    response: Array2<f64>,
+    /// `A_cd`.
+    coupling: Array2<f64>,
+}
+
+impl Elimination {
+    /// Replaces `details` by `A_dd⁻¹ details`.
+    fn solve(&self, details: &mut [f64]) {
+        let column = ArrayViewMut2::from_shape((details.len(), 1).f(), details);
+        (self.details).solve_in_place(column.expect("a slice is a column"));
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Level {
+    pub step: SchurStep,
+    pub elimination: Elimination,
+}
+
+impl Level {
+    /// Carries data up: from the zone vectors of the data here and below, and `δ` below, to `δ`
+    /// here and the details that the data force, `−A_dd⁻¹ r_d`.
+    pub fn ascend(&self, data: &[f64], data_below: &[f64], below: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let Self { step, elimination } = self;
+        let Parts(known) = step.known.get_or_init(|| {
+            let [_, known] = step.matrices([false, true]);
+            known.expect("it was asked for")
+        });
+        let mut coarse = vec![0.0; data.len()];
+        let data_details = step
+            .scales
+            .split(data_below, step.halving(KNOWN), &mut coarse);
+        coarse.fill(0.0);
+        let mut details = step
+            .scales
+            .split(below, [step.row_halving(); 4], &mut coarse);
+        for (sum, row) in [&mut coarse, &mut details].into_iter().zip(known) {
+            add_image(sum, 1.0, row[0].view(), data);
+            add_image(sum, 1.0, row[1].view(), &data_details);
+        }
+        details.iter_mut().for_each(|value| *value = -*value);
+        elimination.solve(&mut details);
+        add_image(&mut coarse, 1.0, elimination.coupling.view(), &details);
+        (coarse, details)
+    }
+
+    /// The unknowns of the level below, from those here and the details that the data force.
+    pub fn descend(&self, unknowns: &[f64], forced: &[f64]) -> Vec<f64> {
+        let mut details = forced.to_vec();
+        add_image(
+            &mut details,
+            -1.0,
+            self.elimination.response.view(),
+            unknowns,
+        );
+        self.step
+            .scales
+            .merge(unknowns, &details, self.step.halving(UNKNOWN))
+    }
+
+    /// Carries a linear functional of the level below up to this one, and adds to `constant` what
+    /// the forced details give it.
+    pub fn pull_back(&self, functional: &[f64], forced: &[f64], constant: &mut f64) -> Vec<f64> {
+        let Carried { image, details } = self.step.carry_functional(&self.elimination, functional);
+        *constant += crate::math::blas::dot(&details, forced);
+        image
+    }
+}

@@ -1,0 +1,275 @@
+//! The geometry and the supports of one corner's zone, level by level.
+
+use elasto_kernels::{Patch, Position};
+use legendre_quad::Rule;
+use num_complex::Complex64;
+use sgn_mesh::{Mesh, Panel, Zone};
+
+use crate::Formulation;
+use crate::api::condition::Restraint;
+use crate::discretization::dofs::{LevelPanels, zone_vector};
+use crate::math::blas::{normalise, project_out};
+use crate::math::rigid::{Rigid, fit};
+use crate::math::vector::{along, complex, length};
+use crate::nystrom::element::{Element, position};
+use crate::nystrom::formulation::{Quantity, UNKNOWN};
+use crate::setup::checked_problem::CheckedProblem;
+
+/// A zone as one mesh has it.
+#[derive(Clone, Debug)]
+pub(crate) struct CornerZone {
+    pub geometry: Zone,
+    pub rule: &'static Rule,
+    /// The indices of `[inner, outer]` on each side.
+    pub panels: [[usize; 2]; 2],
+    /// The outer panels of level 0, which the mesh may have stretched.
+    outer: [Panel; 2],
+    pub vertex: Position,
+    /// The length of the longer inner panel.
+    pub size: f64,
+    /// How far the sides are from straight lines at constant speed, as a share of their velocity.
+    pub bend: f64,
+    /// The directions in which the supports let the vertex move.
+    pub free: Vec<Rigid>,
+    /// Whether the vertex is free to move, but a translation would change the data beside it.
+    pub slides_on_curve: bool,
+    /// Whether both sides hold one direction at the vertex, and their tractions are unknown.
+    pub is_doubly_held: bool,
+}
+
+impl CornerZone {
+    pub fn new(checked: &CheckedProblem, mesh: &Mesh, rule: &'static Rule, geometry: Zone) -> Self {
+        let (region, panels) = (&checked.region, mesh.zone_panels(&geometry));
+        let bends = (0..2).flat_map(|side| {
+            let (inner, vertex) = (geometry.inner(side, 0), 1.0 - 2.0 * side as f64);
+            let velocity = inner.velocity(region, vertex);
+            [0.0, -vertex].map(|s| 2.0 * length(inner.velocity(region, s) / velocity - 1.0))
+        });
+        let constraints = checked.cases[0].vertex_constraints(geometry.edge());
+        let (_, free) = fit(&Rigid::basis(1.0)[..2], &constraints);
+        let is_curved_support = |edge: usize| {
+            let restraint = checked.restraints[edge];
+            restraint.is_mixed()
+                && !restraint.is_cartesian
+                && !region.edges()[edge].curve().is_straight()
+        };
+        Self {
+            slides_on_curve: free.len() == 1 && geometry.edges().into_iter().any(is_curved_support),
+            is_doubly_held: checked.options.formulation == Formulation::Direct
+                && constraints.len() + free.len() > 2,
+            free,
+            geometry,
+            rule,
+            panels,
+            outer: panels.map(|[_, outer]| mesh.panels()[outer]),
+            vertex: Position::from(region.edges()[geometry.edge()].curve().start()),
+            size: geometry
+                .inner(0, 0)
+                .length(region)
+                .max(geometry.inner(1, 0).length(region)),
+            bend: bends.fold(0.0, f64::max),
+        }
+    }
+
+    /// The edge that starts at the vertex.
+    pub fn edge(&self) -> usize {
+        self.geometry.edge()
+    }
+
+    /// The edge of each arm.
+    pub fn edges(&self) -> [usize; 2] {
+        self.geometry.edges()
+    }
+
+    pub fn level_panels(&self, checked: &CheckedProblem, level: usize) -> LevelPanels {
+        [0, 1].map(|side| {
+            let outer = if level == 0 {
+                self.outer[side]
+            } else {
+                self.geometry.outer(side, level)
+            };
+            [self.geometry.inner(side, level), outer].map(|panel| checked.element(self.rule, panel))
+        })
+    }
+
+    /// The unit vector along which a side leaves the vertex.
+    pub fn ray(&self, checked: &CheckedProblem, side: usize) -> Complex64 {
+        let curve = checked.region.edges()[self.edges()[side]].curve();
+        let velocity = complex(curve.velocity_from(Zone::ENDS[side], 0.0));
+        velocity * ((2.0 * side as f64 - 1.0) / length(velocity))
+    }
+
+    /// A level of the wedge between the tangents, whose inner panels are `size` long.
+    pub fn straight_level(&self, checked: &CheckedProblem, size: f64) -> LevelPanels {
+        [0, 1].map(|side| {
+            let (panel, step) = (self.geometry.inner(side, 0), self.ray(checked, side) * size);
+            [0.0, 1.0].map(|first| {
+                let ends = [first, first + 1.0].map(|share| Position::default() + step * share);
+                let patch = Patch::straight(self.rule, ends[1 - side], ends[side]);
+                Element::with_patch(panel, patch, checked.restraints[panel.edge()])
+            })
+        })
+    }
+
+    /// The error allowed in its condensation. A vertex that slides on a curve may move as far as the
+    /// whole body does, and that motion cannot be taken out exactly.
+    pub fn tolerance(&self, checked: &CheckedProblem) -> f64 {
+        let share = if self.slides_on_curve {
+            self.size / checked.region.size()
+        } else {
+            1.0
+        };
+        (checked.options.corner_tolerance(self.rule.count()) * share).max(1e-15)
+    }
+
+    /// The levels that differ from the straight wedge by more than `tolerance`, when the difference
+    /// at each counts for `2^−fading` of that at the one above.
+    pub fn own_depth(&self, tolerance: f64, fading: f64) -> usize {
+        let is_stretched = (0..2).any(|side| {
+            (self.outer[side].width() / self.geometry.inner(side, 0).width() - 1.0).abs() > 1e-15
+        });
+        let bent = if self.bend > 4e-16 {
+            ((self.bend / tolerance).log2() / fading).ceil().max(0.0)
+        } else {
+            0.0
+        };
+        (bent as usize).max(usize::from(is_stretched))
+    }
+
+    /// Equal for zones whose `vectors` are the same but for scale and, if the conditions allow it,
+    /// a turn.
+    fn key(&self, checked: &CheckedProblem, vectors: impl IntoIterator<Item = Complex64>) -> Key {
+        let restraints = self.edges().map(|edge| checked.restraints[edge]);
+        let is_fixed = restraints.iter().any(|restraint| restraint.is_cartesian);
+        let turn = if is_fixed {
+            Complex64::ONE
+        } else {
+            self.ray(checked, 1).conj()
+        };
+        let step = (0.02 * checked.options.corner_tolerance(self.rule.count())).clamp(1e-15, 1e-11);
+        // The shift keeps round numbers away from the constraint between two steps.
+        let rounded = |value: f64| (value / step + 0.37).floor() as i64;
+        (
+            restraints,
+            vectors
+                .into_iter()
+                .map(|vector| vector * turn)
+                .flat_map(|vector| [rounded(vector.re), rounded(vector.im)])
+                .collect(),
+        )
+    }
+
+    pub fn wedge_key(&self, checked: &CheckedProblem) -> Key {
+        self.key(checked, [self.ray(checked, 0), self.ray(checked, 1)])
+    }
+
+    pub fn own_key(&self, checked: &CheckedProblem) -> Key {
+        let places = (0..2).flat_map(|side| [self.geometry.inner(side, 0), self.outer[side]]);
+        let places = places.flat_map(|panel| {
+            [-1.0, 0.0, 1.0].map(|s| position(&checked.region, panel.edge(), panel.station(s)))
+        });
+        self.key(
+            checked,
+            places.map(|place| (place - self.vertex) / self.size),
+        )
+    }
+
+    pub fn has_data(&self, checked: &CheckedProblem) -> bool {
+        checked
+            .cases
+            .iter()
+            .any(|data| self.edges().iter().any(|&edge| !data.is_zero_on(edge)))
+    }
+
+    /// Whether every unknown of the zone is a displacement, so that any rigid motion solves it.
+    pub fn floats(&self, checked: &CheckedProblem) -> bool {
+        let held = self.edges().map(|edge| checked.restraints[edge].held);
+        held.as_flattened().iter().all(|&held| {
+            checked.options.formulation.terms(held)[UNKNOWN].quantity == Quantity::Displacement
+        })
+    }
+
+    /// The displacements of a rigid motion about the vertex, among the unknown or known values.
+    pub fn rigid_vector(
+        &self,
+        checked: &CheckedProblem,
+        level_panels: &LevelPanels,
+        part: usize,
+        motion: Rigid,
+    ) -> Vec<f64> {
+        zone_vector(level_panels, |element, node, component| {
+            match checked
+                .options
+                .formulation
+                .terms(element.restraint.held[component])[part]
+                .quantity
+            {
+                Quantity::Displacement => along(
+                    element.axis(node, component),
+                    motion.at(element.patch.nodes()[node] - self.vertex),
+                ),
+                Quantity::Force => 0.0,
+            }
+        })
+    }
+
+    /// The rigid motions that solve the zone's equations without data, for inner panels of this size.
+    pub fn free_motions(&self, checked: &CheckedProblem, size: f64) -> Vec<Rigid> {
+        if self.floats(checked) {
+            Rigid::basis(size).to_vec()
+        } else if checked.options.formulation != Formulation::Direct || self.slides_on_curve {
+            Vec::new()
+        } else {
+            self.free.clone()
+        }
+    }
+
+    /// The basis of the free motions on one level.
+    pub fn basis(
+        &self,
+        checked: &CheckedProblem,
+        level_panels: &LevelPanels,
+        level: usize,
+    ) -> Vec<(Vec<f64>, Rigid)> {
+        self.rigid_basis(
+            checked,
+            level_panels,
+            &self.free_motions(checked, self.size * 0.5_f64.powi(level as i32)),
+        )
+    }
+
+    /// The basis of `motions` on the wedge between the tangents.
+    pub fn straight_basis(&self, checked: &CheckedProblem, motions: &[Rigid]) -> Vec<Vec<f64>> {
+        let at_origin = Self {
+            vertex: Position::default(),
+            ..self.clone()
+        };
+        at_origin
+            .rigid_basis(checked, &self.straight_level(checked, 1.0), motions)
+            .into_iter()
+            .map(|pair| pair.0)
+            .collect()
+    }
+
+    /// An orthonormal basis for the unknowns of `motions`, each vector with its own motion.
+    pub fn rigid_basis(
+        &self,
+        checked: &CheckedProblem,
+        level_panels: &LevelPanels,
+        motions: &[Rigid],
+    ) -> Vec<(Vec<f64>, Rigid)> {
+        let mut basis: Vec<(Vec<f64>, Rigid)> = Vec::new();
+        for mut motion in motions.iter().copied() {
+            let mut vector = self.rigid_vector(checked, level_panels, UNKNOWN, motion);
+            for (earlier, earlier_motion) in &basis {
+                let share = project_out(&mut vector, earlier);
+                motion = motion + *earlier_motion * -share;
+            }
+            let factor = normalise(&mut vector);
+            basis.push((vector, motion * factor));
+        }
+        basis
+    }
+}
+
+pub(crate) type Key = ([Restraint; 2], Vec<i64>);

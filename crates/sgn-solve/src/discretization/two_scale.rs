@@ -1,0 +1,190 @@
+//! The vectors of a corner's zone, and their passage between one level and the next.
+//!
+//! A zone vector has four blocks, one for each side and component. A block holds the inner panel's
+//! values and then the outer panel's, in order away from the vertex. Both panels of one level make
+//! up the inner panel of the level above, so a block splits into that panel's values, which keep
+//! its first `p` moments, and `p` details, whose first `p` moments vanish.
+
+use std::sync::OnceLock;
+
+use elasto_kernels::Patch;
+use legendre_quad::Rule;
+use ndarray::{Array2, ArrayView2, ShapeBuilder, s};
+use sgn_dense::{add_product, multiply, singular_vectors, zeros};
+
+use crate::math::blas::{add_multiple, columns, entries};
+
+/// A change of basis in each block, and its inverse.
+#[derive(Debug)]
+pub(crate) struct Basis {
+    analysis: Array2<f64>,
+    synthesis: Array2<f64>,
+}
+
+impl Basis {
+    /// `analysis · matrix · synthesis`, block by block.
+    pub fn transform(&self, matrix: &Array2<f64>) -> Array2<f64> {
+        let (width, size) = (self.analysis.nrows(), matrix.nrows());
+        let left = multiply(self.analysis.view(), columns(entries(matrix), width));
+        let left = columns(entries(&left), size);
+        let mut result = zeros(size, size);
+        for block in 0..size / width {
+            let range = s![.., block * width..(block + 1) * width];
+            add_product(
+                result.slice_mut(range),
+                1.0,
+                left.slice(range),
+                self.synthesis.view(),
+            );
+        }
+        result
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct TwoScaleBasis {
+    pub count: usize,
+    /// From two panels to the coarse values and the details.
+    pub pair: Basis,
+    /// From two panels and the one beyond to the coarse values, that panel and the details.
+    pub triple: Basis,
+}
+
+impl TwoScaleBasis {
+    pub fn of(rule: &'static Rule) -> &'static Self {
+        static ALL: [OnceLock<TwoScaleBasis>; Patch::MOST_NODES] =
+            [const { OnceLock::new() }; Patch::MOST_NODES];
+        ALL[rule.count() - 1].get_or_init(|| Self::new(rule))
+    }
+
+    fn new(rule: &Rule) -> Self {
+        let count = rule.count();
+        let root = |fine: usize| (0.5 * rule.weights()[fine % count]).sqrt();
+        // In variables scaled by the roots of the weights, interpolation has orthonormal columns.
+        let mut orthogonal = zeros(2 * count, 2 * count);
+        for coarse in 0..count {
+            let unit: Vec<f64> = (0..count).map(|node| f64::from(node == coarse)).collect();
+            for fine in 0..2 * count {
+                let s = 0.5 * (rule.nodes()[fine % count] + if fine < count { -1.0 } else { 1.0 });
+                orthogonal[[fine, coarse]] =
+                    rule.interpolate(&unit, s) * root(fine) / rule.weights()[coarse].sqrt();
+            }
+        }
+        let mut complement = multiply(orthogonal.view(), orthogonal.t());
+        complement.diag_mut().mapv_inplace(|entry| entry - 1.0);
+        let details = singular_vectors(complement.view())
+            .expect("the rule is finite")
+            .left;
+        orthogonal
+            .slice_mut(s![.., count..])
+            .assign(&details.slice(s![.., ..count]));
+
+        let scale = |column: usize| {
+            if column < count {
+                rule.weights()[column].sqrt()
+            } else {
+                (count as f64).sqrt().recip()
+            }
+        };
+        let shape = (2 * count, 2 * count).f();
+        let synthesis = Array2::from_shape_fn(shape, |(fine, column)| {
+            orthogonal[[fine, column]] * scale(column) / root(fine)
+        });
+        let rough = Array2::from_shape_fn(shape, |(column, fine)| {
+            orthogonal[[fine, column]] * root(fine) / scale(column)
+        });
+        // A reconstruction meets any defect of this inverse on every level, so Newton's method removes it.
+        let mut defect = multiply(rough.view(), synthesis.view());
+        defect.diag_mut().mapv_inplace(|entry| entry - 1.0);
+        let mut analysis = rough.clone();
+        add_product(analysis.view_mut(), -1.0, defect.view(), rough.view());
+        let widened = |matrix: ArrayView2<f64>, fine: usize, coarse: usize| match (
+            fine / count,
+            coarse / count,
+        ) {
+            (2, 1) => f64::from(fine - count == coarse),
+            (2, _) | (_, 1) => 0.0,
+            (_, part) => matrix[[fine, coarse - part / 2 * count]],
+        };
+        let shape = (3 * count, 3 * count).f();
+        let triple = Basis {
+            analysis: Array2::from_shape_fn(shape, |(coarse, fine)| {
+                widened(analysis.t(), fine, coarse)
+            }),
+            synthesis: Array2::from_shape_fn(shape, |(fine, coarse)| {
+                widened(synthesis.view(), fine, coarse)
+            }),
+        };
+        Self {
+            count,
+            pair: Basis {
+                analysis,
+                synthesis,
+            },
+            triple,
+        }
+    }
+
+    /// Adds a finer zone vector to the inner panels of `coarse`, and returns its details. `halving`
+    /// is that of each block's quantity.
+    pub fn split(&self, fine: &[f64], halving: [f64; 4], coarse: &mut [f64]) -> Vec<f64> {
+        self.split_by(
+            self.pair.analysis.view(),
+            fine,
+            halving.map(f64::recip),
+            coarse,
+        )
+    }
+
+    /// The transpose of [`TwoScaleBasis::merge`], in the form of [`TwoScaleBasis::split`].
+    pub fn split_functional(
+        &self,
+        fine: &[f64],
+        halving: [f64; 4],
+        coarse: &mut [f64],
+    ) -> Vec<f64> {
+        self.split_by(self.pair.synthesis.t(), fine, halving, coarse)
+    }
+
+    fn split_by(
+        &self,
+        matrix: ArrayView2<f64>,
+        fine: &[f64],
+        factors: [f64; 4],
+        coarse: &mut [f64],
+    ) -> Vec<f64> {
+        let count = self.count;
+        let parts = multiply(matrix, columns(fine, 2 * count));
+        let mut details = Vec::with_capacity(4 * count);
+        for ((part, coarse), factor) in entries(&parts)
+            .chunks(2 * count)
+            .zip(coarse.chunks_mut(2 * count))
+            .zip(factors)
+        {
+            add_multiple(&mut coarse[..count], factor, part);
+            details.extend(part[count..].iter().map(|value| value * factor));
+        }
+        details
+    }
+
+    /// The finer zone vector with the moments of the inner panels of `coarse`, and these details.
+    pub fn merge(&self, coarse: &[f64], details: &[f64], halving: [f64; 4]) -> Vec<f64> {
+        let count = self.count;
+        let mut parts = Vec::with_capacity(8 * count);
+        for ((coarse, details), factor) in coarse
+            .chunks(2 * count)
+            .zip(details.chunks(count))
+            .zip(halving)
+        {
+            parts.extend(
+                coarse[..count]
+                    .iter()
+                    .chain(details)
+                    .map(|value| value * factor),
+            );
+        }
+        multiply(self.pair.synthesis.view(), columns(&parts, 2 * count))
+            .into_raw_vec_and_offset()
+            .0
+    }
+}

@@ -1,0 +1,121 @@
+//! Solving again, for the results that the first solve cannot vouch for.
+
+use std::sync::OnceLock;
+
+use crate::{Options, Problem, Solution};
+
+/// Each closer solve has this share of the tolerance before it.
+const STEP: f64 = 1e-3;
+
+/// No tolerance below this gains anything near a vertex.
+const CLOSEST: f64 = 1e-12;
+
+/// The most solves for one point: three steps to the closest tolerance, and two more at it.
+const MOST_SOLVES: usize = 5;
+
+/// The most of them that differ from an earlier one in degree alone.
+const MOST_REPEATS: usize = 2;
+
+/// The stress at one point, by one solve.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct StressEstimate {
+    pub stress: [f64; 3],
+    /// The larger of its size and the typical stress.
+    pub scale: f64,
+    /// A bound on its error, relative to that.
+    pub error_bound: f64,
+    /// The part of the bound that agreement does not clear.
+    pub lasting: f64,
+}
+
+impl StressEstimate {
+    /// The mean of two estimates, doubted by as much as they differ.
+    fn shared_with(&self, other: &Self) -> Self {
+        let gaps = [0, 1, 2].map(|part| other.stress[part] - self.stress[part]);
+        let gap = gaps.iter().fold(0.0, |most, gap| gap.abs().max(most));
+        Self {
+            stress: [0, 1, 2].map(|part| self.stress[part] + 0.5 * gaps[part]),
+            error_bound: (gap / self.scale).max(self.lasting),
+            ..*self
+        }
+    }
+}
+
+/// A solve that is made when it is first asked for.
+#[derive(Debug, Default)]
+pub(crate) struct Deferred(OnceLock<Option<Box<Solution>>>);
+
+impl Deferred {
+    /// Every call must give the same arguments.
+    pub fn get(&self, problem: &Problem, options: &Options) -> Option<&Solution> {
+        let solve = || {
+            // Its own threads cannot take up a job that waits for this very cell.
+            let pool = rayon::ThreadPoolBuilder::new()
+                .num_threads(rayon::current_num_threads())
+                .build()
+                .ok()?;
+            let solve = || pool.install(|| crate::solve(problem, options));
+            std::thread::scope(|scope| scope.spawn(solve).join())
+                .ok()?
+                .ok()
+                .map(Box::new)
+        };
+        self.0.get_or_init(solve).as_deref()
+    }
+}
+
+/// Ever closer solves of one problem.
+#[derive(Debug, Default)]
+pub(crate) struct CloserSolves([Deferred; MOST_SOLVES]);
+
+impl CloserSolves {
+    /// Improves on the `first` estimate of `solution`, until its doubt is within the promise or no solve is left.
+    pub fn settle(
+        &self,
+        solution: &Solution,
+        first: StressEstimate,
+        read: impl Fn(&Solution) -> Option<StressEstimate>,
+    ) -> StressEstimate {
+        let (mut best, mut estimates) = (first, vec![first]);
+        let (mut last, mut repeats) = (solution, 0);
+        for solve in &self.0 {
+            if best.error_bound <= solution.options().stress_tolerance() || repeats == MOST_REPEATS
+            {
+                break;
+            }
+            let options = after(last);
+            repeats += usize::from(last.options().tolerance <= CLOSEST);
+            let Some(next) = solve.get(solution.problem(), &options) else {
+                break;
+            };
+            let Some(stress_estimate) = read(next) else {
+                break;
+            };
+            // Where only rounding is left, the bounds are far too generous, and agreement counts instead.
+            let shared = (estimates.iter())
+                .filter(|_| options.tolerance <= CLOSEST)
+                .map(|earlier| stress_estimate.shared_with(earlier));
+            for candidate in shared.chain([stress_estimate]) {
+                if candidate.error_bound < best.error_bound {
+                    best = candidate;
+                }
+            }
+            estimates.push(stress_estimate);
+            last = next;
+        }
+        best
+    }
+}
+
+/// The options of the solve that follows `last`: a closer tolerance, and at the closest a higher
+/// degree, since two solves that round alike would agree however wrong they were.
+fn after(last: &Solution) -> Options {
+    let tolerance = last.options().tolerance;
+    if STEP * tolerance >= 2.0 * CLOSEST {
+        return Options::with_tolerance(STEP * tolerance);
+    }
+    Options {
+        least_degree: last.options().degree.map_or(last.degree() + 1, |_| 0),
+        ..Options::with_tolerance(tolerance.min(CLOSEST))
+    }
+}

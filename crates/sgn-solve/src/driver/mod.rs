@@ -1,0 +1,11 @@
+//! The entry points, which run the stages in order.
+//!
+//! In: problems and options. Out: a `Solution` or a `Plan`.
+//! May use: every other folder.
+
+pub(crate) mod closer_solves;
+pub(crate) mod plan;
+pub(crate) mod sampling;
+pub(crate) mod solution;
+pub(crate) mod solve;
+pub(crate) mod solve_on_mesh;

@@ -1,0 +1,221 @@
+//! The field of a solution at given points.
+
+use elasto_kernels::{FieldSum, Position};
+use rayon::prelude::*;
+use sgn_mesh::{End, Place, Point, Station};
+
+use crate::Solution;
+use crate::condensation::condensed_load::SHALLOW;
+use crate::driver::closer_solves::StressEstimate;
+use crate::field::evaluate::{Evaluation, Evaluator, evaluate_many};
+use crate::field::trace::{on_edge, vertex_displacement};
+use crate::field::vertex_stress::{VertexStress, vertex_stress};
+use crate::math::vector::point;
+use crate::nystrom::element::position;
+use crate::{Formulation, Location, Sample, Warning, WarningKind};
+
+impl Solution {
+    /// The field at a point. One that is within rounding of the boundary counts as on it.
+    pub fn sample(&self, at: Point) -> Sample {
+        self.sample_at(at, self.region().locate(at), None)
+    }
+
+    /// The field at many points, in parallel.
+    pub fn sample_many(&self, points: &[Point]) -> Vec<Sample> {
+        let places: Vec<Place> = points
+            .par_iter()
+            .with_min_len(1024)
+            .map(|&at| self.region().locate(at))
+            .collect();
+        let (mut targets, mut slots) = (Vec::<Position>::new(), Vec::with_capacity(points.len()));
+        for (&at, place) in points.iter().zip(&places) {
+            slots.push(targets.len());
+            targets.extend((*place == Place::Inside).then(|| Position::from(at)));
+        }
+        let inside = evaluate_many(&self.densities, &targets);
+        let indices = (0..points.len()).into_par_iter().with_min_len(64);
+        indices
+            .map(|index| {
+                self.sample_at(
+                    points[index],
+                    places[index],
+                    inside.get(slots[index]).copied(),
+                )
+            })
+            .collect()
+    }
+
+    /// The field at the parameter `t`, from 0 to 1, of the edge with this index in [`Region::edges`](crate::Region::edges).
+    ///
+    /// # Panics
+    /// If there is no such edge.
+    pub fn sample_edge(&self, edge: usize, t: f64) -> Sample {
+        let (region, (end, distance)) = (self.region(), End::nearer(t.clamp(0.0, 1.0)));
+        let place = match end {
+            _ if t.is_nan() => return self.sample([f64::NAN; 2]),
+            _ if distance > 0.0 => Place::Edge {
+                edge,
+                end,
+                t: distance,
+            },
+            End::Start => Place::Vertex { edge },
+            End::Finish => Place::Vertex {
+                edge: region.next(edge),
+            },
+        };
+        self.sample_at(
+            point(position(region, edge, Station::new(end, distance)).rounded()),
+            place,
+            None,
+        )
+    }
+
+    /// A warning of the kind [`WarningKind::Tolerance`], if any of these samples of this solution has a
+    /// [`Sample::stress_shortfall`].
+    pub fn shortfall_among<'a>(
+        &self,
+        samples: impl IntoIterator<Item = &'a Sample>,
+    ) -> Option<Warning> {
+        let short: Vec<(f64, Point)> = samples
+            .into_iter()
+            .filter_map(|sample| Some((sample.stress_shortfall?, sample.at)))
+            .collect();
+        let (error, at) = short.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let others = match short.len() {
+            1 => String::new(),
+            count => format!(" (the worst of {count} such points)"),
+        };
+        let message = format!(
+            "the stress at {}{others} is good to about {error:.1e} only, short of {:.0e}: errors grow towards the vertex beside it, and a closer solve did not settle them",
+            crate::api::error::place(*at),
+            self.options().stress_tolerance()
+        );
+        Some(Warning::new(WarningKind::Tolerance, message))
+    }
+
+    fn sample_at(&self, at: Point, place: Place, inside: Option<Evaluation>) -> Sample {
+        let location = match place {
+            Place::Outside => Location::Outside,
+            Place::Inside => Location::Inside,
+            _ => Location::Boundary,
+        };
+        let mut sample = Sample {
+            at,
+            location,
+            displacement: None,
+            stress: None,
+            von_mises: None,
+            stress_shortfall: None,
+        };
+        if let Some(evaluation) = self.evaluate(at, place, inside) {
+            sample.displacement = Some(point(evaluation.sum.displacement));
+            if let Some(stress_estimate) = self.settled(at, place, &evaluation) {
+                let is_short = stress_estimate.error_bound > self.options().stress_tolerance();
+                sample.stress = Some(stress_estimate.stress);
+                sample.stress_shortfall = is_short.then_some(stress_estimate.error_bound);
+            }
+        } else if let Place::Vertex { edge } = place {
+            sample.displacement = Some(point(vertex_displacement(&self.densities, edge)));
+            sample.stress = self.at_vertex(edge);
+        }
+        let material = self.problem().material();
+        sample.von_mises = sample.stress.map(|stress| material.von_mises(stress));
+        sample
+    }
+
+    /// The field anywhere in the body but at a corner. `inside` is its value if the point is inside, when known.
+    fn evaluate(&self, at: Point, place: Place, inside: Option<Evaluation>) -> Option<Evaluation> {
+        match place {
+            Place::Inside => {
+                Some(inside.unwrap_or_else(|| Evaluator::new(&self.densities).at(at.into())))
+            }
+            Place::Edge { edge, end, t } => {
+                Some(on_edge(&self.densities, edge, Station::new(end, t)))
+            }
+            Place::Vertex { edge } if self.densities.checked().wedges[edge].is_none() => Some(
+                on_edge(&self.densities, edge, Station::new(End::Start, 0.0)),
+            ),
+            Place::Vertex { .. } | Place::Outside => None,
+        }
+    }
+
+    /// The stress of an evaluation, or that of another solve where this one cannot vouch for it.
+    fn settled(&self, at: Point, place: Place, evaluation: &Evaluation) -> Option<StressEstimate> {
+        let options = self.options();
+        if options.formulation != Formulation::Direct && self.deep(evaluation).is_some() {
+            let direct = self.direct()?;
+            return direct.settled(at, place, &direct.evaluate(at, place, None)?);
+        }
+        let first = self.stress_estimate(at, evaluation)?;
+        // A mesh that the options fix promises nothing, and a missed tolerance has its own warning.
+        let is_promised = options.formulation == Formulation::Direct && options.is_adaptive();
+        if first.error_bound <= options.stress_tolerance()
+            || !is_promised
+            || !self.meets_tolerance()
+        {
+            return Some(StressEstimate {
+                error_bound: 0.0,
+                ..first
+            });
+        }
+        let read = |closer: &Solution| {
+            // A closer look at the data may find one more kink.
+            let is_same = closer.region().edges().len() == self.region().edges().len();
+            let place = if is_same {
+                place
+            } else {
+                closer.region().locate(at)
+            };
+            closer.stress_estimate(at, &closer.evaluate(at, place, None)?)
+        };
+        Some(self.closer_solves.settle(self, first, read))
+    }
+
+    /// The zone and level of an evaluation that is more than a few levels into a condensed zone.
+    fn deep(&self, evaluation: &Evaluation) -> Option<(usize, usize)> {
+        evaluation.depth.filter(|&(zone, level)| {
+            level > SHALLOW
+                && self.densities.condensed_mesh.condensed_corners[zone]
+                    .fixed_point
+                    .is_some()
+        })
+    }
+
+    fn stress_estimate(&self, at: Point, evaluation: &Evaluation) -> Option<StressEstimate> {
+        let (densities, stress) = (&self.densities, self.stress(&evaluation.sum));
+        if self
+            .deep(evaluation)
+            .is_some_and(|(zone, level)| level > densities.deepest_stress(zone))
+        {
+            return None;
+        }
+        // The typical stress bounds the principal ones, and so is somewhat more than any component.
+        let typical = 1.5 * self.problem().material().mu() * densities.noise.typical;
+        let scale = stress
+            .iter()
+            .fold(typical, |most, part| part.abs().max(most));
+        Some(StressEstimate {
+            stress,
+            scale,
+            error_bound: densities.noise.at(densities, at.into(), evaluation),
+            lasting: densities.noise.lasting_at(densities, evaluation),
+        })
+    }
+
+    /// The stress at the corner at the start of `edge`, if it has one value.
+    fn at_vertex(&self, edge: usize) -> Option<[f64; 3]> {
+        if self.densities.checked().wedge(edge).is_singular() {
+            return None;
+        } else if self.options().formulation != Formulation::Direct {
+            return self.direct()?.at_vertex(edge);
+        }
+        match vertex_stress(&self.densities, self.densities.zone_at(edge)?) {
+            VertexStress::Limit(limit) => Some(self.stress(&limit)),
+            _ => None,
+        }
+    }
+
+    fn stress(&self, field: &FieldSum) -> [f64; 3] {
+        field.stress(self.problem().material().mu())
+    }
+}

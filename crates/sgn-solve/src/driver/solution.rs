@@ -1,0 +1,222 @@
+//! A solved problem, and everything that can be asked of it.
+
+use std::fmt;
+use std::sync::OnceLock;
+
+use sgn_mesh::{Panel, Region};
+
+use crate::driver::closer_solves::{CloserSolves, Deferred};
+use crate::estimate::Estimate;
+use crate::field::densities::Densities;
+use crate::field::noise_floor::NoiseFloor;
+use crate::field::panel_density::PanelDensity;
+use crate::math::vector::point;
+use crate::postprocess::intensity_factors;
+use crate::postprocess::peak_stress::Search;
+use crate::postprocess::totals;
+use crate::system::constraints::constraint_count;
+use crate::{
+    Corner, DensityNode, Formulation, Options, PeakStress, Problem, Reaction, Warning, WarningKind,
+};
+
+/// The solution of one load case. What is costly is computed when it is first asked for.
+///
+/// The density of an indirect formulation is more singular at a corner than its field. So the peak
+/// stress, and the stress very near a corner, then come from a second solve by the direct one.
+pub struct Solution {
+    pub(super) densities: Densities,
+    error_estimate: f64,
+    warnings: Vec<Warning>,
+    reactions: Vec<Reaction>,
+    energy: OnceLock<Option<f64>>,
+    corners: OnceLock<Vec<Corner>>,
+    peak: OnceLock<PeakStress>,
+    hot_spot: OnceLock<Option<PeakStress>>,
+    direct: Deferred,
+    pub(super) closer_solves: CloserSolves,
+}
+
+impl fmt::Debug for Solution {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Solution");
+        fields
+            .field("unknowns", &self.unknowns())
+            .field("error_estimate", &self.error_estimate);
+        fields
+            .field("warnings", &self.warnings)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Fills a cell without holding its lock: a thread that waits for parallel work may take up a job
+/// that asks for the same cell.
+fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
+    cell.get().unwrap_or_else(|| {
+        let value = compute();
+        cell.get_or_init(|| value)
+    })
+}
+
+impl Solution {
+    pub(crate) fn new(
+        mut densities: Densities,
+        estimate: &Estimate,
+        shortfall: Option<Warning>,
+    ) -> Self {
+        densities.noise = NoiseFloor::new(&densities, estimate);
+        densities.make_continuous();
+        let mut warnings = densities.checked().warnings();
+        warnings.extend(
+            densities
+                .discretization()
+                .warnings(densities.checked())
+                .into_iter()
+                .chain(shortfall),
+        );
+        Self {
+            error_estimate: estimate.displacement(),
+            warnings,
+            reactions: totals::reactions(&densities),
+            energy: OnceLock::new(),
+            corners: OnceLock::new(),
+            peak: OnceLock::new(),
+            hot_spot: OnceLock::new(),
+            direct: Deferred::default(),
+            closer_solves: CloserSolves::default(),
+            densities,
+        }
+    }
+
+    /// The problem that was solved, on [`Solution::region`].
+    pub fn problem(&self) -> &Problem {
+        &self.densities.data().problem
+    }
+
+    /// Its region, to which every index of an edge in this solution refers.
+    ///
+    /// Where the data have a kink or a step within an edge, this region has a vertex that the given
+    /// one lacks, and a [`WarningKind::RoughData`](crate::WarningKind::RoughData) says so. The parts
+    /// of the edge keep its name and its [source](crate::Edge::source).
+    pub fn region(&self) -> &Region {
+        &self.densities.checked().region
+    }
+
+    /// The options that it was solved with.
+    pub fn options(&self) -> &Options {
+        &self.densities.checked().options
+    }
+
+    /// The size of the linear system that was solved.
+    pub fn unknowns(&self) -> usize {
+        self.densities.discretization().unknowns() + constraint_count(self.densities.checked())
+    }
+
+    /// The nodes on each panel.
+    pub fn degree(&self) -> usize {
+        self.densities.discretization().rule.count()
+    }
+
+    /// The panels of the linear system, edge by edge.
+    pub fn panels(&self) -> &[Panel] {
+        self.densities.discretization().mesh.panels()
+    }
+
+    /// An estimate of the largest error of the displacement, relative to its largest value.
+    pub fn error_estimate(&self) -> f64 {
+        self.error_estimate
+    }
+
+    /// Whether the estimated errors are within the tolerance. If not, a warning says why.
+    ///
+    /// A point very near a vertex can still miss it: see [`Solution::shortfall_among`].
+    pub fn meets_tolerance(&self) -> bool {
+        self.warnings
+            .iter()
+            .all(|warning| warning.kind() != WarningKind::Tolerance)
+    }
+
+    /// What the user should know.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// The strain energy per unit thickness. It is `None` under a far field, where it is infinite,
+    /// and for an indirect formulation.
+    pub fn energy(&self) -> Option<f64> {
+        *cached(&self.energy, || totals::energy(&self.densities))
+    }
+
+    /// The reaction of each name that has a support. An indirect formulation gives none.
+    pub fn reactions(&self) -> &[Reaction] {
+        &self.reactions
+    }
+
+    /// The corners, in the order of their edges.
+    pub fn corners(&self) -> &[Corner] {
+        cached::<Vec<Corner>>(&self.corners, || {
+            intensity_factors::corners(&self.densities)
+        })
+    }
+
+    /// The greatest von Mises stress. If it is unbounded at several corners, this is the one with
+    /// the least exponent. A singular corner that the loads do not excite does not count.
+    pub fn peak_stress(&self) -> PeakStress {
+        *cached(&self.peak, || {
+            self.search().peak(self.direct().unwrap_or(self).corners())
+        })
+    }
+
+    /// The highest local maximum of the von Mises stress along the boundary, apart from corners
+    /// where it is unbounded: the fillet or hole to look at when a support is singular.
+    pub fn hot_spot(&self) -> Option<PeakStress> {
+        *cached(&self.hot_spot, || self.search().hot_spot())
+    }
+
+    fn search(&self) -> Search<'_> {
+        Search {
+            densities: &self.direct().unwrap_or(self).densities,
+        }
+    }
+
+    /// The same problem by the direct formulation, if this is not it.
+    pub(super) fn direct(&self) -> Option<&Solution> {
+        (self.options().formulation != Formulation::Direct).then(|| {
+            self.direct.get(
+                self.problem(),
+                &Options::with_tolerance(self.options().tolerance),
+            )
+        })?
+    }
+
+    /// The densities at every node, in order along the boundary, with each condensed corner bisected
+    /// up to `levels` times. On its innermost panels they are right in their moments only.
+    pub fn density(&self, levels: usize) -> Vec<DensityNode> {
+        let modulus = 2.0 * self.problem().material().mu();
+        let node = |panel_density: &PanelDensity, node: usize| {
+            let (edge, station) = (
+                panel_density.panel.edge(),
+                panel_density
+                    .panel
+                    .station(panel_density.patch.rule().nodes()[node]),
+            );
+            let curve = self.region().edges()[edge].curve();
+            DensityNode {
+                edge,
+                vertex: curve.vertex(station.end()),
+                offset: curve.offset(station.end(), station.distance()),
+                double_layer: point(panel_density.displacement[node]),
+                single_layer: point(
+                    panel_density.force[node]
+                        * (modulus / panel_density.patch.velocities()[node].norm()),
+                ),
+            }
+        };
+        let on_panels = (0..self.densities.on_panels.len())
+            .flat_map(|panel| self.densities.leaves(panel, |_| levels));
+        on_panels
+            .flat_map(|panel_density| {
+                (0..panel_density.count()).map(move |index| node(panel_density, index))
+            })
+            .collect()
+    }
+}

@@ -1,0 +1,109 @@
+//! The field at many points: a multipole sum over all the coarse panels, less the plain terms of
+//! those that need better.
+
+use elasto_kernels::{FieldSum, Position};
+use num_complex::Complex64;
+use rayon::prelude::*;
+use sgn_fmm::{Plan, StressSource};
+
+use crate::field::densities::Densities;
+use crate::field::evaluate::{Evaluation, Evaluator};
+use crate::nystrom::fmm_kernel::{Kernel, exactly};
+
+/// What the multipole sums cost for each node and each target, in terms of a plain sum.
+const NODE_COST: usize = 800;
+const TARGET_COST: usize = 250;
+
+/// The field at the targets, or `None` if plain sums would be quicker.
+pub(crate) fn evaluate(densities: &Densities, targets: &[Position]) -> Option<Vec<Evaluation>> {
+    let nodes = densities.discretization().unknowns() / 2;
+    if nodes.saturating_mul(targets.len()) <= NODE_COST * nodes + TARGET_COST * targets.len() {
+        return None;
+    }
+    let operator = densities.checked().operator();
+    let kernel = Kernel::new(operator.kernels.kappa(), operator.length, false);
+    let sums = plain_sums(densities, &kernel, targets)?;
+    // A term that is added and taken away again leaves its rounding behind.
+    let closest = (100.0 * f64::EPSILON / densities.checked().options.tolerance).min(0.03);
+    let evaluate = |evaluator: &mut Evaluator, (&target, sum): (&Position, FieldSum)| {
+        let mut evaluation = evaluator.nearby(target);
+        let mut on_node = None;
+        for &panel in &evaluator.replaced {
+            let panel_density = &densities.on_panels[panel];
+            let least = panel_density.patch.chord().norm_sqr()
+                * (closest / panel_density.count() as f64).powi(2);
+            for (node, &position) in panel_density.patch.nodes().iter().enumerate() {
+                match (target - position).norm_sqr() {
+                    0.0 => {
+                        on_node = Some(
+                            panel_density.force[node] * panel_density.patch.rule().weights()[node],
+                        )
+                    }
+                    square if square < least => {
+                        evaluation.sum += evaluator.distant(target);
+                        return evaluation;
+                    }
+                    _ => {}
+                }
+            }
+        }
+        evaluation.sum += sum;
+        evaluation.sum -= evaluator.replaced_sum(target, on_node.is_some());
+        // The sums leave out a node at the target, but for the constant in its logarithm.
+        evaluation.sum.displacement -= kernel.shift(&[kernel.single(on_node.unwrap_or_default())]);
+        evaluation
+    };
+    let pairs = targets.par_iter().zip(sums).with_min_len(64);
+    Some(
+        pairs
+            .map_init(|| Evaluator::new(densities), evaluate)
+            .collect(),
+    )
+}
+
+fn plain_sums(
+    densities: &Densities,
+    kernel: &Kernel,
+    targets: &[Position],
+) -> Option<Vec<FieldSum>> {
+    let checked = densities.checked();
+    let (mut nodes, mut layers, mut poles) = (Vec::new(), Vec::new(), Vec::new());
+    for panel_density in &densities.on_panels {
+        for (node, &weight) in panel_density.patch.rule().weights().iter().enumerate() {
+            let (density, step) = (
+                panel_density.density(node),
+                panel_density.patch.velocities()[node] * weight,
+            );
+            let [a, b] = density.stress_strengths(&checked.kernels);
+            nodes.push(exactly(panel_density.patch.nodes()[node]));
+            layers.push(
+                kernel.single(density.force * weight) + kernel.double(-density.displacement, step),
+            );
+            poles.push(StressSource::new(a * weight, b * weight));
+        }
+    }
+    let points: Vec<_> = targets
+        .par_iter()
+        .with_min_len(4096)
+        .map(|&target| exactly(target))
+        .collect();
+    // It refuses only points too remote for its series, which the plain sums then take.
+    let plan = Plan::new(&nodes, &points, checked.operator().accuracy).ok()?;
+    let (displacements, stresses) = rayon::join(
+        || plan.displacement(kernel.kappa(), &layers),
+        || plan.stress(&poles),
+    );
+    let shift: Complex64 = kernel.shift(&layers);
+    let pairs = displacements
+        .ok()?
+        .into_par_iter()
+        .zip(stresses.ok()?)
+        .with_min_len(4096);
+    Some(
+        pairs
+            .map(|(displacement, stress)| {
+                FieldSum::new(displacement + shift, stress.p.re, stress.q)
+            })
+            .collect(),
+    )
+}

@@ -1,0 +1,46 @@
+//! The stress that error alone could account for in each zone.
+
+/// The errors of one solution that grow towards its vertices. Stresses are over `2μ`.
+#[derive(Debug, Default)]
+pub(crate) struct NoiseFloor {
+    /// The typical stress.
+    pub typical: f64,
+    /// A rigid motion has no stress to be relative to.
+    pub has_strain: bool,
+    /// The relative error of the stress on the panels.
+    pub panels: f64,
+    /// What the error in one zone causes throughout the body. It can be alike at every degree.
+    pub spread: f64,
+    pub zones: Vec<ZoneNoise>,
+    /// The zones where both sides hold one direction on a curve, with the stress that an error of
+    /// the slide along it causes.
+    pub slides: Vec<(usize, f64)>,
+}
+
+#[derive(Debug)]
+pub(crate) struct ZoneNoise {
+    /// The stress at the top of the zone that error could account for.
+    pub noise: f64,
+    /// What rounding adds on each level.
+    pub rounding: f64,
+    /// The stress at the top of a jump as large as the displacement's error.
+    pub jump: f64,
+}
+
+impl NoiseFloor {
+    /// The stress at the top of a zone's zone that the solution's error could account for.
+    pub fn noise(&self, zone: usize) -> f64 {
+        self.zones.get(zone).map_or(0.0, |zone| zone.noise)
+    }
+
+    /// The stress that rounding could add up to by a level.
+    pub fn rounding(&self, zone: usize, level: usize) -> f64 {
+        self.zones[zone].rounding * level as f64
+    }
+
+    /// The stress that error could account for on a level of a reconstruction without a filter.
+    pub fn unfiltered(&self, zone: usize, level: usize) -> f64 {
+        let ZoneNoise { noise, jump, .. } = self.zones[zone];
+        10.0 * (noise + jump) * (level as f64).exp2()
+    }
+}

@@ -1,0 +1,311 @@
+//! Describes a system as point sums, with corrections where panels are near or share a zone.
+
+use std::ops::Range;
+
+use elasto_kernels::{Layer, NearField};
+use ndarray::Array2;
+use rayon::prelude::*;
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
+use sgn_fmm::{DisplacementSource, Plan};
+
+use crate::linear::fast::matrix::{Correction, Matrix, PanelRows};
+use crate::math::blas::{add_multiple, entries};
+use crate::math::vector::point;
+use crate::nystrom::element::Element;
+use crate::nystrom::fmm_kernel::{Kernel, Source, exactly, force};
+use crate::nystrom::formulation::{KNOWN, Quantity, UNKNOWN};
+use crate::nystrom::operator::{Targets, is_within};
+use crate::system::System;
+use crate::{Error, Region};
+
+/// The sums go to rounding at any tolerance. No residual would show their error, which a slender
+/// body magnifies by the cube of its length.
+const ACCURACY: f64 = 1e-15;
+
+/// The matrix, the plan of its sums, and `B f` for each load case.
+pub(super) fn assemble<'a>(
+    system: &'a System,
+    region: &Region,
+) -> Result<(Matrix<'a>, Plan, Vec<Vec<f64>>), Error> {
+    let assembler = Assembler::new(system);
+    let nodes: Vec<_> = assembler.rows.iter().step_by(2).map(|row| row.0).collect();
+    let (plan, parts) = rayon::join(
+        || Plan::among(&nodes, ACCURACY),
+        || {
+            let targets = (0..system.elements().len()).into_par_iter().with_min_len(8);
+            let parts = targets.map_init(
+                || system.operator.near_field(),
+                |near, target| assembler.panel(target, near),
+            );
+            parts.collect::<Vec<_>>()
+        },
+    );
+    let plan = plan.map_err(|error| Error::Breakdown {
+        reason: error.to_string(),
+    })?;
+
+    let Assembler {
+        kernel,
+        rows,
+        columns: [columns, known_columns],
+        ..
+    } = assembler;
+    let stride = system.discretization.stride();
+    let image = |(case, known): (usize, &&[f64])| {
+        let is_zero = known.iter().all(|&value| value == 0.0);
+        let mut image = if is_zero {
+            known.to_vec()
+        } else {
+            kernel.sums(&plan, &rows, &known_columns, known)
+        };
+        for (sums, (_, near)) in image.chunks_mut(stride).zip(&parts) {
+            add_multiple(sums, 1.0, &near[case * stride..]);
+        }
+        image
+    };
+    let images = system.known.iter().enumerate().map(image).collect();
+
+    let panels = parts
+        .into_iter()
+        .zip(system.elements())
+        .map(|((corrections, _), element)| PanelRows {
+            boundary: region.loop_of(element.panel.edge()),
+            corrections,
+        });
+    let constraints = || system.constraints.list.iter();
+    let matrix = Matrix {
+        kernel,
+        rows,
+        columns,
+        stride,
+        panels: panels.collect(),
+        constraint_columns: constraints()
+            .map(|constraint| &constraint.column[..])
+            .collect(),
+        constraint_rows: constraints()
+            .map(|constraint| &constraint.row[..])
+            .collect(),
+        constraint_corner: &system.constraints.corner,
+    };
+    Ok((matrix, plan, images))
+}
+
+struct Assembler<'a> {
+    system: &'a System<'a>,
+    kernel: Kernel,
+    rows: Vec<Source>,
+    /// Those of `A` and of `B`.
+    columns: [Vec<Source>; 2],
+    /// A box round the targets that need more than the plain rule on each panel.
+    reaches: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
+    /// Each zone's `Δ`, with the index of each of its rows and columns.
+    zones: Vec<(Vec<usize>, &'a Array2<f64>)>,
+    /// The zones that each panel is in.
+    zones_of: Vec<Vec<usize>>,
+}
+
+impl<'a> Assembler<'a> {
+    fn new(system: &'a System<'a>) -> Self {
+        let (operator, elements) = (&system.operator, system.elements());
+        let is_adjoint = operator.formulation.row_quantity() == Quantity::Force;
+        let kernel = Kernel::new(operator.kernels.kappa(), operator.length, is_adjoint);
+        let rows = sources(elements, |element, node, component| {
+            let axis = element.axis(node, component);
+            if is_adjoint {
+                kernel.double(axis, element.patch.velocities()[node])
+            } else {
+                force(axis)
+            }
+        });
+        let columns = [UNKNOWN, KNOWN].map(|part| {
+            sources(elements, |element, node, component| {
+                let term = operator
+                    .formulation
+                    .terms(element.restraint.held[component])[part];
+                let density = element.axis(node, component) * (term.sign * element.weight(node));
+                match term.layer {
+                    Some(Layer::Single) => kernel.single(density),
+                    Some(Layer::Double) => kernel.double(density, element.patch.velocities()[node]),
+                    Some(_) => force(density),
+                    None => DisplacementSource::default(),
+                }
+            })
+        });
+
+        let near = operator.near_field();
+        let reaches = elements
+            .iter()
+            .enumerate()
+            .map(|(index, Element { patch, .. })| {
+                let middle = patch.ends()[0].rounded() + 0.5 * patch.chord();
+                let radius = 0.5 * near.reach(patch) + 4.0 * f64::EPSILON * middle.l1_norm();
+                let [low, high] =
+                    [-radius, radius].map(|shift| point(middle).map(|part| part + shift));
+                GeomWithData::new(Rectangle::from_corners(low, high), index)
+            });
+        let zones: Vec<_> = system.corrections().collect();
+        let mut zones_of = vec![Vec::new(); elements.len()];
+        for (zone, (indices, _)) in zones.iter().enumerate() {
+            for index in indices {
+                let list: &mut Vec<usize> = &mut zones_of[index / system.discretization.stride()];
+                if list.last() != Some(&zone) {
+                    list.push(zone);
+                }
+            }
+        }
+        Self {
+            system,
+            kernel,
+            rows,
+            columns,
+            reaches: RTree::bulk_load(reaches.collect()),
+            zones,
+            zones_of,
+        }
+    }
+
+    /// The corrections to `A` in the rows of one panel, and to `B f` there, case after case.
+    fn panel(&self, target: usize, near: &mut NearField) -> (Vec<Correction>, Vec<f64>) {
+        let System {
+            operator,
+            discretization,
+            known,
+            ..
+        } = self.system;
+        let stride = discretization.stride();
+        let lines = |panel: usize| panel * stride..(panel + 1) * stride;
+        let targets = Targets::new(&discretization.elements[target..=target]);
+        let (mut corrections, mut images) = (Vec::new(), vec![0.0; known.len() * stride]);
+        let [mut unknown_block, mut known_block] = [0; 2].map(|_| vec![0.0; stride * stride]);
+        for (source, rows) in self.near_sources(target, near) {
+            let has_data = self.system.has_data(source);
+            let blocks = [
+                Some(&mut unknown_block[..]),
+                has_data.then_some(&mut known_block[..]),
+            ];
+            operator.fill(&targets, &discretization.elements[source], near, blocks);
+            let less_plain = |block: &[f64], part: usize| {
+                let plain = self.kernel.matrix(
+                    &self.rows[lines(target)][rows.clone()],
+                    &self.columns[part][lines(source)],
+                );
+                let mut difference = Vec::with_capacity(plain.len());
+                for (column, plain) in block.chunks(stride).zip(entries(&plain).chunks(rows.len()))
+                {
+                    difference.extend(
+                        column[rows.clone()]
+                            .iter()
+                            .zip(plain)
+                            .map(|(entry, plain)| entry - plain),
+                    );
+                }
+                Correction {
+                    source,
+                    rows: rows.clone(),
+                    entries: difference,
+                }
+            };
+            corrections.push(less_plain(&unknown_block, UNKNOWN));
+            if has_data {
+                let correction = less_plain(&known_block, KNOWN);
+                for (image, data) in images.chunks_mut(stride).zip(*known) {
+                    correction.add_image(&data[lines(source)], image);
+                }
+            }
+        }
+        for &zone in &self.zones_of[target] {
+            let (indices, values) = &self.zones[zone];
+            add_zone(&mut corrections, lines(target), indices, values);
+        }
+        (corrections, images)
+    }
+
+    /// The panels on which the plain rule will not do, in order, each with the rows that it fails.
+    fn near_sources(&self, target: usize, near: &NearField) -> Vec<(usize, Range<usize>)> {
+        let elements = self.system.elements();
+        let nodes = elements[target].patch.nodes();
+        let points: Vec<_> = nodes.iter().map(|node| point(node.rounded())).collect();
+        let candidates = self
+            .reaches
+            .locate_in_envelope_intersecting(&AABB::from_points(&points));
+        let rows = |source: usize| {
+            let patch = &elements[source].patch;
+            let reach = near.reach(patch);
+            let is_near = |&node: &_| source == target || is_within(patch.ends(), reach, node);
+            Some((
+                source,
+                2 * nodes.iter().position(is_near)?..2 * nodes.iter().rposition(is_near)? + 2,
+            ))
+        };
+        let mut sources: Vec<_> = candidates
+            .filter_map(|candidate| rows(candidate.data))
+            .collect();
+        sources.sort_unstable_by_key(|source| source.0);
+        sources
+    }
+}
+
+/// What `source` makes of each component at each node.
+fn sources(
+    elements: &[Element],
+    source: impl Fn(&Element, usize, usize) -> DisplacementSource + Sync,
+) -> Vec<Source> {
+    let stride = 2 * elements[0].count();
+    let indices = (0..elements.len() * stride)
+        .into_par_iter()
+        .with_min_len(1024);
+    let at = |index: usize| {
+        let (element, node) = (&elements[index / stride], index % stride / 2);
+        (
+            exactly(element.patch.nodes()[node]),
+            source(element, node, index % 2),
+        )
+    };
+    indices.map(at).collect()
+}
+
+/// Adds those rows of a zone's `Δ` that are among the `lines` of one panel.
+fn add_zone(
+    corrections: &mut Vec<Correction>,
+    lines: Range<usize>,
+    indices: &[usize],
+    values: &Array2<f64>,
+) {
+    let stride = lines.len();
+    let own = indices
+        .iter()
+        .enumerate()
+        .filter(|(_, index)| lines.contains(index));
+    let own: Vec<_> = own
+        .map(|(place, index)| (place, index - lines.start))
+        .collect();
+    for (&index, column) in indices.iter().zip(entries(values).chunks(indices.len())) {
+        let source = index / stride;
+        let place = corrections
+            .iter()
+            .position(|correction| correction.source == source)
+            .unwrap_or_else(|| {
+                corrections.push(Correction {
+                    source,
+                    rows: 0..0,
+                    entries: Vec::new(),
+                });
+                corrections.len() - 1
+            });
+        let correction = &mut corrections[place];
+        if correction.rows.len() < stride {
+            let (mut whole, rows) = (vec![0.0; stride * stride], correction.rows.clone());
+            for (column, part) in whole
+                .chunks_mut(stride)
+                .zip(correction.entries.chunks(rows.len().max(1)))
+            {
+                column[rows.clone()].copy_from_slice(part);
+            }
+            (correction.rows, correction.entries) = (0..stride, whole);
+        }
+        let sums = &mut correction.entries[index % stride * stride..];
+        own.iter()
+            .for_each(|&(place, row)| sums[row] += column[place]);
+    }
+}

@@ -1,0 +1,169 @@
+//! Solves with the exact matrix, sharpening the approximate inverse whenever it proves too blunt.
+
+use sgn_fmm::Plan;
+
+use crate::linear::fast::assembly::assemble;
+use crate::linear::fast::clusters::Clusters;
+use crate::linear::fast::gmres::{Limits, cycle};
+use crate::linear::fast::matrix::Matrix;
+use crate::linear::fast::preconditioner::Inverse;
+use crate::math::blas::{add_multiple, norm};
+use crate::nystrom::formulation::{Quantity, UNKNOWN};
+use crate::setup::checked_problem::CheckedProblem;
+use crate::system::System;
+use crate::{Error, Formulation, Stage};
+
+/// The tolerances of the approximate inverse, in the order in which they are tried. The first
+/// serves compact bodies. Slender ones need the others, and have small skeletons even then.
+const COMPRESSIONS: [f64; 4] = [2e-3, 1e-5, 1e-8, 1e-12];
+
+/// What a cycle may take before a sharper inverse is the better buy, and with the sharpest.
+const HASTY: Limits = Limits {
+    steps: 30,
+    amplification: 30.0,
+};
+const PATIENT: Limits = Limits {
+    steps: 60,
+    amplification: f64::INFINITY,
+};
+
+/// The most cycles with one inverse.
+const MOST_CYCLES: usize = 6;
+
+/// A soft mode that the inverse has missed hardly shows in the residual. Going this far once,
+/// whatever the tolerance, brings it to light.
+const SEARCHING: f64 = 1e-10;
+
+/// A matrix with its approximate inverse, for any number of right-hand sides.
+pub(crate) struct Iteration<'a> {
+    matrix: Matrix<'a>,
+    plan: Plan,
+    clusters: Clusters,
+    inverse: Inverse,
+    effects: Vec<f64>,
+    /// The index of the inverse's tolerance in [`COMPRESSIONS`].
+    sharpness: usize,
+    /// The largest ratio of an error to its residual, once a solve has measured it.
+    amplification: Option<f64>,
+}
+
+impl<'a> Iteration<'a> {
+    /// Also returns `B f` for each load case.
+    pub fn new(
+        system: &'a System,
+        checked: &CheckedProblem,
+    ) -> Result<(Self, Vec<Vec<f64>>), Error> {
+        let (matrix, plan, images) = assemble(system, &checked.region)?;
+        checked.options.report(Stage::Factorise);
+        let clusters = Clusters::new(&matrix);
+        let inverse = Inverse::new(&matrix, &clusters, COMPRESSIONS[0]);
+        Ok((
+            Self {
+                matrix,
+                plan,
+                clusters,
+                inverse,
+                effects: effects(system),
+                sharpness: 0,
+                amplification: None,
+            },
+            images,
+        ))
+    }
+
+    /// Replaces `values` by the solution, iterating until the residual is within `tolerance` or
+    /// falls no further. Returns that residual, which is about the relative error.
+    pub fn solve(&mut self, values: &mut [f64], tolerance: f64) -> f64 {
+        if values.iter().all(|&value| value == 0.0) {
+            return 0.0;
+        }
+        let right = values.to_vec();
+        loop {
+            let is_sharpest = self.sharpness + 1 == COMPRESSIONS.len();
+            match self.refine(&right, tolerance, is_sharpest, values) {
+                Some(residual) => return residual,
+                None if is_sharpest => return f64::INFINITY,
+                None => self.sharpness += 1,
+            }
+            self.inverse = Inverse::new(&self.matrix, &self.clusters, COMPRESSIONS[self.sharpness]);
+            self.amplification = None;
+        }
+    }
+
+    /// Restarted GMRES. `None` if it was the inverse, not rounding, that stopped it short.
+    fn refine(
+        &mut self,
+        right: &[f64],
+        tolerance: f64,
+        is_patient: bool,
+        values: &mut [f64],
+    ) -> Option<f64> {
+        let limits = if is_patient { PATIENT } else { HASTY };
+        let tolerance = if self.amplification.is_some() {
+            tolerance
+        } else {
+            tolerance.min(SEARCHING)
+        };
+        let apply = |x: &[f64]| self.inverse.apply(&self.matrix.apply(&self.plan, x));
+        values.copy_from_slice(&self.inverse.apply(right));
+        let (mut amplification, mut before) = (self.amplification.unwrap_or(1.0), f64::INFINITY);
+        let mut cycles = 0;
+        loop {
+            let mut missed = right.to_vec();
+            add_multiple(&mut missed, -1.0, &self.matrix.apply(&self.plan, values));
+            let residual = self.inverse.apply(&missed);
+            if !(norm(values) + norm(&residual)).is_finite() {
+                return None;
+            }
+            // A body that is held all round has no displacement among its unknowns.
+            let scale = largest(values).max(largest(right));
+            let error = amplification * largest(&residual) / scale;
+            if error <= tolerance || (cycles > 1 && error > 0.25 * before) || cycles == MOST_CYCLES
+            {
+                self.amplification = Some(amplification);
+                let effects = residual.iter().zip(&self.effects);
+                let effects: Vec<f64> = effects.map(|(value, effect)| value * effect).collect();
+                return Some((amplification * largest(&effects)).max(largest(&missed)) / scale);
+            }
+            // The norm that GMRES reduces is not the largest entry, so it aims lower.
+            let reduction = (0.2 * tolerance.max(f64::EPSILON) / error).min(0.1);
+            let step = cycle(apply, &residual, reduction * norm(&residual), limits);
+            if !(step.converged || is_patient) {
+                return None;
+            }
+            add_multiple(values, 1.0, &step.correction);
+            (amplification, before) = (amplification.max(step.amplification), error);
+            cycles += 1;
+        }
+    }
+}
+
+/// How much an error in each unknown counts. One in a traction shows in the reactions, which are
+/// allowed more, and its displacement is in the plain residual. It can be large and harmless: at a
+/// vertex between clamped edges, the equations barely fix a pair of opposite point forces.
+fn effects(system: &System) -> Vec<f64> {
+    let share = if system.operator.formulation == Formulation::Direct {
+        0.01
+    } else {
+        1.0
+    };
+    let mut effects = Vec::with_capacity(system.size());
+    for element in system.elements() {
+        let terms = element
+            .restraint
+            .held
+            .map(|held| system.operator.formulation.terms(held)[UNKNOWN]);
+        for node in 0..element.count() {
+            effects.extend(terms.map(|term| match term.quantity {
+                Quantity::Displacement => 1.0,
+                Quantity::Force => share * element.weight(node),
+            }));
+        }
+    }
+    effects.resize(system.size(), 1.0);
+    effects
+}
+
+fn largest(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |most, value| value.abs().max(most))
+}

@@ -1,0 +1,164 @@
+//! The system in the form that fast methods need: point sums, plus what differs from them.
+//!
+//! ```text
+//! ⎡ plain + corrections   border columns ⎤
+//! ⎣ border rows           border corner  ⎦
+//! ```
+
+use std::ops::Range;
+
+use ndarray::Array2;
+use num_complex::Complex64;
+use rayon::prelude::*;
+use sgn_fmm::Plan;
+
+use crate::math::blas::{add_multiple, dot, entries_mut};
+use crate::nystrom::fmm_kernel::{Kernel, Source};
+
+/// A row or column of the matrix, times a weight.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Line {
+    pub index: usize,
+    pub weight: f64,
+}
+
+/// The true block between two panels less the plain one, in the rows where they differ.
+pub(super) struct Correction {
+    /// The panel of its columns.
+    pub source: usize,
+    /// Counted from the first row of the target panel.
+    pub rows: Range<usize>,
+    /// Column by column.
+    pub entries: Vec<f64>,
+}
+
+impl Correction {
+    /// Adds its product with the `values` of its source to the `sums` of its target.
+    pub fn add_image(&self, values: &[f64], sums: &mut [f64]) {
+        let sums = &mut sums[self.rows.clone()];
+        for (pair, values) in self
+            .entries
+            .chunks_exact(2 * sums.len())
+            .zip(values.chunks_exact(2))
+        {
+            let (first, second) = pair.split_at(sums.len());
+            for ((sum, first), second) in sums.iter_mut().zip(first).zip(second) {
+                *sum += first * values[0] + second * values[1];
+            }
+        }
+    }
+}
+
+/// The rows of one panel.
+pub(super) struct PanelRows {
+    /// The loop that the panel lies on.
+    pub boundary: usize,
+    pub corrections: Vec<Correction>,
+}
+
+/// Node `n` has the rows and unknowns `2n` and `2n + 1`.
+pub(super) struct Matrix<'a> {
+    pub kernel: Kernel,
+    pub rows: Vec<Source>,
+    pub columns: Vec<Source>,
+    /// The unknowns of one panel.
+    pub stride: usize,
+    pub panels: Vec<PanelRows>,
+    pub constraint_columns: Vec<&'a [f64]>,
+    pub constraint_rows: Vec<&'a [f64]>,
+    /// Entries `(row, column, value)`, counted from the first border.
+    pub constraint_corner: &'a [(usize, usize, f64)],
+}
+
+impl Matrix<'_> {
+    /// The rows of a panel, which are also its unknowns.
+    pub fn lines(&self, panel: usize) -> Range<usize> {
+        panel * self.stride..(panel + 1) * self.stride
+    }
+
+    pub fn position(&self, index: usize) -> Complex64 {
+        self.rows[index].0.rounded()
+    }
+
+    /// The product with `x`, whose last entries belong to the border, as accurately as `plan` sums.
+    pub fn apply(&self, plan: &Plan, x: &[f64]) -> Vec<f64> {
+        let (x, multipliers) = x.split_at(self.columns.len());
+        let mut product = self.kernel.sums(plan, &self.rows, &self.columns, x);
+        let parts = product
+            .par_chunks_mut(self.stride)
+            .enumerate()
+            .with_min_len(16);
+        parts.for_each(|(panel, part)| {
+            for correction in &self.panels[panel].corrections {
+                correction.add_image(&x[self.lines(correction.source)], part);
+            }
+            for (column, &value) in self.constraint_columns.iter().zip(multipliers) {
+                add_multiple(part, value, &column[self.lines(panel)]);
+            }
+        });
+        product.par_extend(self.constraint_rows.par_iter().map(|row| dot(row, x)));
+        for &(row, column, value) in self.constraint_corner {
+            product[x.len() + row] += value * multipliers[column];
+        }
+        product
+    }
+
+    /// The true entries of the given rows and columns.
+    pub fn block(&self, rows: &[Line], columns: &[Line]) -> Array2<f64> {
+        let mut block = self
+            .kernel
+            .matrix(&select(&self.rows, rows), &select(&self.columns, columns));
+        let entries = entries_mut(&mut block);
+        let mut column_runs = self.runs(columns);
+        column_runs.sort_unstable_by_key(|run| run.0);
+        for (panel, run) in self.runs(rows) {
+            for correction in &self.panels[panel].corrections {
+                let first = column_runs.partition_point(|run| run.0 < correction.source);
+                let matching = column_runs[first..]
+                    .iter()
+                    .take_while(|run| run.0 == correction.source);
+                let (top, height) = (
+                    panel * self.stride + correction.rows.start,
+                    correction.rows.len(),
+                );
+                for j in matching.flat_map(|run| run.1.clone()) {
+                    let values =
+                        &correction.entries[columns[j].index % self.stride * height..][..height];
+                    for (entry, row) in entries[j * rows.len() + run.start..]
+                        .iter_mut()
+                        .zip(&rows[run.clone()])
+                    {
+                        if let Some(value) = values.get(row.index.wrapping_sub(top)) {
+                            *entry += row.weight * columns[j].weight * value;
+                        }
+                    }
+                }
+            }
+        }
+        block
+    }
+
+    /// Each run of consecutive lines on one panel, with that panel.
+    fn runs(&self, lines: &[Line]) -> Vec<(usize, Range<usize>)> {
+        let mut end = 0;
+        let runs = lines.chunk_by(|a, b| a.index / self.stride == b.index / self.stride);
+        runs.map(|run| {
+            end += run.len();
+            (run[0].index / self.stride, end - run.len()..end)
+        })
+        .collect()
+    }
+}
+
+/// The rows or columns at `lines`, with their weights.
+pub(super) fn select(sources: &[Source], lines: &[Line]) -> Vec<Source> {
+    let weighted = |line: &Line| (sources[line.index].0, sources[line.index].1 * line.weight);
+    lines.iter().map(weighted).collect()
+}
+
+/// The entries of border rows or columns at `lines`, one border a row.
+pub(super) fn constraint_entries(constraints: &[&[f64]], lines: &[Line]) -> Array2<f64> {
+    Array2::from_shape_fn((constraints.len(), lines.len()), |(constraint, j)| {
+        constraints[constraint][lines[j].index] * lines[j].weight
+    })
+}

@@ -1,0 +1,235 @@
+//! Chooses, for each cluster, the few rows and columns through which it meets all the others.
+//!
+//! This is recursive skeletonisation with proxy circles (Martinsson and Rokhlin, 2005). Whatever
+//! lies beyond a circle round the cluster is stood in for by points on that circle, so that each
+//! choice looks only at the cluster's neighbours.
+
+use std::f64::consts::TAU;
+
+use ndarray::{Array2, ArrayView2, Axis, s};
+use num_complex::Complex64;
+use rayon::prelude::*;
+use sgn_dense::Interpolation;
+use sgn_fmm::Point;
+
+use crate::linear::fast::clusters::{Cluster, Clusters, distance};
+use crate::linear::fast::matrix::{Line, Matrix, constraint_entries, select};
+use crate::nystrom::fmm_kernel::{Kernel, Source, force};
+
+/// The radius of the proxy circle, in radii of the cluster.
+const PROXY_RADIUS: f64 = 1.75;
+
+/// Rows and columns of the matrix.
+#[derive(Clone, Default)]
+pub(super) struct Lines {
+    pub rows: Vec<Line>,
+    pub columns: Vec<Line>,
+}
+
+/// A cluster's skeleton, chosen among its candidates: its children's skeletons, or all of a leaf.
+#[derive(Default)]
+pub(super) struct Skeleton {
+    pub lines: Lines,
+    /// Gives a field from outside at the candidate rows, from its values at the skeleton's.
+    pub incoming: Array2<f64>,
+    /// Gives strengths of the skeleton's columns that look, from outside, like the candidates'.
+    pub outgoing: Array2<f64>,
+}
+
+/// Every row and column of a leaf.
+pub(super) fn leaf_lines(matrix: &Matrix, clusters: &Clusters, leaf: &Cluster) -> Vec<Line> {
+    let panels = clusters.order[leaf.places.clone()].iter();
+    let indices = panels.flat_map(|&panel| matrix.lines(panel));
+    indices.map(|index| Line { index, weight: 1.0 }).collect()
+}
+
+/// The skeleton of each cluster. That of the root has the borders in the place of its outside.
+pub(super) fn skeletons(matrix: &Matrix, clusters: &Clusters, tolerance: f64) -> Vec<Skeleton> {
+    let whole = |cluster: &Cluster| {
+        cluster.children.is_none().then(|| {
+            let rows = leaf_lines(matrix, clusters, cluster);
+            Lines {
+                columns: rows.clone(),
+                rows,
+            }
+        })
+    };
+    let active = clusters.list.iter().map(whole).collect();
+    let mut stage = Stage {
+        matrix,
+        clusters,
+        tolerance,
+        active,
+    };
+    let mut skeletons: Vec<_> = clusters.list.iter().map(|_| Skeleton::default()).collect();
+    let root = clusters.root();
+    for height in 0..clusters.list[root].height {
+        let due: Vec<_> = (0..root)
+            .filter(|&index| clusters.list[index].height == height)
+            .collect();
+        let chosen: Vec<_> = due.par_iter().map(|&index| stage.compress(index)).collect();
+        for (index, skeleton) in due.into_iter().zip(chosen) {
+            stage.active[index] = Some(skeleton.lines.clone());
+            skeletons[index] = skeleton;
+        }
+    }
+    let lines = stage.candidates(root);
+    skeletons[root].incoming =
+        constraint_entries(&matrix.constraint_columns, &lines.rows).reversed_axes();
+    skeletons[root].outgoing = constraint_entries(&matrix.constraint_rows, &lines.columns);
+    skeletons
+}
+
+struct Stage<'a> {
+    matrix: &'a Matrix<'a>,
+    clusters: &'a Clusters,
+    tolerance: f64,
+    /// The lines that now stand for each cluster; `None` where its children's still do.
+    active: Vec<Option<Lines>>,
+}
+
+impl Stage<'_> {
+    fn candidates(&self, index: usize) -> Lines {
+        let parts = self.clusters.list[index]
+            .children
+            .map_or(vec![index], Vec::from);
+        let mut all = Lines::default();
+        for lines in parts.iter().filter_map(|&part| self.active[part].as_ref()) {
+            all.rows.extend(&lines.rows);
+            all.columns.extend(&lines.columns);
+        }
+        all
+    }
+
+    /// The active lines outside a cluster for which its proxies cannot stand.
+    fn neighbours(&self, index: usize) -> Lines {
+        let (matrix, clusters) = (self.matrix, self.clusters);
+        let own = &clusters.list[index];
+        let reach = PROXY_RADIUS * own.radius;
+        let is_near = |line: &&Line| {
+            let place = clusters.places[line.index / matrix.stride];
+            distance(matrix.position(line.index), own.centre) < reach
+                || own.linked.binary_search(&place).is_ok()
+        };
+        let mut near = Lines::default();
+        let mut pending = vec![clusters.root()];
+        while let Some(next) = pending.pop() {
+            let other = &clusters.list[next];
+            let first = own
+                .linked
+                .partition_point(|&place| place < other.places.start);
+            let linked = own
+                .linked
+                .get(first)
+                .is_some_and(|&place| place < other.places.end);
+            if next == index
+                || !(linked || distance(own.centre, other.centre) < reach + other.radius)
+            {
+                continue;
+            }
+            if let Some(lines) = &self.active[next] {
+                near.rows.extend(lines.rows.iter().filter(is_near));
+                near.columns.extend(lines.columns.iter().filter(is_near));
+            } else {
+                pending.extend(other.children.into_iter().flatten());
+            }
+        }
+        near
+    }
+
+    fn compress(&self, index: usize) -> Skeleton {
+        let matrix = self.matrix;
+        let cluster = &self.clusters.list[index];
+        let (own, near) = (self.candidates(index), self.neighbours(index));
+        let proxies = Proxies::new(cluster, matrix.kernel.kappa(), self.tolerance);
+        let columns = || {
+            let near = matrix.block(&near.rows, &own.columns);
+            let far = proxies.work(&select(&matrix.columns, &own.columns), proxies.gain);
+            let constraints = constraint_entries(&matrix.constraint_rows, &own.columns);
+            self.choose(&own.columns, near.view(), far.view(), constraints)
+        };
+        let rows = || {
+            let near = matrix.block(&own.rows, &near.columns);
+            let far = proxies.work(
+                &select(&matrix.rows, &own.rows),
+                1.0 / (cluster.unknowns as f64 * proxies.forces.len() as f64 / 2.0).sqrt(),
+            );
+            let constraints = constraint_entries(&matrix.constraint_columns, &own.rows);
+            self.choose(&own.rows, near.t(), far.view(), constraints)
+        };
+        let ((rows, incoming), (columns, outgoing)) = rayon::join(rows, columns);
+        Skeleton {
+            lines: Lines { rows, columns },
+            incoming: incoming.reversed_axes(),
+            outgoing,
+        }
+    }
+
+    /// Picks among `lines`, which are the columns of the three matrices.
+    fn choose(
+        &self,
+        lines: &[Line],
+        near: ArrayView2<f64>,
+        far: ArrayView2<f64>,
+        mut constraints: Array2<f64>,
+    ) -> (Vec<Line>, Array2<f64>) {
+        for mut constraint in constraints.rows_mut() {
+            constraint /= constraint.dot(&constraint).sqrt().max(f64::MIN_POSITIVE);
+        }
+        let Interpolation {
+            skeleton,
+            mut weights,
+            ..
+        } = Interpolation::new(
+            &[near.view(), far.view(), constraints.view()],
+            self.tolerance,
+        );
+        // A kept line stands for many. Its weight says how many, so that the tolerance keeps its
+        // meaning higher in the tree.
+        let mut kept = Vec::with_capacity(skeleton.len());
+        let norms = weights
+            .fold_axis(Axis(1), 0.0, |sum, x| sum + x * x)
+            .mapv(f64::sqrt);
+        weights /= &norms.slice(s![.., ndarray::NewAxis]);
+        for (place, norm) in skeleton.into_iter().zip(norms) {
+            let weight = lines[place].weight * norm;
+            kept.push(Line {
+                weight,
+                ..lines[place]
+            });
+        }
+        (kept, weights)
+    }
+}
+
+/// Points on a circle: displacements there fix the field outside, and forces there can make any
+/// field inside.
+struct Proxies {
+    kernel: Kernel,
+    forces: Vec<Source>,
+    gain: f64,
+}
+
+impl Proxies {
+    fn new(cluster: &Cluster, kappa: f64, tolerance: f64) -> Self {
+        let radius = PROXY_RADIUS * cluster.radius;
+        // Two points for each harmonic that can matter.
+        let count = 2 * (4 + (-tolerance.ln() / PROXY_RADIUS.ln()) as usize);
+        let forces = (0..count).flat_map(|point| {
+            let offset = Complex64::from_polar(radius, TAU * point as f64 / count as f64);
+            [Complex64::ONE, Complex64::I]
+                .map(|unit| (Point::new(cluster.centre, offset), force(unit)))
+        });
+        let gain = (cluster.unknowns as f64 / count as f64).sqrt();
+        // With ln(r/4R) a net force always shows on the circle, and can always shift the inside.
+        Self {
+            kernel: Kernel::new(kappa, 4.0 * radius, false),
+            forces: forces.collect(),
+            gain,
+        }
+    }
+
+    fn work(&self, sources: &[Source], gain: f64) -> Array2<f64> {
+        self.kernel.matrix(&self.forces, sources) * gain
+    }
+}

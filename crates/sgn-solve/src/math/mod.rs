@@ -1,0 +1,8 @@
+//! Arithmetic that knows no elasticity.
+//!
+//! May use: no other folder.
+
+pub(crate) mod blas;
+pub(crate) mod pseudo_random;
+pub(crate) mod rigid;
+pub(crate) mod vector;

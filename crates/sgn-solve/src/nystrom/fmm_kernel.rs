@@ -1,0 +1,138 @@
+//! The plain rule between nodes, in the terms of the multipole method.
+//!
+//! Each row and each unknown is a point source, and a plain entry is the work that the two do on
+//! one another: a row that measures displacement is a force, and one that measures traction is a
+//! dipole.
+
+use std::f64::consts::TAU;
+
+use elasto_kernels::Position;
+use ndarray::{Array2, ShapeBuilder};
+use num_complex::Complex64;
+use rayon::prelude::*;
+use sgn_fmm::{DisplacementSource, Plan, Point, StressSource, displacement_matrix};
+
+use crate::math::vector::{along, point};
+
+/// What one row or unknown is, and where.
+pub(crate) type Source = (Point, DisplacementSource);
+
+/// A source with only the strength of the logarithm. As a row, it measures along `direction`.
+pub(crate) fn force(direction: Complex64) -> DisplacementSource {
+    DisplacementSource::new(direction, Complex64::ZERO, Complex64::ZERO)
+}
+
+fn direction(source: &DisplacementSource) -> Complex64 {
+    source.strengths()[0]
+}
+
+/// The same point, to all its digits.
+pub(crate) fn exactly(position: Position) -> Point {
+    let rounded = position.rounded();
+    Point::new(rounded, position - Position::from(point(rounded)))
+}
+
+/// The point kernel, `U + constant × a` in the terms of [`DisplacementSource`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Kernel {
+    kappa: f64,
+    constant: f64,
+    /// Whether the rows are dipoles and the unknowns forces. Otherwise the rows are forces.
+    adjoint: bool,
+}
+
+impl Kernel {
+    /// The kernel whose logarithm is `ln(r / length)`.
+    pub fn new(kappa: f64, length: f64, adjoint: bool) -> Self {
+        Self {
+            kappa,
+            constant: -2.0 * kappa * length.ln(),
+            adjoint,
+        }
+    }
+
+    pub fn kappa(&self) -> f64 {
+        self.kappa
+    }
+
+    /// The single layer of a force `density`.
+    pub fn single(&self, density: Complex64) -> DisplacementSource {
+        force(density / (-TAU * (self.kappa + 1.0)))
+    }
+
+    /// The double layer of `density` on the panel of boundary `step`.
+    pub fn double(&self, density: Complex64, step: Complex64) -> DisplacementSource {
+        let step = step / (TAU * (self.kappa + 1.0));
+        let turning = 2.0 * (density.conj() * step).im;
+        DisplacementSource::new(
+            Complex64::ZERO,
+            -Complex64::I * density * step,
+            turning.into(),
+        )
+    }
+
+    /// The displacement that the constant in the logarithm adds everywhere.
+    pub fn shift(&self, sources: &[DisplacementSource]) -> Complex64 {
+        self.constant * sources.iter().map(direction).sum::<Complex64>()
+    }
+
+    /// The plain entries, stored by columns.
+    pub fn matrix(&self, rows: &[Source], columns: &[Source]) -> Array2<f64> {
+        let (forces, sources) = if self.adjoint {
+            (columns, rows)
+        } else {
+            (rows, columns)
+        };
+        let targets: Vec<_> = forces
+            .iter()
+            .map(|(at, force)| (*at, direction(force)))
+            .collect();
+        let mut entries = displacement_matrix(self.kappa, &targets, sources);
+        for (column, (_, source)) in entries.chunks_mut(targets.len().max(1)).zip(sources) {
+            let shift = self.constant * direction(source);
+            if shift != Complex64::ZERO {
+                for (entry, (_, direction)) in column.iter_mut().zip(&targets) {
+                    *entry += along(*direction, shift);
+                }
+            }
+        }
+        let shape = (rows.len(), columns.len()).f();
+        if self.adjoint {
+            return Array2::from_shape_fn(shape, |(i, j)| entries[i * columns.len() + j]);
+        }
+        Array2::from_shape_vec(shape, entries).expect("there is an entry for each pair")
+    }
+
+    /// The plain entries times `x`, for the nodes of `plan`.
+    pub fn sums(&self, plan: &Plan, rows: &[Source], columns: &[Source], x: &[f64]) -> Vec<f64> {
+        const FITS: &str = "the plan has the matrix's nodes";
+        let pairs = columns
+            .par_chunks_exact(2)
+            .zip(x.par_chunks_exact(2))
+            .with_min_len(PIECE);
+        let strengths = pairs.map(|(pair, x)| pair[0].1 * x[0] + pair[1].1 * x[1]);
+        let rows = rows
+            .par_iter()
+            .map(|row| &row.1)
+            .enumerate()
+            .with_min_len(PIECE);
+        if self.adjoint {
+            let pole = |force| StressSource::new(force, -self.kappa * force);
+            let poles: Vec<_> = strengths.map(|source| pole(direction(&source))).collect();
+            let sums = plan.stress(&poles).expect(FITS);
+            let work = |(row, dipole): (usize, &DisplacementSource)| {
+                let [_, b, c] = dipole.strengths();
+                -along(b, sums[row / 2].q) - along(c, sums[row / 2].p)
+            };
+            return rows.map(work).collect();
+        }
+        let strengths: Vec<_> = strengths.collect();
+        let shift = self.shift(&strengths);
+        let sums = plan.displacement(self.kappa, &strengths).expect(FITS);
+        rows.map(|(row, force)| along(direction(force), sums[row / 2] + shift))
+            .collect()
+    }
+}
+
+/// Vectors are worked on in panels of this length, which stay in cache and add up in a fixed order.
+pub(crate) const PIECE: usize = 4096;

@@ -1,0 +1,220 @@
+//! The blocks of `A x + B f = particular`, for the unknowns `x` and the data `f`.
+//!
+//! | Formulation | Equation | Field |
+//! |---|---|---|
+//! | direct | `(½ + K) u − S τ = u∞` | `S τ − D u` |
+//! | double layer | `(K − ½) x + u = u∞` | `−D x` |
+//! | single layer | `(K* + ½) x − τ = −τ∞` | `S x` |
+//!
+//! A force density `τ` is the traction over `2μ`, times the panel's speed. So it is a length, as
+//! `u` is, and every block is the same at every scale but for the constant in the logarithm.
+
+use elasto_kernels::{Cloud, Kernels, Layer, NearField, Position, Side, Source, Weights};
+use num_complex::Complex64;
+
+use crate::Formulation;
+use crate::math::vector::length;
+use crate::nystrom::element::Element;
+use crate::nystrom::formulation::Term;
+
+/// The rows of a block: the nodes of some elements.
+pub(crate) struct Targets<'a> {
+    elements: &'a [Element],
+    cloud: Cloud,
+}
+
+impl<'a> Targets<'a> {
+    pub fn new(elements: &'a [Element]) -> Self {
+        let mut cloud = Cloud::default();
+        for Element { patch, frames, .. } in elements {
+            for ((&node, &velocity), &frame) in
+                patch.nodes().iter().zip(patch.velocities()).zip(frames)
+            {
+                cloud.push(node, velocity, frame);
+            }
+        }
+        Self { elements, cloud }
+    }
+
+    pub fn rows(&self) -> usize {
+        2 * self.cloud.count()
+    }
+}
+
+/// Whether `target` is within `reach` of the patch with these ends, as [`NearField::reach`] means it.
+pub(crate) fn is_within(ends: [Position; 2], reach: f64, target: Position) -> bool {
+    length(target - ends[0]) + length(target - ends[1]) < reach
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Operator {
+    pub formulation: Formulation,
+    pub kernels: Kernels,
+    /// The `ℓ` of the logarithm.
+    pub length: f64,
+    /// The error allowed in the quadrature.
+    pub accuracy: f64,
+    pub plain_across_corners: bool,
+}
+
+impl Operator {
+    pub fn near_field(&self) -> NearField {
+        NearField::new(self.length, self.accuracy)
+    }
+
+    /// The terms of each component of an element.
+    pub fn terms(&self, element: &Element) -> [[Term; 2]; 2] {
+        element
+            .restraint
+            .held
+            .map(|held| self.formulation.terms(held))
+    }
+
+    /// Writes the columns of `source` in `A` and in `B`, whichever are given, one after another.
+    /// An element is its own target only if it is the very same value.
+    pub fn fill(
+        &self,
+        targets: &Targets,
+        source: &Element,
+        near: &mut NearField,
+        mut blocks: [Option<&mut [f64]>; 2],
+    ) {
+        self.fill_plain(targets, source, &mut blocks);
+        let (ends, reach) = (source.patch.ends(), near.reach(&source.patch));
+        let mut row = 0;
+        for target in targets.elements {
+            let first = row;
+            row += 2 * target.count();
+            let margin = 2.2 * length(target.patch.chord());
+            if !is_within(ends, reach + margin, target.patch.ends()[0])
+                || self.stays_plain(target, source)
+            {
+                continue;
+            }
+            let is_own = std::ptr::eq(target, source);
+            for (node, &position) in target.patch.nodes().iter().enumerate() {
+                if is_own || is_within(ends, reach, position) {
+                    let side = if is_own { Side::Node(node) } else { Side::Left };
+                    let weights = near.weights(&source.patch, position, side);
+                    let place = Row {
+                        element: target,
+                        node,
+                        index: first + 2 * node,
+                        height: targets.rows(),
+                        is_own,
+                    };
+                    self.fill_row(&place, source, weights, &mut blocks);
+                }
+            }
+        }
+    }
+
+    fn stays_plain(&self, target: &Element, source: &Element) -> bool {
+        let apart = || {
+            target
+                .panel
+                .station(0.0)
+                .after(source.panel.station(0.0))
+                .abs()
+        };
+        self.plain_across_corners && (target.panel.edge() != source.panel.edge() || apart() > 0.5)
+    }
+
+    fn fill_plain(
+        &self,
+        targets: &Targets,
+        source: &Element,
+        blocks: &mut [Option<&mut [f64]>; 2],
+    ) {
+        let (height, terms) = (targets.rows(), self.terms(source));
+        let mut spare = vec![
+            0.0;
+            if source.restraint.is_mixed() {
+                height
+            } else {
+                0
+            }
+        ];
+        for node in 0..source.count() {
+            let mut columns = blocks.each_mut().map(|block| {
+                let pair = block
+                    .as_deref_mut()
+                    .map(|block| block[2 * node * height..][..2 * height].split_at_mut(height));
+                pair.map_or([None, None], |(first, second)| [Some(first), Some(second)])
+            });
+            let point = Source::new(
+                source.patch.nodes()[node],
+                source.patch.velocities()[node],
+                source.weight(node),
+            );
+            for (part, term) in terms[0].iter().enumerate() {
+                // The second component has this layer in the same matrix, or else in the other.
+                let second = if terms[1][part].layer == term.layer {
+                    part
+                } else {
+                    1 - part
+                };
+                let pair = match (columns[part][0].take(), columns[second][1].take()) {
+                    (Some(first), Some(second)) => [first, second],
+                    (Some(first), None) => [first, &mut spare[..]],
+                    (None, Some(second)) => [&mut spare[..], second],
+                    (None, None) => continue,
+                };
+                let densities = [0, 1].map(|component| source.axis(node, component) * term.sign);
+                match term.layer {
+                    Some(layer) => targets.cloud.columns(
+                        &self.kernels,
+                        layer,
+                        self.length,
+                        &point,
+                        densities,
+                        pair,
+                    ),
+                    None => pair.into_iter().for_each(|column| column.fill(0.0)),
+                }
+            }
+        }
+    }
+
+    fn fill_row(
+        &self,
+        row: &Row,
+        source: &Element,
+        weights: &[Weights],
+        blocks: &mut [Option<&mut [f64]>; 2],
+    ) {
+        let turn = row.element.frames[row.node].conj();
+        let velocity = row.element.patch.velocities()[row.node];
+        for (component, terms) in self.terms(source).into_iter().enumerate() {
+            for (block, term) in blocks.iter_mut().zip(terms) {
+                let Some(block) = block else { continue };
+                let start = |node: usize| (2 * node + component) * row.height + row.index;
+                for (node, weights) in weights.iter().enumerate() {
+                    let map = match term.layer {
+                        Some(Layer::Single) => self.kernels.single(weights),
+                        Some(Layer::Double) => self
+                            .kernels
+                            .double(weights, source.patch.velocities()[node]),
+                        Some(_) => self.kernels.adjoint(weights, velocity),
+                        None => break,
+                    };
+                    let entry: Complex64 =
+                        turn * map.apply(source.axis(node, component) * term.sign);
+                    block[start(node)..][..2].copy_from_slice(&[entry.re, entry.im]);
+                }
+                if row.is_own {
+                    block[start(row.node) + component] += term.diagonal;
+                }
+            }
+        }
+    }
+}
+
+/// The two rows of one target node in a block.
+struct Row<'a> {
+    element: &'a Element,
+    node: usize,
+    index: usize,
+    height: usize,
+    is_own: bool,
+}

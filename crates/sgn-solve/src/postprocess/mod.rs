@@ -1,0 +1,8 @@
+//! Results that are derived from the field.
+//!
+//! In: the densities. Out: energy, reactions, notch factors and the peak stress.
+//! May use: the folders up to `estimate`.
+
+pub(crate) mod intensity_factors;
+pub(crate) mod peak_stress;
+pub(crate) mod totals;

@@ -1,0 +1,129 @@
+//! The exponents of a corner: those of the elastic field, and those that the equation adds.
+
+use std::f64::consts::TAU;
+
+use corner_spectra::{Exponent, MAX_REAL_LIMIT, wedge_exponents};
+use num_complex::Complex64;
+use sgn_mesh::{End, Region, Zone};
+
+use crate::api::condition::Restraint;
+use crate::math::vector::complex;
+use crate::{Error, Formulation};
+
+/// Exponents this near 0 or 1 come from the rounding of an angle.
+const ROUNDING: f64 = 1e-9;
+
+/// What the exponents of a corner depend on. The first support is on the edge that leaves it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Opening {
+    angle: f64,
+    supports: [corner_spectra::Support; 2],
+}
+
+impl Opening {
+    /// The corner at the start of `edge`.
+    pub fn new(region: &Region, restraints: &[Restraint], edge: usize) -> Self {
+        let sides = [(edge, End::Start), (region.previous(edge), Zone::ENDS[0])];
+        let supports = sides.map(|(edge, end)| {
+            let velocity = complex(region.edges()[edge].curve().velocity_from(end, 0.0));
+            let restraint = restraints[edge];
+            match restraint.held {
+                [true, true] => corner_spectra::Support::Clamped,
+                [false, false] => corner_spectra::Support::Free,
+                [true, false] if !restraint.is_cartesian => corner_spectra::Support::Roller,
+                [first, _] => {
+                    let fixed = restraint.axes(velocity)[usize::from(!first)] * velocity.conj();
+                    corner_spectra::Support::Sliding {
+                        fixed: (fixed.im / fixed.re).atan(),
+                    }
+                }
+            }
+        });
+        Self {
+            angle: region.angle(edge),
+            supports,
+        }
+    }
+
+    /// Equal for openings that are the same to rounding.
+    pub fn key(&self) -> [i64; 3] {
+        let [first, second] = self.supports.map(|support| match support {
+            corner_spectra::Support::Sliding { fixed } => fixed,
+            corner_spectra::Support::Free => 4.0,
+            corner_spectra::Support::Clamped => 5.0,
+            _ => 6.0,
+        });
+        [self.angle, first, second].map(|value| (value * 1e15).round() as i64)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Wedge {
+    /// The singular exponents of the displacement if there are any, or else the first.
+    pub physical: Vec<Exponent>,
+    /// The exponents up to 2 of the wedge outside the body, which the density can hold too.
+    pub outside: Vec<Exponent>,
+}
+
+impl Wedge {
+    pub fn new(opening: Opening, kappa: f64, formulation: Formulation) -> Result<Self, Error> {
+        let exponents = |angle, supports, most| match wedge_exponents(angle, kappa, supports, most)
+        {
+            Ok(found) => Ok(found
+                .into_iter()
+                .filter(|z: &Exponent| !z.rigid && z.value.re > ROUNDING)
+                .collect::<Vec<_>>()),
+            Err(error) => Err(Error::Breakdown {
+                reason: error.to_string(),
+            }),
+        };
+        // The first exponent of a narrow free wedge is 4.21 over its angle.
+        let most = (1.0 + 4.6 / opening.angle).min(MAX_REAL_LIMIT);
+        let mut physical = exponents(opening.angle, opening.supports, most)?;
+        physical.truncate(
+            physical
+                .iter()
+                .filter(|z| is_singular(z.value))
+                .count()
+                .max(1),
+        );
+        let support = match formulation {
+            Formulation::DoubleLayer => corner_spectra::Support::Free,
+            _ => corner_spectra::Support::Clamped,
+        };
+        Ok(Self {
+            physical,
+            outside: exponents(TAU - opening.angle, [support; 2], 2.0)?,
+        })
+    }
+
+    pub fn is_singular(&self) -> bool {
+        self.physical.first().is_some_and(|z| is_singular(z.value))
+    }
+
+    /// The power, at most 1, with which the displacement varies near the vertex.
+    pub fn physical_power(&self) -> f64 {
+        self.physical.first().map_or(1.0, |z| z.value.re.min(1.0))
+    }
+
+    /// The least power, at most 1, that the density can hold.
+    pub fn least_power(&self) -> f64 {
+        self.outside
+            .first()
+            .map_or(1.0, |z| z.value.re)
+            .min(self.physical_power())
+    }
+
+    /// The exponents for the Legendre-tail indicator.
+    pub fn exponents(&self) -> Vec<Complex64> {
+        self.physical
+            .iter()
+            .chain(&self.outside)
+            .map(|z| z.value)
+            .collect()
+    }
+}
+
+fn is_singular(exponent: Complex64) -> bool {
+    exponent.re < 1.0 - ROUNDING
+}

@@ -1,0 +1,380 @@
+//! The prescribed values of one load case: their size, their faults, and how well a panel holds them.
+
+use legendre_quad::Rule;
+use num_complex::Complex64;
+use sgn_mesh::{End, Panel, Station, interpolation_error};
+
+use crate::math::rigid::{PointConstraint, Rigid, fit};
+use crate::math::vector::{along, complex, length, point};
+use crate::nystrom::element::position;
+use crate::{BoundaryPoint, Error, Problem, Value};
+
+/// The samples that are shared among the edges with varying data, and the range for one edge.
+const SAMPLES: (usize, usize, usize) = (8192, 128, 1024);
+
+/// A displacement, and a traction over `2μ`.
+pub(crate) type Pair = [Complex64; 2];
+
+#[derive(Clone, Debug)]
+pub(crate) struct LoadCase {
+    pub problem: Problem,
+    /// Evenly spaced values on each edge where they vary, ends included. They show what is too
+    /// narrow for a panel's nodes.
+    scans: Vec<Vec<Pair>>,
+    /// The size of the displacements and of the tractions over `2μ`.
+    pub scales: [f64; 2],
+}
+
+impl LoadCase {
+    /// Checks that the data are finite and that the displacement is continuous.
+    pub fn new(problem: &Problem, tolerance: f64) -> Result<Self, Error> {
+        let mut data = Self {
+            problem: problem.clone(),
+            scans: Vec::new(),
+            scales: [0.0; 2],
+        };
+        let conditions = problem.conditions();
+        let varying = conditions
+            .iter()
+            .filter(|condition| !condition.is_constant())
+            .count();
+        let intervals = (SAMPLES.0 / varying.max(1))
+            .next_power_of_two()
+            .clamp(SAMPLES.1, SAMPLES.2);
+        let mut largest = [0.0_f64; 2];
+        for (edge, condition) in conditions.iter().enumerate() {
+            let count = if condition.is_constant() {
+                3
+            } else {
+                intervals
+            };
+            let stations =
+                (0..=count).map(|index| Station::new(End::Start, index as f64 / count as f64));
+            let stations = stations.take_while(|_| !condition.is_homogeneous());
+            let scan = stations
+                .map(|station| data.checked(edge, station))
+                .collect::<Result<Vec<_>, _>>()?;
+            for pair in &scan {
+                largest = [0, 1].map(|part| largest[part].max(pair[part].l1_norm()));
+            }
+            data.scans.push(if condition.is_constant() {
+                Vec::new()
+            } else {
+                scan
+            });
+        }
+        // Either kind may be no more than the rounding of a zero, beside the other.
+        let size = problem.region().size();
+        let far = problem
+            .far_field()
+            .unwrap_or_default()
+            .map(f64::abs)
+            .iter()
+            .sum::<f64>()
+            / (2.0 * problem.material().mu());
+        let strain = largest[1].max(far);
+        data.scales = [
+            largest[0].max(1e-2 * strain * size),
+            strain.max(1e-2 * largest[0] / size),
+        ];
+        if let Some(scale) = data
+            .scales
+            .into_iter()
+            .find(|&scale| scale != 0.0 && !(1e-130..1e130).contains(&scale))
+        {
+            let reason = format!(
+                "the displacements or strains are of order {scale:.0e}, whose square is out of range"
+            );
+            return Err(Error::Breakdown { reason });
+        }
+        let jump = (0.3 * tolerance).clamp(1e-13, 1e-7) * data.scales[0];
+        for edge in 0..conditions.len() {
+            data.check_interior(edge, jump)?;
+            data.check_vertex(edge, jump)?;
+        }
+        Ok(data)
+    }
+
+    pub fn is_zero_on(&self, edge: usize) -> bool {
+        self.problem.conditions()[edge].is_homogeneous()
+    }
+
+    /// Evenly spaced values from end to end of an edge on which they vary.
+    pub fn scan(&self, edge: usize) -> &[Pair] {
+        &self.scans[edge]
+    }
+
+    pub fn varies_on(&self, edge: usize) -> bool {
+        !self.scans[edge].is_empty()
+    }
+
+    /// Whether varying data fail to run smoothly through the start of `edge`, where the curve and
+    /// the condition both carry on. No panel reaches across to see it.
+    pub fn breaks_at(&self, edge: usize) -> bool {
+        if !self.varies_on(edge) {
+            return false;
+        }
+        let (region, rule) = (self.problem.region(), Rule::of(24));
+        let sides = [(region.previous(edge), End::Finish), (edge, End::Start)];
+        let speeds = sides.map(|(edge, end)| {
+            length(complex(
+                region.edges()[edge].curve().velocity_from(end, 0.0),
+            ))
+        });
+        let reach = 0.01 * speeds[0].min(speeds[1]);
+        let value = |s: &f64| {
+            let side = usize::from(*s > 0.0);
+            self.at(
+                sides[side].0,
+                Station::new(sides[side].1, s.abs() * reach / speeds[side]),
+            )
+        };
+        let pairs: Vec<Pair> = rule.nodes().iter().map(value).collect();
+        (0..2).any(|part| {
+            let values: Vec<Complex64> = pairs.iter().map(|pair| pair[part]).collect();
+            interpolation_error(rule, &values) > self.least_step(edge) * self.scales[part]
+        })
+    }
+
+    pub fn place(&self, edge: usize, station: Station) -> BoundaryPoint {
+        let region = self.problem.region();
+        let velocity = complex(
+            region.edges()[edge]
+                .curve()
+                .velocity_from(station.end(), station.distance()),
+        );
+        let normal = velocity * Complex64::new(0.0, -length(velocity).recip());
+        BoundaryPoint::new(
+            point(position(region, edge, station).rounded()),
+            point(normal),
+        )
+    }
+
+    pub fn at(&self, edge: usize, station: Station) -> Pair {
+        let [displacement, traction] =
+            self.problem.conditions()[edge].prescribed(self.place(edge, station));
+        [
+            displacement,
+            traction / (2.0 * self.problem.material().mu()),
+        ]
+    }
+
+    pub fn checked(&self, edge: usize, station: Station) -> Result<Pair, Error> {
+        let pair = self.at(edge, station);
+        if pair.iter().all(|value| value.is_finite()) {
+            Ok(pair)
+        } else {
+            Err(self.not_finite(edge, station))
+        }
+    }
+
+    /// Blames the value that is least finite at a place.
+    fn not_finite(&self, edge: usize, station: Station) -> Error {
+        let place = self.place(edge, station);
+        let values = self.problem.conditions()[edge].values();
+        let worst = values
+            .into_iter()
+            .max_by(|a, b| a.at(place).abs().total_cmp(&b.at(place).abs()));
+        let (label, description) = (
+            worst.map(Value::to_string).unwrap_or_default(),
+            self.problem.region().describe(edge),
+        );
+        Error::NotFinite {
+            label,
+            edge,
+            description,
+            at: [place.x, place.y],
+        }
+    }
+
+    /// Closes in on the sharpest bend of each quantity, which tells a pole or a jump from a kink.
+    fn check_interior(&self, edge: usize, jump: f64) -> Result<(), Error> {
+        let scan = &self.scans[edge];
+        for part in (0..2).filter(|_| !scan.is_empty()) {
+            let sharpest = |values: &[Pair]| {
+                let bends = values.windows(3).map(|three| {
+                    (three[0][part] + three[2][part] - 2.0 * three[1][part]).l1_norm()
+                });
+                bends.enumerate().fold((0, 0.0), |best, (index, bend)| {
+                    if bend > best.1 {
+                        (index + 1, bend)
+                    } else {
+                        best
+                    }
+                })
+            };
+            let mut step = ((scan.len() - 1) as f64).recip();
+            let (index, mut bend) = sharpest(scan);
+            let (mut middle, mut heights) = (index as f64 * step, Vec::new());
+            let floor = if part == 0 {
+                jump
+            } else {
+                1e-9 * self.scales[1]
+            };
+            while bend > floor && step > self.least_step(edge) {
+                step *= 0.5;
+                let first = (middle - 3.0 * step).clamp(0.0, 1.0 - 6.0 * step);
+                let stations =
+                    (0..7).map(|index| Station::new(End::Start, first + f64::from(index) * step));
+                let window = stations
+                    .map(|station| self.checked(edge, station))
+                    .collect::<Result<Vec<_>, _>>()?;
+                let (index, sharper) = sharpest(&window);
+                (middle, bend) = (first + index as f64 * step, sharper);
+                heights.push((
+                    window
+                        .iter()
+                        .map(|pair| pair[part].l1_norm())
+                        .fold(0.0, f64::max),
+                    bend,
+                ));
+            }
+            let [
+                ..,
+                (earlier, earlier_bend),
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                (height, _),
+            ] = heights[..]
+            else {
+                continue;
+            };
+            let station = Station::new(End::Start, middle);
+            if bend > floor && bend > 0.3 * earlier_bend && bend > 1e-7 * self.scales[part] {
+                if height > 1.05 * earlier {
+                    return Err(self.not_finite(edge, station));
+                } else if part == 0 {
+                    let place = self.place(edge, station);
+                    return Err(Error::DisplacementJump {
+                        edge,
+                        at: [place.x, place.y],
+                        jump: bend,
+                    });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The step along an edge that its coordinates still resolve well.
+    fn least_step(&self, edge: usize) -> f64 {
+        let curve = self.problem.region().edges()[edge].curve();
+        1e-14 * (1.0 + complex(curve.start()).l1_norm() / curve.length())
+    }
+
+    fn check_vertex(&self, edge: usize, allowed: f64) -> Result<(), Error> {
+        let region = self.problem.region();
+        let edges = [region.previous(edge), edge];
+        if edges.iter().all(|&edge| self.is_zero_on(edge)) {
+            return Ok(());
+        }
+        let constraints = self.vertex_constraints(edge);
+        let (best, _) = fit(&Rigid::basis(1.0)[..2], &constraints);
+        let jump = 2.0
+            * constraints
+                .iter()
+                .map(|each| each.misfit(best).abs())
+                .fold(0.0, f64::max);
+        let rounding = edges
+            .map(|edge| self.least_step(edge))
+            .into_iter()
+            .fold(0.0, f64::max)
+            * self.scales[0];
+        if jump > allowed + rounding {
+            return Err(Error::DisplacementJump {
+                edge,
+                at: region.edges()[edge].curve().start(),
+                jump,
+            });
+        }
+        Ok(())
+    }
+
+    /// What the supports prescribe at a place, with offsets from `centre`.
+    pub fn constraints(
+        &self,
+        edge: usize,
+        station: Station,
+        centre: Complex64,
+    ) -> impl Iterator<Item = PointConstraint> {
+        let place = self.place(edge, station);
+        let condition = &self.problem.conditions()[edge];
+        let (offset, displacement) = (
+            Complex64::new(place.x, place.y) - centre,
+            condition.prescribed(place)[0],
+        );
+        let directions = condition
+            .held_directions([place.nx, place.ny])
+            .into_iter()
+            .map(complex);
+        directions.map(move |direction| PointConstraint {
+            offset,
+            direction,
+            value: along(direction, displacement),
+        })
+    }
+
+    /// What the supports on both sides prescribe at the start of `edge`.
+    pub fn vertex_constraints(&self, edge: usize) -> Vec<PointConstraint> {
+        let region = self.problem.region();
+        let vertex = complex(region.edges()[edge].curve().start());
+        let sides = [(region.previous(edge), End::Finish), (edge, End::Start)];
+        sides
+            .into_iter()
+            .flat_map(|(edge, end)| self.constraints(edge, Station::new(end, 0.0), vertex))
+            .collect()
+    }
+
+    /// The relative errors with which polynomials on a panel hold the displacement and the traction.
+    pub fn misfits(&self, rule: &Rule, panel: &Panel) -> [f64; 2] {
+        let (edge, scan) = (panel.edge(), &self.scans[panel.edge()]);
+        if scan.is_empty() {
+            return [0.0; 2];
+        }
+        // Reaching past the ends shows a kink that the outermost nodes would miss.
+        let [first, last] = panel.ends();
+        let beyond = |station: Station, step: f64| {
+            let away = if station.end() == End::Start {
+                step
+            } else {
+                -step
+            };
+            Station::new(station.end(), station.distance() + away * panel.width())
+        };
+        let wider = Panel::new(edge, beyond(first, -0.03), beyond(last, 0.03));
+        let pairs: Vec<Pair> = rule
+            .nodes()
+            .iter()
+            .map(|&s| self.at(edge, wider.station(s)))
+            .collect();
+        let intervals = (scan.len() - 1) as f64;
+        let inside = (first.parameter() * intervals).ceil() as usize
+            ..=(last.parameter() * intervals) as usize;
+        [0, 1].map(|part| {
+            let values: Vec<Complex64> = pairs.iter().map(|pair| pair[part]).collect();
+            let mut error = interpolation_error(rule, &values);
+            if error < 1e-3 * self.scales[part]
+                && scan.iter().any(|pair| pair[part] != Complex64::ZERO)
+            {
+                for index in inside.clone() {
+                    let s = wider.coordinate(Station::new(End::Start, index as f64 / intervals));
+                    error =
+                        error.max(0.3 * length(rule.interpolate(&values, s) - scan[index][part]));
+                }
+            }
+            // What is not finite is refused when the loads are made.
+            if error > 0.0 && error.is_finite() {
+                error / self.scales[part]
+            } else {
+                0.0
+            }
+        })
+    }
+}

@@ -1,0 +1,283 @@
+//! The extra rows and columns that make the system regular.
+//!
+//! | Where | Column | Row |
+//! |---|---|---|
+//! | a bounded body with a free motion | that motion | the density is orthogonal to it |
+//! | an exterior region | the translation at infinity | no net force, or for a free direction as above |
+//! | a hole, nearly incompressible | its normal | the field has no pressure inside it |
+//! | a hole, double layer | a force and a couple inside it | the density has no rigid part on it |
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use elasto_kernels::Position;
+use num_complex::Complex64;
+
+use crate::Formulation;
+use crate::discretization::Discretization;
+use crate::math::blas::dot;
+use crate::math::rigid::Rigid;
+use crate::math::vector::{along, length};
+use crate::nystrom::element::Element;
+use crate::nystrom::formulation::{KNOWN, Quantity, UNKNOWN};
+use crate::setup::checked_problem::CheckedProblem;
+use crate::system::particular_field::{ParticularField, PointSource};
+
+pub(crate) struct Constraint {
+    /// An entry for each row of the nodes.
+    pub column: Vec<f64>,
+    /// An entry for each unknown of the nodes.
+    pub row: Vec<f64>,
+    /// The row's right-hand side in each load case.
+    pub right: Vec<f64>,
+    /// The field of a unit of its unknown.
+    pub field: ParticularField,
+}
+
+/// The constraints of a system, whose entries among themselves are in [`Constraints::corner`].
+pub(crate) struct Constraints {
+    pub list: Vec<Constraint>,
+    /// Entries `(row, column, value)`, counted from the first constraint.
+    pub corner: Vec<(usize, usize, f64)>,
+}
+
+/// How many constraints a system has.
+pub(crate) fn constraint_count(checked: &CheckedProblem) -> usize {
+    let (holes, is_exterior) = (checked.hole_points.len(), checked.region.is_exterior());
+    match checked.options.formulation {
+        Formulation::Direct if is_exterior => holes + 2,
+        Formulation::Direct => holes + checked.free_motions.len(),
+        Formulation::DoubleLayer => 3 * holes + if is_exterior { 2 } else { 0 },
+        Formulation::SingleLayer => {
+            if is_exterior {
+                0
+            } else {
+                3
+            }
+        }
+    }
+}
+
+impl Constraints {
+    /// `known` has the data of each load case.
+    pub fn new(
+        checked: &CheckedProblem,
+        discretization: &Discretization,
+        known: &[&[f64]],
+    ) -> Self {
+        let builder = ConstraintBuilder {
+            checked,
+            discretization,
+            known,
+        };
+        let mut constraints = Self {
+            list: Vec::new(),
+            corner: Vec::new(),
+        };
+        let (formulation, is_exterior) =
+            (checked.options.formulation, checked.region.is_exterior());
+        let all = 0..discretization.elements.len();
+        for &(hole, inside) in &checked.hole_points {
+            let edges = checked.region.loops()[hole].clone();
+            let panels = discretization.mesh.on_edge(edges.start).start
+                ..discretization.mesh.on_edge(edges.end - 1).end;
+            if formulation == Formulation::Direct {
+                constraints
+                    .list
+                    .push(builder.no_pressure(panels, inside.into()));
+            } else {
+                constraints
+                    .list
+                    .extend(builder.point_sources(panels, inside.into()));
+            }
+        }
+        if !is_exterior {
+            for &motion in &checked.free_motions {
+                let column = builder.column(all.clone(), |element, node| {
+                    let vector = motion.at(element.patch.nodes()[node] - checked.centre);
+                    if formulation == Formulation::Direct {
+                        vector
+                    } else {
+                        vector * element.speed(node) / checked.region.size()
+                    }
+                });
+                constraints.list.push(Constraint {
+                    column,
+                    ..builder.orthogonal(all.clone(), motion, checked.centre)
+                });
+            }
+        } else if formulation != Formulation::SingleLayer {
+            let first = checked
+                .free_motions
+                .first()
+                .map_or(Complex64::ONE, |motion| motion.translation);
+            for (index, direction) in [first, first * Complex64::I].into_iter().enumerate() {
+                let motion = Rigid::translation(direction);
+                let row = if index < checked.free_motions.len() {
+                    builder.orthogonal(all.clone(), motion, checked.centre)
+                } else {
+                    builder.row(all.clone(), |_, _| [Complex64::ZERO, direction])
+                };
+                let sources =
+                    constraints
+                        .list
+                        .iter()
+                        .enumerate()
+                        .filter_map(|(column, constraint)| {
+                            Some((column, constraint.field.sources.first()?))
+                        });
+                let forces: Vec<_> = sources
+                    .map(|(column, source)| {
+                        (
+                            constraints.list.len(),
+                            column,
+                            along(direction, source.force),
+                        )
+                    })
+                    .collect();
+                constraints.corner.extend(forces);
+                let field = ParticularField {
+                    rigid: motion,
+                    ..ParticularField::default()
+                };
+                constraints.list.push(builder.with_field(row, field));
+            }
+        }
+        constraints
+    }
+}
+
+struct ConstraintBuilder<'a> {
+    checked: &'a CheckedProblem,
+    discretization: &'a Discretization,
+    known: &'a [&'a [f64]],
+}
+
+impl ConstraintBuilder<'_> {
+    fn entries(
+        &self,
+        panels: Range<usize>,
+        entry: impl Fn(&Element, usize, usize) -> f64,
+    ) -> Vec<f64> {
+        let (stride, mut entries) = (
+            self.discretization.stride(),
+            vec![0.0; self.discretization.unknowns()],
+        );
+        for panel in panels {
+            for index in 0..stride {
+                entries[panel * stride + index] =
+                    entry(&self.discretization.elements[panel], index / 2, index % 2);
+            }
+        }
+        entries
+    }
+
+    fn column(
+        &self,
+        panels: Range<usize>,
+        vector: impl Fn(&Element, usize) -> Complex64,
+    ) -> Vec<f64> {
+        self.entries(panels, |element, node, component| {
+            along(element.axis(node, component), vector(element, node))
+        })
+    }
+
+    /// The row that sums the densities of displacement and force, against the two `vectors`.
+    fn row(
+        &self,
+        panels: Range<usize>,
+        vectors: impl Fn(&Element, usize) -> [Complex64; 2],
+    ) -> Constraint {
+        let formulation = self.checked.options.formulation;
+        let [row, known_row] = [UNKNOWN, KNOWN].map(|part| {
+            self.entries(panels.clone(), |element, node, component| {
+                let term = formulation.terms(element.restraint.held[component])[part];
+                let vector = vectors(element, node)[usize::from(term.quantity == Quantity::Force)];
+                term.layer.map_or(0.0, |_| {
+                    along(element.axis(node, component), vector) * element.weight(node)
+                })
+            })
+        });
+        let right = self
+            .known
+            .iter()
+            .map(|known| -dot(&known_row, known))
+            .collect();
+        Constraint {
+            column: Vec::new(),
+            row,
+            right,
+            field: ParticularField::default(),
+        }
+    }
+
+    /// The row that makes the density orthogonal to a motion about `centre`.
+    fn orthogonal(&self, panels: Range<usize>, motion: Rigid, centre: Position) -> Constraint {
+        let perimeter: f64 = self.discretization.elements[panels.clone()]
+            .iter()
+            .map(|element| length(element.patch.chord()))
+            .sum();
+        let is_direct = self.checked.options.formulation == Formulation::Direct;
+        self.row(panels, |element, node| {
+            let vector = motion.at(element.patch.nodes()[node] - centre);
+            [
+                vector * element.speed(node) / perimeter,
+                if is_direct { Complex64::ZERO } else { vector },
+            ]
+        })
+    }
+
+    fn with_field(&self, row: Constraint, field: ParticularField) -> Constraint {
+        let column = field
+            .rows(self.checked, &self.discretization.elements)
+            .into_iter()
+            .map(|entry| -entry)
+            .collect();
+        Constraint {
+            column,
+            field,
+            ..row
+        }
+    }
+
+    fn radius(&self, panels: &Range<usize>, inside: Position) -> f64 {
+        let elements = self.discretization.elements[panels.clone()].iter();
+        elements
+            .map(|element| length(element.patch.ends()[0] - inside))
+            .fold(f64::INFINITY, f64::min)
+    }
+
+    fn no_pressure(&self, panels: Range<usize>, inside: Position) -> Constraint {
+        let radius = self.radius(&panels, inside);
+        let factor = radius / (TAU * (self.checked.kernels.kappa() + 1.0));
+        // The mean stress of the field, integrated by parts back on to the displacement.
+        let mut constraint = self.row(0..self.discretization.elements.len(), |element, node| {
+            let inverse = (inside - element.patch.nodes()[node]).inv();
+            [
+                Complex64::I * element.patch.velocities()[node] * inverse * inverse,
+                inverse,
+            ]
+            .map(|kernel| -kernel.conj() * factor)
+        });
+        for (right, data) in constraint.right.iter_mut().zip(&self.checked.cases) {
+            *right -= radius * ParticularField::new(data).at(self.checked, inside).mean;
+        }
+        constraint.column = self.column(panels, |element, node| {
+            element.patch.velocities()[node] * Complex64::new(0.0, -element.speed(node).recip())
+        });
+        constraint
+    }
+
+    fn point_sources(&self, panels: Range<usize>, position: Position) -> [Constraint; 3] {
+        let radius = self.radius(&panels, position);
+        Rigid::basis(radius).map(|motion| {
+            let mut field = ParticularField::default();
+            field.sources.push(PointSource {
+                position,
+                force: motion.translation,
+                couple: motion.rotation * radius * radius,
+            });
+            self.with_field(self.orthogonal(panels.clone(), motion, position), field)
+        })
+    }
+}
