@@ -103,10 +103,7 @@ impl<'a> Results<'a> {
 fn sample_path(solution: &Solution, stations: &[Station]) -> Vec<Sample> {
     let on_edges: Option<Vec<(usize, f64)>> = stations.iter().map(|station| station.on).collect();
     match on_edges {
-        Some(places) => places
-            .into_par_iter()
-            .map(|(edge, t)| solution.sample_edge(edge, t))
-            .collect(),
+        Some(places) => solution.sample_edges(&places),
         None => solution.sample_many(
             &stations
                 .iter()

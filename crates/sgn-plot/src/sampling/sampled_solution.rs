@@ -32,11 +32,8 @@ impl<'a> Survey<'a> {
             .collect();
         let mesh = triangulate(region, &rough, fineness)?;
 
-        let on_edges = mesh
-            .places
-            .par_iter()
-            .map(|&(edge, t)| solution.sample_edge(edge, t));
-        let mut states: Vec<State> = on_edges.map(|sample| state(&sample)).collect();
+        let on_edges = solution.sample_edges(&mesh.places);
+        let mut states: Vec<State> = on_edges.iter().map(&state).collect();
         states.extend(
             solution
                 .sample_many(&mesh.points[states.len()..])

@@ -195,6 +195,20 @@ impl Options {
         }
     }
 
+    /// The options of a later solve that backs this one up: direct and adaptive, and otherwise the same.
+    pub(crate) fn for_later_solve(&self, tolerance: f64) -> Self {
+        Self {
+            tolerance,
+            formulation: Formulation::Direct,
+            degree: None,
+            panel_tolerance: None,
+            grading: Grading::Condensed,
+            plain_across_corners: false,
+            least_degree: 0,
+            ..self.clone()
+        }
+    }
+
     /// The error allowed in the condensation. It follows a degree that refinement has raised.
     pub(crate) fn corner_tolerance(&self, degree: usize) -> f64 {
         (self.tolerance * 0.2_f64.powi(degree.saturating_sub(self.first_degree()) as i32))

@@ -28,7 +28,7 @@ impl CondensedCorner {
         fixed_point: Option<Arc<FixedPoint>>,
         with_known: bool,
     ) -> Self {
-        let (operator, size) = (checked.operator(), 8 * zone.rule.count());
+        let (operator, size) = (checked.operator(), zone.dofs().size());
         let mut correction = fixed_point.as_ref().map_or_else(
             || sgn_dense::zeros(size, size),
             |fixed_point| fixed_point.correction.clone(),

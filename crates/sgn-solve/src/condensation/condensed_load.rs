@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use crate::condensation::condensed_corner::CondensedCorner;
 use crate::condensation::vertex_force::constrain_load;
 use crate::discretization::corner_zone::CornerZone;
-use crate::discretization::nodal_data::ZoneData;
+use crate::discretization::zone_data::ZoneData;
 use crate::math::blas::add_image;
 use crate::math::rigid::Rigid;
 use crate::nystrom::formulation::UNKNOWN;

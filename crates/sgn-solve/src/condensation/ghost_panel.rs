@@ -9,7 +9,7 @@ use elasto_kernels::{NearField, Patch};
 use legendre_quad::{Rule, legendre_values};
 use ndarray::Array2;
 
-use crate::discretization::dofs::{node_at, zone_indices};
+use crate::discretization::dofs::ZoneDofs;
 use crate::discretization::two_scale::TwoScaleBasis;
 use crate::math::blas::{add_multiple, entries_mut};
 use crate::nystrom::element::Element;
@@ -52,6 +52,7 @@ fn end_shares(rule: &Rule) -> Vec<[f64; 2]> {
 /// two finer panels of each side and then the two inner panels before bisection.
 pub(crate) fn add_ghosts(
     operator: &Operator,
+    dofs: ZoneDofs,
     rows: &[Element],
     outer: [&Element; 2],
     mut matrices: [Option<[&mut Array2<f64>; 2]>; 2],
@@ -65,8 +66,8 @@ pub(crate) fn add_ghosts(
     );
     let (height, fine, coarse) = (
         targets.rows(),
-        zone_indices([[0, 1], [2, 3]], count),
-        zone_indices([[4], [5]], count),
+        dofs.indices(&[[0, 1], [2, 3]]),
+        dofs.indices(&[[4], [5]]),
     );
     // The terms are tiny, so the plain rule is enough for them.
     let mut near = NearField::new(operator.length, 1.0);
@@ -92,9 +93,9 @@ pub(crate) fn add_ghosts(
                 .halving()
                 .recip();
             let terms = [0, 1].map(|power| {
-                let (mut image, mut aliased) = (vec![0.0; height], vec![0.0; 8 * count]);
+                let (mut image, mut aliased) = (vec![0.0; height], vec![0.0; dofs.size()]);
                 for (away, s) in rule.nodes().iter().enumerate() {
-                    let column = &block[(2 * node_at(side, away, count) + component) * height..];
+                    let column = &block[(2 * dofs.node_at(side, away) + component) * height..];
                     add_multiple(&mut image, stretch * (2.0 * (s + 1.0)).powi(power), column);
                 }
                 // The coarse system takes the values at its own nodes for the moments.
@@ -105,7 +106,7 @@ pub(crate) fn add_ghosts(
                 let image: Vec<f64> = fine.iter().map(|&row| image[row]).collect();
                 let details = scales.split(
                     &image,
-                    [operator.formulation.row_quantity().halving(); 4],
+                    &vec![operator.formulation.row_quantity().halving(); dofs.blocks().len()],
                     &mut aliased,
                 );
                 [aliased, details]
@@ -113,7 +114,7 @@ pub(crate) fn add_ghosts(
             for (which, matrix) in matrices.iter_mut().enumerate() {
                 let columns = entries_mut(matrix).chunks_mut(terms[0][which].len());
                 for (column, shares) in columns
-                    .skip((2 * (2 * side + component) + 1) * count)
+                    .skip(dofs.on_panel(side, component, 1).start)
                     .zip(&shares)
                 {
                     (0..2).for_each(|power| {

@@ -22,10 +22,12 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use crate::condensation::condensed_corner::CondensedCorner;
+use crate::condensation::condensed_load::CondensedLoad;
 use crate::condensation::fixed_point::FixedPoint;
 use crate::condensation::vertex_force::constrain_correction;
 use crate::discretization::Discretization;
 use crate::discretization::corner_zone::CornerZone;
+use crate::discretization::nodal_data::NodalData;
 use crate::setup::checked_problem::CheckedProblem;
 
 /// What the load cases on one mesh share.
@@ -37,8 +39,39 @@ pub(crate) struct CondensedMesh {
     pub condensed_corners: Vec<Arc<CondensedCorner>>,
 }
 
+impl CondensedMesh {
+    /// Corners that `earlier` has condensed already are not condensed again.
+    pub fn new(
+        checked: &Arc<CheckedProblem>,
+        discretization: Discretization,
+        earlier: Option<&Self>,
+    ) -> Self {
+        Self {
+            condensed_corners: condense(checked, &discretization, earlier),
+            checked: checked.clone(),
+            discretization,
+        }
+    }
+
+    /// What the data of one load case leave in each zone.
+    pub fn condense_loads(&self, data: &NodalData) -> Vec<CondensedLoad> {
+        let zones = self
+            .discretization
+            .zones
+            .par_iter()
+            .zip(&self.condensed_corners)
+            .zip(&data.zones);
+        zones
+            .with_min_len(16)
+            .map(|((zone, condensed), data)| {
+                CondensedLoad::for_system(&self.checked, zone, condensed, data)
+            })
+            .collect()
+    }
+}
+
 /// The condensation of each zone: to the given depths, or else to the limit. Equal corners share theirs.
-pub(crate) fn condense(
+fn condense(
     checked: &CheckedProblem,
     discretization: &Discretization,
     earlier: Option<&CondensedMesh>,

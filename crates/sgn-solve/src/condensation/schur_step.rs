@@ -15,10 +15,12 @@ use std::sync::OnceLock;
 
 use ndarray::{Array2, ArrayViewMut2, ShapeBuilder};
 use sgn_dense::{Lu, add_product, zeros};
+use sgn_mesh::Zone;
 
 use crate::condensation::ghost_panel::add_ghosts;
 use crate::condensation::symmetry;
-use crate::discretization::dofs::{LevelPanels, zone_indices};
+use crate::discretization::dofs::LevelPanels;
+use crate::discretization::dofs::{Dofs, ZoneDofs};
 use crate::discretization::two_scale::TwoScaleBasis;
 use crate::math::blas::{add_image, add_multiple, entries, entries_mut};
 use crate::math::vector::length;
@@ -31,8 +33,9 @@ use crate::nystrom::operator::{Operator, Targets};
 pub(crate) struct Parts([[Array2<f64>; 2]; 2]);
 
 impl Parts {
-    fn zeros(count: usize) -> Self {
-        Self([8, 4].map(|rows| [8, 4].map(|columns| zeros(rows * count, columns * count))))
+    fn zeros(dofs: ZoneDofs) -> Self {
+        let sizes = [dofs.size(), dofs.details()];
+        Self(sizes.map(|rows| sizes.map(|columns| zeros(rows, columns))))
     }
 
     /// The parts of [`symmetry::half`].
@@ -46,7 +49,7 @@ impl Parts {
 
     /// Adds a transformed matrix, whose blocks each end with their details, with a factor for each
     /// block of columns.
-    fn add(&mut self, matrix: &Array2<f64>, count: usize, factors: [f64; 4]) {
+    fn add(&mut self, matrix: &Array2<f64>, count: usize, factors: &[f64]) {
         let (size, blocks) = (matrix.nrows(), self.0[1][1].nrows() / count);
         let (width, coarse) = (size / blocks, size / blocks - count);
         let parts = self.0.each_mut().map(|row| row.each_mut().map(entries_mut));
@@ -74,6 +77,11 @@ pub(crate) struct SchurStep {
     pub scales: &'static TwoScaleBasis,
     /// Three for each side, away from the vertex, and then the two inner panels before bisection.
     elements: Vec<Element>,
+    dofs: ZoneDofs,
+    /// The halving of each block of the unknowns, and of the data.
+    halvings: [Vec<f64>; 2],
+    /// The same for the rows.
+    row_halvings: Vec<f64>,
     known: OnceLock<Parts>,
 }
 
@@ -88,8 +96,19 @@ impl SchurStep {
             length: 4.0 * length(coarse[0][0].patch.chord()),
             ..*operator
         };
+        let dofs = Dofs::new(elements[0].count()).zone(&Zone::ENDS);
+        let halvings = [UNKNOWN, KNOWN].map(|part| {
+            let term =
+                |(arm, component): (usize, usize)| operator.terms(&coarse[arm][0])[component][part];
+            dofs.blocks()
+                .map(|block| term(block).quantity.halving())
+                .collect()
+        });
         Self {
             operator,
+            dofs,
+            halvings,
+            row_halvings: vec![operator.formulation.row_quantity().halving(); dofs.blocks().len()],
             scales: TwoScaleBasis::of(elements[0].patch.rule()),
             elements,
             known: OnceLock::new(),
@@ -97,12 +116,8 @@ impl SchurStep {
     }
 
     /// The halving of each block of the unknown or the known values.
-    pub fn halving(&self, part: usize) -> [f64; 4] {
-        [0, 1, 2, 3].map(|block| {
-            self.operator.terms(&self.elements[3 * (block / 2)])[block % 2][part]
-                .quantity
-                .halving()
-        })
+    pub fn halving(&self, part: usize) -> &[f64] {
+        &self.halvings[part]
     }
 
     /// Whether the two sides are held alike, so that a straight wedge is its own mirror image.
@@ -144,8 +159,8 @@ impl SchurStep {
         let six = fill(&self.elements[..6]);
         let four = fill(&[6, 2, 7, 5].map(|index| self.elements[index].clone()));
         let (fine, coarse) = (
-            zone_indices([[0, 1, 2], [3, 4, 5]], count),
-            zone_indices([[0, 1], [2, 3]], count),
+            self.dofs.indices(&[[0, 1, 2], [3, 4, 5]]),
+            self.dofs.indices(&[[0, 1], [2, 3]]),
         );
         let is_finer = |index: usize| index % (3 * count) < 2 * count;
         let row_factors: Vec<f64> = (0..fine.len())
@@ -175,8 +190,12 @@ impl SchurStep {
                     *entry = source[row] * factor * row_factor;
                 }
             }
-            let mut parts = Parts::zeros(count);
-            parts.add(&self.scales.triple.transform(&ordered), count, [1.0; 4]);
+            let mut parts = Parts::zeros(self.dofs);
+            parts.add(
+                &self.scales.triple.transform(&ordered),
+                count,
+                &vec![1.0; halving.len()],
+            );
             for (column, &index) in entries_mut(&mut parts.0[0][0])
                 .chunks_mut(coarse.len())
                 .zip(&coarse)
@@ -197,6 +216,7 @@ impl SchurStep {
         });
         add_ghosts(
             &self.operator,
+            self.dofs,
             &finer,
             [&self.elements[2], &self.elements[5]],
             lower,
@@ -215,8 +235,11 @@ impl SchurStep {
             matrix.add(
                 &self.scales.pair.transform(below),
                 self.scales.count,
-                self.halving(UNKNOWN)
-                    .map(|halving| halving / self.row_halving()),
+                &self
+                    .halving(UNKNOWN)
+                    .iter()
+                    .map(|halving| halving / self.row_halving())
+                    .collect::<Vec<_>>(),
             );
         }
         let Parts([[mut correction, coupling], [mut response, details]]) = matrix;
@@ -242,7 +265,7 @@ impl SchurStep {
     /// with their sign reversed.
     pub fn carry_residual(&self, elimination: &Elimination, residual: &[f64]) -> Carried {
         let mut image = vec![0.0; residual.len()];
-        let mut details = (self.scales).split(residual, [self.row_halving(); 4], &mut image);
+        let mut details = (self.scales).split(residual, &self.row_halvings, &mut image);
         elimination.solve(&mut details);
         add_image(&mut image, -1.0, elimination.coupling.view(), &details);
         Carried { image, details }
@@ -303,9 +326,7 @@ impl Level {
             .scales
             .split(data_below, step.halving(KNOWN), &mut coarse);
         coarse.fill(0.0);
-        let mut details = step
-            .scales
-            .split(below, [step.row_halving(); 4], &mut coarse);
+        let mut details = step.scales.split(below, &step.row_halvings, &mut coarse);
         for (sum, row) in [&mut coarse, &mut details].into_iter().zip(known) {
             add_image(sum, 1.0, row[0].view(), data);
             add_image(sum, 1.0, row[1].view(), &data_details);

@@ -21,13 +21,10 @@ fn equations(
     let modes = Modes::jumps(checked.wedge(zone.edge()), zone.tolerance(checked));
     let mut rigid = condensed.rigid_bases(checked, zone);
     rigid[condensed.own.len()] = zone.straight_basis(checked, &zone.free);
-    let (count, held) = (
-        zone.rule.count(),
-        zone.edges().map(|edge| checked.restraints[edge].held),
-    );
+    let (count, held) = (zone.rule.count(), zone.held(checked));
     // With the sign and the symmetry of the single layer, the new term cannot cancel it.
     let factor = |index: usize| {
-        if held.as_flattened()[index / (2 * count)] {
+        if held[index / zone.dofs().per_block()] {
             -0.1 / zone.rule.weights()[index % count]
         } else {
             0.0

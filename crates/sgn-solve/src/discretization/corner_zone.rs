@@ -5,9 +5,9 @@ use legendre_quad::Rule;
 use num_complex::Complex64;
 use sgn_mesh::{Mesh, Panel, Zone};
 
-use crate::Formulation;
 use crate::api::condition::Restraint;
-use crate::discretization::dofs::{LevelPanels, zone_vector};
+use crate::discretization::dofs::LevelPanels;
+use crate::discretization::dofs::{Dof, Dofs, ZoneDofs};
 use crate::math::blas::{normalise, project_out};
 use crate::math::rigid::{Rigid, fit};
 use crate::math::vector::{along, complex, length};
@@ -55,7 +55,7 @@ impl CornerZone {
         };
         Self {
             slides_on_curve: free.len() == 1 && geometry.edges().into_iter().any(is_curved_support),
-            is_doubly_held: checked.options.formulation == Formulation::Direct
+            is_doubly_held: checked.options.formulation.has_physical_densities()
                 && constraints.len() + free.len() > 2,
             free,
             geometry,
@@ -74,6 +74,23 @@ impl CornerZone {
     /// The edge that starts at the vertex.
     pub fn edge(&self) -> usize {
         self.geometry.edge()
+    }
+
+    pub fn dofs(&self) -> ZoneDofs {
+        Dofs::new(self.rule.count()).zone(&Zone::ENDS)
+    }
+
+    /// Where the entries of its zone vector lie among the system's unknowns.
+    pub fn indices(&self) -> Vec<usize> {
+        self.dofs().indices(&self.panels)
+    }
+
+    /// For each block of its zone vector, whether the displacement is prescribed.
+    pub fn held(&self, checked: &CheckedProblem) -> Vec<bool> {
+        let held = |(arm, component): (usize, usize)| {
+            checked.restraints[self.edges()[arm]].held[component]
+        };
+        self.dofs().blocks().map(held).collect()
     }
 
     /// The edge of each arm.
@@ -197,7 +214,12 @@ impl CornerZone {
         part: usize,
         motion: Rigid,
     ) -> Vec<f64> {
-        zone_vector(level_panels, |element, node, component| {
+        self.dofs().gather(|arm, panel, index| {
+            let element = &level_panels[arm][panel];
+            let Dof {
+                node, component, ..
+            } = self.dofs().of_panels().locate(index);
+
             match checked
                 .options
                 .formulation
@@ -217,7 +239,7 @@ impl CornerZone {
     pub fn free_motions(&self, checked: &CheckedProblem, size: f64) -> Vec<Rigid> {
         if self.floats(checked) {
             Rigid::basis(size).to_vec()
-        } else if checked.options.formulation != Formulation::Direct || self.slides_on_curve {
+        } else if !checked.options.formulation.has_physical_densities() || self.slides_on_curve {
             Vec::new()
         } else {
             self.free.clone()

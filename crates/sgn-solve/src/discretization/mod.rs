@@ -7,12 +7,14 @@ pub(crate) mod corner_zone;
 pub(crate) mod dofs;
 pub(crate) mod nodal_data;
 pub(crate) mod two_scale;
+pub(crate) mod zone_data;
 
 use legendre_quad::Rule;
 use sgn_mesh::{Mesh, Panel, Point, Resolution, bisections};
 
 use crate::api::error::place;
 use crate::discretization::corner_zone::CornerZone;
+use crate::discretization::dofs::Dofs;
 use crate::nystrom::element::Element;
 use crate::setup::checked_problem::CheckedProblem;
 use crate::{Error, Grading, Warning, WarningKind};
@@ -20,6 +22,7 @@ use crate::{Error, Grading, Warning, WarningKind};
 #[derive(Debug)]
 pub(crate) struct Discretization {
     pub rule: &'static Rule,
+    pub dofs: Dofs,
     pub mesh: Mesh,
     pub elements: Vec<Element>,
     /// The zones that are condensed.
@@ -78,6 +81,7 @@ impl Discretization {
         let depths = (!options.is_adaptive()).then(|| indicated_depths(checked, rule, &mesh));
         Self {
             rule,
+            dofs: Dofs::new(rule.count()),
             mesh,
             elements,
             zones,
@@ -88,17 +92,12 @@ impl Discretization {
 
     /// The unknowns at the nodes.
     pub fn unknowns(&self) -> usize {
-        self.elements.len() * self.stride()
-    }
-
-    /// The unknowns of one panel.
-    pub fn stride(&self) -> usize {
-        2 * self.rule.count()
+        self.elements.len() * self.dofs.per_panel()
     }
 
     /// The part of a vector of all the nodes' values that lies on one panel.
     pub fn on_panel<'a>(&self, values: &'a [f64], panel: usize) -> &'a [f64] {
-        &values[panel * self.stride()..][..self.stride()]
+        &values[self.dofs.on_panels(panel..panel + 1)]
     }
 
     /// A warning for each edge whose data drew tiny panels to a place within it.

@@ -1,9 +1,8 @@
-//! The vectors of a corner's zone, and their passage between one level and the next.
+//! The passage of a zone vector between one level and the next.
 //!
-//! A zone vector has four blocks, one for each side and component. A block holds the inner panel's
-//! values and then the outer panel's, in order away from the vertex. Both panels of one level make
-//! up the inner panel of the level above, so a block splits into that panel's values, which keep
-//! its first `p` moments, and `p` details, whose first `p` moments vanish.
+//! Both panels of one level make up the inner panel of the level above. So a block of a
+//! [zone vector](super::dofs) splits into that panel's `p` values, which keep its first `p` moments,
+//! and `p` *details*, whose first `p` moments vanish.
 
 use std::sync::OnceLock;
 
@@ -127,35 +126,35 @@ impl TwoScaleBasis {
 
     /// Adds a finer zone vector to the inner panels of `coarse`, and returns its details. `halving`
     /// is that of each block's quantity.
-    pub fn split(&self, fine: &[f64], halving: [f64; 4], coarse: &mut [f64]) -> Vec<f64> {
+    pub fn split(&self, fine: &[f64], halving: &[f64], coarse: &mut [f64]) -> Vec<f64> {
         self.split_by(
             self.pair.analysis.view(),
             fine,
-            halving.map(f64::recip),
+            halving.iter().map(|factor| factor.recip()),
             coarse,
         )
     }
 
     /// The transpose of [`TwoScaleBasis::merge`], in the form of [`TwoScaleBasis::split`].
-    pub fn split_functional(
-        &self,
-        fine: &[f64],
-        halving: [f64; 4],
-        coarse: &mut [f64],
-    ) -> Vec<f64> {
-        self.split_by(self.pair.synthesis.t(), fine, halving, coarse)
+    pub fn split_functional(&self, fine: &[f64], halving: &[f64], coarse: &mut [f64]) -> Vec<f64> {
+        self.split_by(
+            self.pair.synthesis.t(),
+            fine,
+            halving.iter().copied(),
+            coarse,
+        )
     }
 
     fn split_by(
         &self,
         matrix: ArrayView2<f64>,
         fine: &[f64],
-        factors: [f64; 4],
+        factors: impl Iterator<Item = f64>,
         coarse: &mut [f64],
     ) -> Vec<f64> {
         let count = self.count;
         let parts = multiply(matrix, columns(fine, 2 * count));
-        let mut details = Vec::with_capacity(4 * count);
+        let mut details = Vec::with_capacity(fine.len() / 2);
         for ((part, coarse), factor) in entries(&parts)
             .chunks(2 * count)
             .zip(coarse.chunks_mut(2 * count))
@@ -168,9 +167,9 @@ impl TwoScaleBasis {
     }
 
     /// The finer zone vector with the moments of the inner panels of `coarse`, and these details.
-    pub fn merge(&self, coarse: &[f64], details: &[f64], halving: [f64; 4]) -> Vec<f64> {
+    pub fn merge(&self, coarse: &[f64], details: &[f64], halving: &[f64]) -> Vec<f64> {
         let count = self.count;
-        let mut parts = Vec::with_capacity(8 * count);
+        let mut parts = Vec::with_capacity(coarse.len());
         for ((coarse, details), factor) in coarse
             .chunks(2 * count)
             .zip(details.chunks(count))

@@ -1,8 +1,7 @@
 //! Solving again, for the results that the first solve cannot vouch for.
 
-use std::sync::OnceLock;
-
-use crate::{Options, Problem, Solution};
+use crate::driver::deferred::{Deferred, Permit};
+use crate::{Error, Options, Solution};
 
 /// Each closer solve has this share of the tolerance before it.
 const STEP: f64 = 1e-3;
@@ -29,7 +28,7 @@ pub(crate) struct StressEstimate {
 }
 
 impl StressEstimate {
-    /// The mean of two estimates, doubted by as much as they differ.
+    /// The mean of two estimates, with their difference as its bound.
     fn shared_with(&self, other: &Self) -> Self {
         let gaps = [0, 1, 2].map(|part| other.stress[part] - self.stress[part]);
         let gap = gaps.iter().fold(0.0, |most, gap| gap.abs().max(most));
@@ -41,39 +40,23 @@ impl StressEstimate {
     }
 }
 
-/// A solve that is made when it is first asked for.
-#[derive(Debug, Default)]
-pub(crate) struct Deferred(OnceLock<Option<Box<Solution>>>);
-
-impl Deferred {
-    /// Every call must give the same arguments.
-    pub fn get(&self, problem: &Problem, options: &Options) -> Option<&Solution> {
-        let solve = || {
-            // Its own threads cannot take up a job that waits for this very cell.
-            let pool = rayon::ThreadPoolBuilder::new()
-                .num_threads(rayon::current_num_threads())
-                .build()
-                .ok()?;
-            let solve = || pool.install(|| crate::solve(problem, options));
-            std::thread::scope(|scope| scope.spawn(solve).join())
-                .ok()?
-                .ok()
-                .map(Box::new)
-        };
-        self.0.get_or_init(solve).as_deref()
-    }
-}
-
 /// Ever closer solves of one problem.
 #[derive(Debug, Default)]
 pub(crate) struct CloserSolves([Deferred; MOST_SOLVES]);
 
 impl CloserSolves {
-    /// Improves on the `first` estimate of `solution`, until its doubt is within the promise or no solve is left.
+    /// Why one of them failed, if any did.
+    pub fn failure(&self) -> Option<&Error> {
+        self.0.iter().find_map(Deferred::failure)
+    }
+
+    /// Improves on the `first` estimate of `solution`, until its bound is within the promise or no
+    /// solve is left.
     pub fn settle(
         &self,
         solution: &Solution,
         first: StressEstimate,
+        permit: &Permit,
         read: impl Fn(&Solution) -> Option<StressEstimate>,
     ) -> StressEstimate {
         let (mut best, mut estimates) = (first, vec![first]);
@@ -85,7 +68,7 @@ impl CloserSolves {
             }
             let options = after(last);
             repeats += usize::from(last.options().tolerance <= CLOSEST);
-            let Some(next) = solve.get(solution.problem(), &options) else {
+            let Some(next) = solve.get(solution.problem(), &options, permit) else {
                 break;
             };
             let Some(stress_estimate) = read(next) else {
@@ -112,10 +95,10 @@ impl CloserSolves {
 fn after(last: &Solution) -> Options {
     let tolerance = last.options().tolerance;
     if STEP * tolerance >= 2.0 * CLOSEST {
-        return Options::with_tolerance(STEP * tolerance);
+        return last.options().for_later_solve(STEP * tolerance);
     }
     Options {
         least_degree: last.options().degree.map_or(last.degree() + 1, |_| 0),
-        ..Options::with_tolerance(tolerance.min(CLOSEST))
+        ..last.options().for_later_solve(tolerance.min(CLOSEST))
     }
 }

@@ -4,7 +4,10 @@
 //! May use: every other folder.
 
 pub(crate) mod closer_solves;
+pub(crate) mod deferred;
+pub(crate) mod diagnosis;
 pub(crate) mod plan;
+pub(crate) mod refinement;
 pub(crate) mod sampling;
 pub(crate) mod solution;
 pub(crate) mod solve;

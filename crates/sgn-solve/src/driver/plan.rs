@@ -4,8 +4,7 @@ use sgn_mesh::Panel;
 
 use crate::discretization::Discretization;
 use crate::discretization::nodal_data::NodalData;
-use crate::setup::checked_problem::CheckedProblem;
-use crate::setup::edge_splitting::EdgeSplitting;
+use crate::setup::check;
 use crate::system::constraints::constraint_count;
 use crate::{Corner, Error, Options, Problem, Warning};
 
@@ -27,8 +26,7 @@ pub struct Plan {
 
 /// Checks a problem as [`solve`](crate::solve) does, and makes its first mesh.
 pub fn plan(problem: &Problem, options: &Options) -> Result<Plan, Error> {
-    let checked =
-        EdgeSplitting::apply(CheckedProblem::new(std::slice::from_ref(problem), options)?)?;
+    let checked = check(std::slice::from_ref(problem), options)?;
     let splitting = &checked.splitting;
     let discretization = Discretization::first(&checked)?;
     NodalData::new(&checked, &discretization, &checked.cases[0])

@@ -7,17 +7,18 @@ use sgn_mesh::{End, Place, Point, Station};
 use crate::Solution;
 use crate::condensation::condensed_load::SHALLOW;
 use crate::driver::closer_solves::StressEstimate;
+use crate::driver::deferred::Permit;
 use crate::field::evaluate::{Evaluation, Evaluator, evaluate_many};
 use crate::field::trace::{on_edge, vertex_displacement};
 use crate::field::vertex_stress::{VertexStress, vertex_stress};
 use crate::math::vector::point;
 use crate::nystrom::element::position;
-use crate::{Formulation, Location, Sample, Warning, WarningKind};
+use crate::{Location, Sample, Warning, WarningKind};
 
 impl Solution {
     /// The field at a point. One that is within rounding of the boundary counts as on it.
     pub fn sample(&self, at: Point) -> Sample {
-        self.sample_at(at, self.region().locate(at), None)
+        self.sample_at(at, self.region().locate(at), None, &Permit::new(true))
     }
 
     /// The field at many points, in parallel.
@@ -33,16 +34,21 @@ impl Solution {
             targets.extend((*place == Place::Inside).then(|| Position::from(at)));
         }
         let inside = evaluate_many(&self.densities, &targets);
-        let indices = (0..points.len()).into_par_iter().with_min_len(64);
-        indices
-            .map(|index| {
-                self.sample_at(
-                    points[index],
-                    places[index],
-                    inside.get(slots[index]).copied(),
-                )
-            })
-            .collect()
+        sample_all(points.len(), |index, permit| {
+            self.sample_at(
+                points[index],
+                places[index],
+                inside.get(slots[index]).copied(),
+                permit,
+            )
+        })
+    }
+
+    /// The field at many places on edges, in parallel. Each is as in [`Solution::sample_edge`].
+    pub fn sample_edges(&self, places: &[(usize, f64)]) -> Vec<Sample> {
+        sample_all(places.len(), |index, permit| {
+            self.sample_on_edge(places[index].0, places[index].1, permit)
+        })
     }
 
     /// The field at the parameter `t`, from 0 to 1, of the edge with this index in [`Region::edges`](crate::Region::edges).
@@ -50,6 +56,10 @@ impl Solution {
     /// # Panics
     /// If there is no such edge.
     pub fn sample_edge(&self, edge: usize, t: f64) -> Sample {
+        self.sample_on_edge(edge, t, &Permit::new(true))
+    }
+
+    fn sample_on_edge(&self, edge: usize, t: f64, permit: &Permit) -> Sample {
         let (region, (end, distance)) = (self.region(), End::nearer(t.clamp(0.0, 1.0)));
         let place = match end {
             _ if t.is_nan() => return self.sample([f64::NAN; 2]),
@@ -67,15 +77,20 @@ impl Solution {
             point(position(region, edge, Station::new(end, distance)).rounded()),
             place,
             None,
+            permit,
         )
     }
 
     /// A warning of the kind [`WarningKind::Tolerance`], if any of these samples of this solution has a
-    /// [`Sample::stress_shortfall`].
+    /// [`Sample::stress_shortfall`], or a [later solve failed](Solution::later_failure).
     pub fn shortfall_among<'a>(
         &self,
         samples: impl IntoIterator<Item = &'a Sample>,
     ) -> Option<Warning> {
+        if let Some(error) = self.later_failure() {
+            let message = format!("some stresses needed another solve, which failed: {error}");
+            return Some(Warning::new(WarningKind::Tolerance, message));
+        }
         let short: Vec<(f64, Point)> = samples
             .into_iter()
             .filter_map(|sample| Some((sample.stress_shortfall?, sample.at)))
@@ -93,7 +108,13 @@ impl Solution {
         Some(Warning::new(WarningKind::Tolerance, message))
     }
 
-    fn sample_at(&self, at: Point, place: Place, inside: Option<Evaluation>) -> Sample {
+    fn sample_at(
+        &self,
+        at: Point,
+        place: Place,
+        inside: Option<Evaluation>,
+        permit: &Permit,
+    ) -> Sample {
         let location = match place {
             Place::Outside => Location::Outside,
             Place::Inside => Location::Inside,
@@ -109,14 +130,14 @@ impl Solution {
         };
         if let Some(evaluation) = self.evaluate(at, place, inside) {
             sample.displacement = Some(point(evaluation.sum.displacement));
-            if let Some(stress_estimate) = self.settled(at, place, &evaluation) {
+            if let Some(stress_estimate) = self.settled(at, place, &evaluation, permit) {
                 let is_short = stress_estimate.error_bound > self.options().stress_tolerance();
                 sample.stress = Some(stress_estimate.stress);
                 sample.stress_shortfall = is_short.then_some(stress_estimate.error_bound);
             }
         } else if let Place::Vertex { edge } = place {
             sample.displacement = Some(point(vertex_displacement(&self.densities, edge)));
-            sample.stress = self.at_vertex(edge);
+            sample.stress = self.at_vertex(edge, permit);
         }
         let material = self.problem().material();
         sample.von_mises = sample.stress.map(|stress| material.von_mises(stress));
@@ -140,15 +161,21 @@ impl Solution {
     }
 
     /// The stress of an evaluation, or that of another solve where this one cannot vouch for it.
-    fn settled(&self, at: Point, place: Place, evaluation: &Evaluation) -> Option<StressEstimate> {
+    fn settled(
+        &self,
+        at: Point,
+        place: Place,
+        evaluation: &Evaluation,
+        permit: &Permit,
+    ) -> Option<StressEstimate> {
         let options = self.options();
-        if options.formulation != Formulation::Direct && self.deep(evaluation).is_some() {
-            let direct = self.direct()?;
-            return direct.settled(at, place, &direct.evaluate(at, place, None)?);
+        if !options.formulation.has_physical_densities() && self.deep(evaluation).is_some() {
+            let direct = self.direct(permit)?;
+            return direct.settled(at, place, &direct.evaluate(at, place, None)?, permit);
         }
         let first = self.stress_estimate(at, evaluation)?;
         // A mesh that the options fix promises nothing, and a missed tolerance has its own warning.
-        let is_promised = options.formulation == Formulation::Direct && options.is_adaptive();
+        let is_promised = options.formulation.has_physical_densities() && options.is_adaptive();
         if first.error_bound <= options.stress_tolerance()
             || !is_promised
             || !self.meets_tolerance()
@@ -168,7 +195,7 @@ impl Solution {
             };
             closer.stress_estimate(at, &closer.evaluate(at, place, None)?)
         };
-        Some(self.closer_solves.settle(self, first, read))
+        Some(self.closer_solves.settle(self, first, permit, read))
     }
 
     /// The zone and level of an evaluation that is more than a few levels into a condensed zone.
@@ -203,11 +230,11 @@ impl Solution {
     }
 
     /// The stress at the corner at the start of `edge`, if it has one value.
-    fn at_vertex(&self, edge: usize) -> Option<[f64; 3]> {
+    fn at_vertex(&self, edge: usize, permit: &Permit) -> Option<[f64; 3]> {
         if self.densities.checked().wedge(edge).is_singular() {
             return None;
-        } else if self.options().formulation != Formulation::Direct {
-            return self.direct()?.at_vertex(edge);
+        } else if !self.options().formulation.has_physical_densities() {
+            return self.direct(permit)?.at_vertex(edge, permit);
         }
         match vertex_stress(&self.densities, self.densities.zone_at(edge)?) {
             VertexStress::Limit(limit) => Some(self.stress(&limit)),
@@ -218,4 +245,22 @@ impl Solution {
     fn stress(&self, field: &FieldSum) -> [f64; 3] {
         field.stress(self.problem().material().mu())
     }
+}
+
+/// Samples in parallel, but starts each later solve from the calling thread, with the whole pool free.
+fn sample_all(count: usize, sample: impl Fn(usize, &Permit) -> Sample + Sync) -> Vec<Sample> {
+    let attempt = |index: usize| {
+        let permit = Permit::new(false);
+        (sample(index, &permit), permit.was_refused())
+    };
+    let indices = (0..count).into_par_iter().with_min_len(64);
+    let (mut samples, mut is_waiting): (Vec<Sample>, Vec<bool>) = indices.map(attempt).unzip();
+    while let Some(first) = is_waiting.iter().position(|&waits| waits) {
+        (samples[first], is_waiting[first]) = (sample(first, &Permit::new(true)), false);
+        let slots = samples.par_iter_mut().zip(&mut is_waiting).enumerate();
+        slots
+            .filter(|(_, (_, waits))| **waits)
+            .for_each(|(index, (slot, waits))| (*slot, *waits) = attempt(index));
+    }
+    samples
 }

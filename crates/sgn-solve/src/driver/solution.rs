@@ -5,7 +5,9 @@ use std::sync::OnceLock;
 
 use sgn_mesh::{Panel, Region};
 
-use crate::driver::closer_solves::{CloserSolves, Deferred};
+use crate::Error;
+use crate::driver::closer_solves::CloserSolves;
+use crate::driver::deferred::{Deferred, Permit};
 use crate::estimate::Estimate;
 use crate::field::densities::Densities;
 use crate::field::noise_floor::NoiseFloor;
@@ -13,10 +15,10 @@ use crate::field::panel_density::PanelDensity;
 use crate::math::vector::point;
 use crate::postprocess::intensity_factors;
 use crate::postprocess::peak_stress::Search;
-use crate::postprocess::totals;
+use crate::postprocess::{energy::energy, reactions::reactions};
 use crate::system::constraints::constraint_count;
 use crate::{
-    Corner, DensityNode, Formulation, Options, PeakStress, Problem, Reaction, Warning, WarningKind,
+    Corner, DensityNode, Options, PeakStress, Problem, Reaction, Warning, WarningKind,
 };
 
 /// The solution of one load case. What is costly is computed when it is first asked for.
@@ -76,7 +78,7 @@ impl Solution {
         Self {
             error_estimate: estimate.displacement(),
             warnings,
-            reactions: totals::reactions(&densities),
+            reactions: reactions(&densities),
             energy: OnceLock::new(),
             corners: OnceLock::new(),
             peak: OnceLock::new(),
@@ -143,7 +145,7 @@ impl Solution {
     /// The strain energy per unit thickness. It is `None` under a far field, where it is infinite,
     /// and for an indirect formulation.
     pub fn energy(&self) -> Option<f64> {
-        *cached(&self.energy, || totals::energy(&self.densities))
+        *cached(&self.energy, || energy(&self.densities))
     }
 
     /// The reaction of each name that has a support. An indirect formulation gives none.
@@ -160,32 +162,52 @@ impl Solution {
 
     /// The greatest von Mises stress. If it is unbounded at several corners, this is the one with
     /// the least exponent. A singular corner that the loads do not excite does not count.
+    ///
+    /// Its value is NaN if it needed another solve, and [that failed](Solution::later_failure).
     pub fn peak_stress(&self) -> PeakStress {
-        *cached(&self.peak, || {
-            self.search().peak(self.direct().unwrap_or(self).corners())
+        *cached(&self.peak, || match self.direct(&Permit::new(true)) {
+            Some(direct) => direct.search().peak(direct.corners()),
+            None => PeakStress {
+                at: [f64::NAN; 2],
+                von_mises: Some(f64::NAN),
+                corner: None,
+                exponent: None,
+            },
         })
     }
 
     /// The highest local maximum of the von Mises stress along the boundary, apart from corners
     /// where it is unbounded: the fillet or hole to look at when a support is singular.
     pub fn hot_spot(&self) -> Option<PeakStress> {
-        *cached(&self.hot_spot, || self.search().hot_spot())
+        *cached(&self.hot_spot, || {
+            self.direct(&Permit::new(true))?.search().hot_spot()
+        })
+    }
+
+    /// Why a later solve failed, if a result needed one and it did. [`Solution::shortfall_among`] reports
+    /// it too.
+    pub fn later_failure(&self) -> Option<&Error> {
+        let in_direct = || self.direct(&Permit::new(false))?.closer_solves.failure();
+        self.direct.failure().or_else(in_direct)
     }
 
     fn search(&self) -> Search<'_> {
         Search {
-            densities: &self.direct().unwrap_or(self).densities,
+            densities: &self.densities,
         }
     }
 
-    /// The same problem by the direct formulation, if this is not it.
-    pub(super) fn direct(&self) -> Option<&Solution> {
-        (self.options().formulation != Formulation::Direct).then(|| {
-            self.direct.get(
-                self.problem(),
-                &Options::with_tolerance(self.options().tolerance),
-            )
-        })?
+    /// The same problem by the direct formulation, which may be this very solution.
+    pub(super) fn direct(&self, permit: &Permit) -> Option<&Solution> {
+        let options = self.options();
+        if options.formulation.has_physical_densities() {
+            return Some(self);
+        }
+        self.direct.get(
+            self.problem(),
+            &options.for_later_solve(options.tolerance),
+            permit,
+        )
     }
 
     /// The densities at every node, in order along the boundary, with each condensed corner bisected

@@ -4,7 +4,6 @@
 
 use std::f64::consts::TAU;
 
-use crate::Formulation;
 use crate::condensation::condensed_corner::CondensedCorner;
 use crate::discretization::corner_zone::CornerZone;
 use crate::setup::checked_problem::CheckedProblem;
@@ -44,7 +43,7 @@ impl CornerError {
             lasting: 0.0,
         };
         let is_supported =
-            checked.options.formulation == Formulation::Direct && !zone.floats(checked);
+            checked.options.formulation.has_physical_densities() && !zone.floats(checked);
         let Some(fixed_point) = condensed.fixed_point.as_ref().filter(|_| is_supported) else {
             return errors;
         };

@@ -7,50 +7,28 @@
 //! May use: the folders up to `field`.
 
 pub(crate) mod corner_error;
+pub(crate) mod probe;
+pub(crate) mod tails;
 pub(crate) mod vertex_bound;
 
-use legendre_quad::{Rule, legendre_values};
 use num_complex::Complex64;
 
-use crate::Formulation;
+use crate::Options;
 use crate::estimate::corner_error::CornerError;
+use crate::estimate::tails::{Tail, bend_error};
 use crate::field::densities::Densities;
 use crate::field::panel_density::{PanelDensity, strain_size};
-use crate::math::pseudo_random::pseudo_random;
+use crate::linear::Solver;
 use crate::math::vector::length;
-use crate::nystrom::formulation::{Quantity, UNKNOWN};
 
-/// Legendre coefficients below this share of their values are rounding.
-const NOISE: f64 = 24.0 * f64::EPSILON;
+/// How much the error of a zone's outer panels grows on the way to the vertex.
+const GROWTH_IN_ZONE: f64 = 2.5;
 
-/// What a panel's polynomial leaves out.
-#[derive(Clone, Copy, Debug, Default)]
-struct Tail {
-    size: f64,
-    is_noise: bool,
-}
+/// A strain below this share of the displacement over the size is the rounding of a rigid motion,
+/// which has no stress for errors to be relative to.
+const RIGID: f64 = 1e-9;
 
-impl Tail {
-    /// `scale` is the size of the numbers that the values were computed from.
-    fn new(rule: &Rule, values: &[Complex64], scale: f64) -> Self {
-        let [a, b, c, d] =
-            [1, 2, 3, 4].map(|back| length(rule.coefficient(values, rule.count() - back)));
-        // Conditioning magnifies the noise, which still shows itself by not decaying.
-        if a.max(b) <= NOISE * scale * if a + b > 0.3 * (c + d) { 30.0 } else { 1.0 } {
-            return Self {
-                size: 0.3 * a.max(b),
-                is_noise: true,
-            };
-        }
-        let ratio = ((a + b) / (c + d)).sqrt().clamp(0.15, 0.6);
-        Self {
-            size: 1.5 * a.max(b * ratio) * ratio / (1.0 - ratio),
-            is_noise: false,
-        }
-    }
-}
-
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Estimate {
     /// The largest displacement on the boundary.
     pub largest: f64,
@@ -86,152 +64,155 @@ pub(crate) struct Estimate {
 }
 
 impl Estimate {
-    /// The local errors. `largest` is the largest displacement, if no density or datum shows it.
-    pub fn new(densities: &Densities, largest: Option<f64>) -> Self {
-        let (checked, discretization) = (densities.checked(), densities.discretization());
-        let greatest = |values: &[Complex64]| {
-            values
-                .iter()
-                .map(|value| value.norm_sqr())
-                .fold(0.0, f64::max)
-                .sqrt()
+    /// `largest` is the largest displacement, if no density or datum shows it, and `residual` is what
+    /// the `solver` reached.
+    pub fn new(
+        densities: &Densities,
+        largest: Option<f64>,
+        residual: f64,
+        solver: &mut Solver,
+    ) -> Self {
+        let mut estimate = Self {
+            residual,
+            ..Self::without_errors(densities, largest)
         };
+        if estimate.largest > 0.0 {
+            estimate.add_panel_errors(densities);
+            estimate.add_corner_errors(densities);
+        }
+        estimate.condensation += condensation_error(densities);
+        estimate.measure_spread(densities, solver);
+        estimate
+    }
+
+    /// The sizes that errors are relative to.
+    fn without_errors(densities: &Densities, largest: Option<f64>) -> Self {
+        let (checked, panels) = (densities.checked(), &densities.on_panels);
         let over_panels = |values: fn(&PanelDensity) -> &[Complex64]| {
-            densities
-                .on_panels
+            panels
                 .iter()
-                .map(|panel_density| greatest(values(panel_density)))
+                .map(|panel| greatest(values(panel)))
                 .fold(0.0, f64::max)
         };
         let largest_densities = [
-            over_panels(|panel_density| &panel_density.displacement),
-            over_panels(|panel_density| &panel_density.force),
+            over_panels(|panel| &panel.displacement),
+            over_panels(|panel| &panel.force),
         ];
-        let largest = largest.unwrap_or(match checked.options.formulation {
-            Formulation::Direct => largest_densities[0],
-            _ => densities
-                .nodal_data
-                .known
-                .chunks(2)
+        let largest = largest.unwrap_or_else(|| {
+            if checked.options.formulation.has_physical_densities() {
+                return largest_densities[0];
+            }
+            let prescribed = densities.nodal_data.known.chunks(2);
+            prescribed
                 .map(|pair| pair[0].hypot(pair[1]))
-                .fold(0.0, f64::max),
+                .fold(0.0, f64::max)
         });
         // A clamped hole in a far field does not move, though the body around it does.
         let largest =
             largest.max(0.25 * checked.region.size() * strain_size(&densities.particular.far));
-        let resolved = || {
-            densities
-                .on_panels
-                .iter()
-                .enumerate()
-                .filter(|(panel, _)| discretization.inner_of[*panel].is_none())
+        let mean_strain = |panel: &PanelDensity| {
+            let strains = (0..panel.count())
+                .map(|node| strain_size(&panel.trace_at_node(&checked.kernels, node)));
+            strains.sum::<f64>() / panel.count() as f64
         };
-        let strain = |panel_density: &PanelDensity| {
-            (0..panel_density.count())
-                .map(|node| strain_size(&panel_density.trace_at_node(&checked.kernels, node)))
-                .sum::<f64>()
-                / panel_density.count() as f64
-        };
-        let strains: Vec<f64> = densities.on_panels.iter().map(strain).collect();
-        let sums = resolved().fold([0.0; 2], |[sum, total], (panel, panel_density)| {
-            let chord = length(panel_density.patch.chord());
-            [sum + chord * strains[panel].powi(2), total + chord]
+        let strains: Vec<f64> = panels.iter().map(mean_strain).collect();
+        let sums = resolved(densities).fold([0.0; 2], |[sum, total], (index, panel)| {
+            let chord = length(panel.patch.chord());
+            [sum + chord * strains[index].powi(2), total + chord]
         });
         let typical = (sums[0] / sums[1]).sqrt();
-        let (tolerance, count) = (checked.options.tolerance, densities.on_panels.len());
-        // A rigid motion has no stress to be relative to.
-        let has_strain = typical
-            > checked.options.stress_tolerance().min(1e-9) * largest / checked.region.size();
-        let mut estimate = Self {
+        Self {
             largest,
             typical,
-            has_strain,
-            strains: strains.clone(),
-            local: 0.0,
-            stress: (0.0, 0),
-            excess: vec![0.0; count],
-            spread: 0.0,
-            rounding: 0.0,
-            condensation: 0.0,
-            in_zones: 0.0,
-            residual: 0.0,
-            tails: vec![0.0; count],
-            biases: vec![0.0; count],
-            evaluation: 0.0,
+            has_strain: typical
+                > checked.options.stress_tolerance().min(RIGID) * largest / checked.region.size(),
+            strains,
+            excess: vec![0.0; panels.len()],
+            tails: vec![0.0; panels.len()],
+            biases: vec![0.0; panels.len()],
             largest_densities,
-        };
-        let degree = discretization.rule.count() as f64;
-        // The error of a zone's outer panels grows a little on the way to the vertex.
-        let mut growths = vec![1.0; count];
-        discretization
-            .zones
-            .iter()
-            .flat_map(|zone| zone.panels)
-            .for_each(|[_, outer]| growths[outer] = 2.5);
-        for (panel, panel_density) in resolved().filter(|_| largest > 0.0) {
-            let scale = largest_densities[0].max(largest_densities[1]);
-            let (moved, forced) = (
-                Tail::new(discretization.rule, &panel_density.displacement, scale),
-                Tail::new(discretization.rule, &panel_density.force, degree * scale),
-            );
-            let (speed, bend) = (
-                0.5 * length(panel_density.patch.chord()),
-                bend_error(panel_density),
-            );
+            ..Self::default()
+        }
+    }
+
+    /// The errors that the Legendre tails show.
+    fn add_panel_errors(&mut self, densities: &Densities) {
+        let (options, discretization) = (&densities.checked().options, densities.discretization());
+        let (rule, degree) = (discretization.rule, discretization.rule.count() as f64);
+        let mut growths = vec![1.0; self.strains.len()];
+        for [_, outer] in discretization.zones.iter().flat_map(|zone| zone.panels) {
+            growths[outer] = GROWTH_IN_ZONE;
+        }
+        let scale = self.largest_densities[0].max(self.largest_densities[1]);
+        for (index, panel) in resolved(densities) {
+            let tails = [
+                Tail::new(rule, &panel.displacement, scale),
+                Tail::new(rule, &panel.force, degree * scale),
+            ];
+            let (speed, bend) = (0.5 * length(panel.patch.chord()), bend_error(panel));
             let errors = |[moved, forced]: [f64; 2]| {
-                let stress = if has_strain {
+                // By Markov's inequality, a derivative magnifies the last term by the square of its degree.
+                let stress = if self.has_strain {
                     (0.4 * degree * degree * moved + 2.0 * forced)
-                        / (speed * strains[panel].max(typical))
+                        / (speed * self.strains[index].max(self.typical))
                         + 2.0 * degree * degree * bend
                 } else {
                     0.0
                 };
-                [(moved + forced / degree) / largest, stress * growths[panel]]
+                [
+                    (moved + forced / degree) / self.largest,
+                    stress * growths[index],
+                ]
             };
-            let [displacement, stress] = errors([moved.size, forced.size]);
-            estimate.local = estimate.local.max(displacement);
-            if stress > estimate.stress.0 {
-                estimate.stress = (stress, panel);
-            }
-            let [displacement, stress] =
-                errors([moved, forced].map(|tail| if tail.is_noise { 0.0 } else { tail.size }));
-            estimate.excess[panel] =
-                (displacement / (0.5 * tolerance)).max(stress / checked.options.stress_tolerance());
-            estimate.tails[panel] = displacement * largest;
+            let all = errors(tails.map(|tail| tail.size));
+            let curable = errors(tails.map(|tail| if tail.is_noise { 0.0 } else { tail.size }));
+            self.record(options, index, all, curable);
+            self.tails[index] = curable[0] * self.largest;
             // Quadrature errs in proportion to the whole density, and to the same side on every node.
             let quadrature = 5.0 * 16_f64.powf(-degree) + 0.01 * bend;
-            estimate.biases[panel] = quadrature * greatest(&panel_density.displacement)
-                + estimate.tails[panel] / (degree * degree);
-            estimate.evaluation = 0.01 * tolerance;
+            self.biases[index] =
+                quadrature * greatest(&panel.displacement) + self.tails[index] / (degree * degree);
         }
-        for (zone, condensed) in discretization
+        self.evaluation = 0.01 * options.tolerance;
+    }
+
+    /// The errors within the zones, which are charged to their outer panels.
+    fn add_corner_errors(&mut self, densities: &Densities) {
+        let (checked, mesh) = (densities.checked(), &densities.condensed_mesh);
+        for (zone, condensed) in mesh
+            .discretization
             .zones
             .iter()
-            .zip(&densities.condensed_mesh.condensed_corners)
-            .filter(|_| largest > 0.0)
+            .zip(&mesh.condensed_corners)
         {
             for [_, outer] in zone.panels {
-                let motion = strains[outer] * zone.size;
-                let errors = CornerError::new(checked, zone, condensed, motion / largest);
-                let stress = if has_strain { errors.stress } else { 0.0 };
-                estimate.local = estimate.local.max(errors.displacement);
-                estimate.condensation = estimate.condensation.max(errors.lasting);
-                estimate.in_zones = estimate.in_zones.max(errors.displacement + errors.lasting);
-                if stress > estimate.stress.0 {
-                    estimate.stress = (stress, outer);
-                }
-                estimate.excess[outer] = estimate.excess[outer]
-                    .max(errors.displacement / (0.5 * tolerance))
-                    .max(stress / checked.options.stress_tolerance());
-                estimate.biases[outer] += condensed
+                let motion = self.strains[outer] * zone.size;
+                let error = CornerError::new(checked, zone, condensed, motion / self.largest);
+                let errors = [
+                    error.displacement,
+                    if self.has_strain { error.stress } else { 0.0 },
+                ];
+                self.record(&checked.options, outer, errors, errors);
+                self.condensation = self.condensation.max(error.lasting);
+                self.in_zones = self.in_zones.max(error.displacement + error.lasting);
+                self.biases[outer] += condensed
                     .fixed_point
                     .as_ref()
                     .map_or(0.0, |fixed_point| fixed_point.error)
                     * motion;
             }
         }
-        estimate.condensation += condensation_error(densities);
-        estimate
+    }
+
+    /// Takes in a panel's errors of displacement and stress, and the part of them that refinement cures.
+    fn record(&mut self, options: &Options, panel: usize, errors: [f64; 2], curable: [f64; 2]) {
+        self.local = self.local.max(errors[0]);
+        if errors[1] > self.stress.0 {
+            self.stress = (errors[1], panel);
+        }
+        self.excess[panel] = self.excess[panel]
+            .max(curable[0] / (0.5 * options.tolerance))
+            .max(curable[1] / options.stress_tolerance());
     }
 
     /// The estimate of the displacement's relative error.
@@ -241,91 +222,6 @@ impl Estimate {
             + self.rounding
             + self.condensation
             + self.residual
-    }
-
-    /// A right-hand side as large as the residual that rounding leaves, and, `with_tails`, as the
-    /// one that the panels' errors leave too. Each `pattern` has other signs.
-    pub fn probe(
-        &self,
-        densities: &Densities,
-        size: usize,
-        with_tails: bool,
-        pattern: usize,
-    ) -> Vec<f64> {
-        let (discretization, noise) = (
-            densities.discretization(),
-            2.0 * f64::EPSILON * self.largest_densities[0].max(self.largest_densities[1]),
-        );
-        let top = discretization.rule.nodes().iter().map(|&s| {
-            legendre_values(s)
-                .nth(discretization.rule.count() - 1)
-                .unwrap_or_default()
-        });
-        let top: Vec<f64> = top.collect();
-        let entry = |index: usize| {
-            let (panel, node) = (
-                index / discretization.stride(),
-                index % discretization.stride() / 2,
-            );
-            let sign = |term: usize| {
-                pseudo_random(3 * (2 * panel + index % 2) + term + pattern * size).signum()
-            };
-            match self.tails.get(panel).zip(self.biases.get(panel)) {
-                Some((tail, bias)) => {
-                    let truncation = if with_tails {
-                        tail * sign(0) * top[node] + bias * sign(1)
-                    } else {
-                        0.0
-                    };
-                    noise * (pseudo_random(index) + 0.5 * sign(2)) + truncation
-                }
-                None => 0.0,
-            }
-        };
-        (0..size).map(entry).collect()
-    }
-
-    /// The relative error that the solution for a probe stands for: its largest mean on a panel.
-    pub fn response(&self, densities: &Densities, solution: &[f64]) -> f64 {
-        let (discretization, formulation) = (
-            densities.discretization(),
-            densities.checked().options.formulation,
-        );
-        // In the direct formulation an error of the traction shows in the reactions, which are allowed more.
-        let force_scale = if formulation == Formulation::Direct {
-            100.0 * self.largest.max(self.largest_densities[1])
-        } else {
-            self.largest
-        };
-        // A double layer shrinks the error of its density as it does the density itself.
-        let means = discretization
-            .elements
-            .iter()
-            .enumerate()
-            .flat_map(|(panel, element)| {
-                [0, 1].map(|component| {
-                    let values = discretization
-                        .on_panel(solution, panel)
-                        .iter()
-                        .skip(component)
-                        .step_by(2);
-                    let mean = 0.5
-                        * values
-                            .zip(discretization.rule.weights())
-                            .map(|(value, weight)| value * weight)
-                            .sum::<f64>();
-                    let is_force = formulation.terms(element.restraint.held[component])[UNKNOWN]
-                        .quantity
-                        == Quantity::Force;
-                    mean.abs()
-                        / if is_force {
-                            force_scale
-                        } else {
-                            self.largest.max(self.largest_densities[0])
-                        }
-                })
-            });
-        means.fold(0.0, f64::max)
     }
 
     /// The least error that the densities' own rounding allows.
@@ -356,17 +252,16 @@ fn condensation_error(densities: &Densities) -> f64 {
     errors.fold(0.0, f64::max)
 }
 
-/// The relative error of product integration on a curved panel, whose tangent enters the kernels twice.
-fn bend_error(panel_density: &PanelDensity) -> f64 {
-    if panel_density.patch.is_straight() {
-        return 0.0;
-    }
-    let squares: Vec<Complex64> = panel_density
-        .patch
-        .velocities()
+/// The coarse panels that resolve their densities: all but the inner panels of zones.
+fn resolved(densities: &Densities) -> impl Iterator<Item = (usize, &PanelDensity)> {
+    let panels = densities.on_panels.iter().enumerate();
+    panels.filter(|(index, _)| densities.discretization().inner_of[*index].is_none())
+}
+
+fn greatest(values: &[Complex64]) -> f64 {
+    values
         .iter()
-        .map(|velocity| velocity / velocity.conj())
-        .collect();
-    let tail = Tail::new(panel_density.patch.rule(), &squares, 1.0);
-    if tail.is_noise { 0.0 } else { tail.size }
+        .map(|value| value.norm_sqr())
+        .fold(0.0, f64::max)
+        .sqrt()
 }

@@ -8,7 +8,6 @@ use crate::condensation::CondensedMesh;
 use crate::condensation::condensed_load::CondensedLoad;
 use crate::condensation::condensed_load::SHALLOW;
 use crate::discretization::Discretization;
-use crate::discretization::dofs::zone_indices;
 use crate::discretization::nodal_data::NodalData;
 use crate::field::evaluate::Summation;
 use crate::field::noise_floor::NoiseFloor;
@@ -195,7 +194,8 @@ impl Densities {
             outer: corner_zone.panels.map(|[_, outer]| &self.on_panels[outer]),
             deepest: self.deepest(zone),
             noise: self.noise.noise(zone),
-            unknowns: zone_indices(corner_zone.panels, corner_zone.rule.count())
+            unknowns: corner_zone
+                .indices()
                 .into_iter()
                 .map(|index| self.unknowns[index])
                 .collect(),

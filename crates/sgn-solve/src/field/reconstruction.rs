@@ -6,14 +6,13 @@ use std::sync::OnceLock;
 
 use num_complex::Complex64;
 
-use crate::Formulation;
 use crate::condensation::condensed_corner::CondensedCorner;
 use crate::condensation::condensed_load::CondensedLoad;
 use crate::condensation::condensed_load::SHALLOW;
 use crate::condensation::spurious_modes::{Filter, Modes};
 use crate::discretization::corner_zone::CornerZone;
-use crate::discretization::dofs::{LevelPanels, panel_values};
-use crate::discretization::nodal_data::ZoneData;
+use crate::discretization::dofs::LevelPanels;
+use crate::discretization::zone_data::ZoneData;
 use crate::field::evaluate::Stored;
 use crate::field::panel_density::PanelDensity;
 use crate::math::blas::{add_multiple, dot, project_out};
@@ -140,7 +139,7 @@ impl Reconstructor<'_> {
                 depth,
             )
         };
-        if checked.options.formulation != Formulation::Direct {
+        if !checked.options.formulation.has_physical_densities() {
             return descend(data.shift, Modes::default(), depth);
         }
         let mut shift = data.shift;
@@ -265,8 +264,8 @@ impl Reconstructor<'_> {
         let mut on_panels = level_panels.map(|elements| {
             elements.map(|element| {
                 let place = places.next().unwrap_or_default();
-                let [unknown, known] =
-                    vectors.map(|vector| panel_values(vector, place / 2, place % 2));
+                let [unknown, known] = vectors
+                    .map(|vector| self.zone.dofs().panel_values(vector, place / 2, place % 2));
                 PanelDensity::new(
                     self.checked.options.formulation,
                     element,
@@ -282,7 +281,7 @@ impl Reconstructor<'_> {
                 outer.displacement_at(1.0 - 2.0 * side as f64),
             );
         }
-        if self.checked.options.formulation != Formulation::SingleLayer {
+        if self.checked.options.formulation.has_double_layer() {
             on_panels
                 .as_flattened_mut()
                 .iter_mut()

@@ -3,7 +3,6 @@
 use num_complex::Complex64;
 use sgn_mesh::{End, Station};
 
-use crate::Formulation;
 use crate::field::densities::Densities;
 use crate::field::evaluate::{Evaluation, Evaluator};
 use crate::field::panel_density::trace;
@@ -13,13 +12,13 @@ use crate::nystrom::element::position;
 pub(crate) fn on_edge(densities: &Densities, edge: usize, station: Station) -> Evaluation {
     let checked = densities.checked();
     let (panel_density, depth) = densities.density_at(edge, station);
-    if checked.options.formulation != Formulation::Direct {
+    if !checked.options.formulation.has_physical_densities() {
         // At the very end of a panel, it and its neighbour would each take a limit of their own.
         let inward = Complex64::new(0.0, 1e-14)
             * panel_density.at(panel_density.panel.coordinate(station)).1;
         let mut evaluation =
             Evaluator::new(densities).at(position(&checked.region, edge, station) + inward);
-        if checked.options.formulation == Formulation::DoubleLayer {
+        if checked.options.formulation.has_double_layer() {
             // The potential jumps here, and by a different amount at a vertex.
             evaluation.sum.displacement = densities.data().at(edge, station)[0];
         }
@@ -35,7 +34,11 @@ pub(crate) fn on_edge(densities: &Densities, edge: usize, station: Station) -> E
 
 /// The displacement at the start of `edge`.
 pub(crate) fn vertex_displacement(densities: &Densities, edge: usize) -> Complex64 {
-    let is_direct = densities.checked().options.formulation == Formulation::Direct;
+    let is_direct = densities
+        .checked()
+        .options
+        .formulation
+        .has_physical_densities();
     match densities
         .zone_at(edge)
         .filter(|&zone| is_direct && densities.deepest(zone) > 0)

@@ -6,7 +6,6 @@ use num_complex::Complex64;
 use sgn_dense::singular_vectors;
 use sgn_mesh::{Station, Zone};
 
-use crate::Formulation;
 use crate::field::densities::Densities;
 use crate::field::panel_density::{potential, strain_size, trace};
 use crate::math::vector::{along, length};
@@ -106,7 +105,7 @@ pub(crate) fn is_driven_singular(densities: &Densities, zone: usize) -> bool {
     let is_driven = densities.nodal_data.zones[zone].is_rough()
         || (is_resonant && (corner_zone.has_data(checked) || corner_zone.slides_on_curve));
     is_driven
-        && checked.options.formulation == Formulation::Direct
+        && checked.options.formulation.has_physical_densities()
         && matches!(vertex_stress(densities, zone), VertexStress::Unbounded(_))
 }
 

@@ -11,7 +11,10 @@ use crate::system::System;
 /// The matrix, and `B f` for each load case.
 pub(crate) fn assemble(system: &System) -> (Array2<f64>, Vec<Vec<f64>>) {
     let (discretization, size) = (system.discretization, system.size());
-    let (targets, stride) = (Targets::new(system.elements()), discretization.stride());
+    let (targets, stride) = (
+        Targets::new(system.elements()),
+        discretization.dofs.per_panel(),
+    );
     let rows = targets.rows();
     let mut matrix = zeros(size, size);
     let (columns, constraint_columns) = entries_mut(&mut matrix).split_at_mut(rows * size);

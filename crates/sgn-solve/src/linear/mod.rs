@@ -70,7 +70,6 @@ impl<'a> Solver<'a> {
         system: &'a System,
         checked: &'a CheckedProblem,
     ) -> Result<(Self, Vec<Vec<f64>>), Error> {
-        checked.options.report(Stage::Assemble);
         let (method, images) = if is_fast(system, checked) {
             let (iteration, images) = Iteration::new(system, checked)?;
             (Method::Fast(Box::new(iteration)), images)
@@ -87,6 +86,10 @@ impl<'a> Solver<'a> {
             },
             images,
         ))
+    }
+
+    pub fn system(&self) -> &'a System<'a> {
+        self.system
     }
 
     /// Replaces `values` by the solution. Returns the relative residual that an iteration reached,

@@ -1,10 +1,4 @@
-//! The blocks of `A x + B f = particular`, for the unknowns `x` and the data `f`.
-//!
-//! | Formulation | Equation | Field |
-//! |---|---|---|
-//! | direct | `(½ + K) u − S τ = u∞` | `S τ − D u` |
-//! | double layer | `(K − ½) x + u = u∞` | `−D x` |
-//! | single layer | `(K* + ½) x − τ = −τ∞` | `S x` |
+//! The blocks of `A` and `B` between panels, for any [formulation](super::formulation).
 //!
 //! A force density `τ` is the traction over `2μ`, times the panel's speed. So it is a length, as
 //! `u` is, and every block is the same at every scale but for the constant in the logarithm.

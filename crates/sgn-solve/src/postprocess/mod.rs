@@ -3,6 +3,8 @@
 //! In: the densities. Out: energy, reactions, notch factors and the peak stress.
 //! May use: the folders up to `estimate`.
 
+pub(crate) mod energy;
 pub(crate) mod intensity_factors;
 pub(crate) mod peak_stress;
-pub(crate) mod totals;
+pub(crate) mod reactions;
+pub(crate) mod rigid_removal;

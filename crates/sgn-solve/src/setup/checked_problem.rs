@@ -15,11 +15,12 @@ use crate::api::error::place;
 use crate::math::rigid::{PointConstraint, Rigid, fit};
 use crate::math::vector::{along, complex, length, point};
 use crate::nystrom::element::Element;
+use crate::nystrom::formulation::HoleConstraint;
 use crate::nystrom::operator::Operator;
 use crate::setup::corner_exponents::{Opening, Wedge};
 use crate::setup::edge_splitting::EdgeSplitting;
 use crate::setup::load_case::LoadCase;
-use crate::{Corner, Error, Formulation, Options, Problem, Support, Warning, WarningKind};
+use crate::{Corner, Error, Options, Problem, Support, Warning, WarningKind};
 
 #[derive(Debug)]
 pub(crate) struct CheckedProblem {
@@ -86,7 +87,7 @@ impl CheckedProblem {
         checked.check_formulation()?;
         checked.wedges = checked.find_wedges()?;
         checked.free_motions = checked.fit_supports(0).1;
-        if checked.pins_pressure_in_holes() || options.formulation == Formulation::DoubleLayer {
+        if checked.hole_constraint().is_some() {
             checked.hole_points = checked
                 .holes()
                 .map(|hole| (hole, checked.region.point_in_hole(hole)))
@@ -99,9 +100,11 @@ impl CheckedProblem {
         usize::from(!self.region.is_exterior())..self.region.loops().len()
     }
 
-    /// The direct equation loses one rank for each hole as the material becomes incompressible.
-    pub fn pins_pressure_in_holes(&self) -> bool {
-        self.options.formulation == Formulation::Direct && self.kernels.kappa() - 1.0 < 1e-2
+    /// What the equation needs on each hole.
+    pub fn hole_constraint(&self) -> Option<HoleConstraint> {
+        self.options
+            .formulation
+            .hole_constraint(self.kernels.kappa())
     }
 
     fn check_formulation(&self) -> Result<(), Error> {
@@ -112,12 +115,7 @@ impl CheckedProblem {
                 reason,
             })
         };
-        let needs = match formulation {
-            Formulation::Direct => None,
-            Formulation::DoubleLayer => Some(([true; 2], "displacement")),
-            Formulation::SingleLayer => Some(([false; 2], "traction")),
-        };
-        if let Some((held, name)) = needs
+        if let Some((held, name)) = formulation.required_restraint()
             && let Some(edge) = self
                 .restraints
                 .iter()
@@ -128,8 +126,7 @@ impl CheckedProblem {
                 self.region.describe(edge)
             ));
         }
-        if formulation == Formulation::SingleLayer && kappa - 1.0 < 1e-6 && !self.holes().is_empty()
-        {
+        if !formulation.allows_holes(kappa) && !self.holes().is_empty() {
             return refuse(
                 "it cannot change the area of a hole in an incompressible material".into(),
             );

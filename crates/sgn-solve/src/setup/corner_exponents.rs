@@ -87,10 +87,7 @@ impl Wedge {
                 .count()
                 .max(1),
         );
-        let support = match formulation {
-            Formulation::DoubleLayer => corner_spectra::Support::Free,
-            _ => corner_spectra::Support::Clamped,
-        };
+        let support = formulation.outside_support();
         Ok(Self {
             physical,
             outside: exponents(TAU - opening.angle, [support; 2], 2.0)?,

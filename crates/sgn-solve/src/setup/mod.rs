@@ -8,3 +8,12 @@ pub(crate) mod corner_exponents;
 pub(crate) mod edge_splitting;
 pub(crate) mod kinks;
 pub(crate) mod load_case;
+
+use crate::{Error, Options, Problem};
+use checked_problem::CheckedProblem;
+use edge_splitting::EdgeSplitting;
+
+/// Checks load cases, of which there is at least one, and gives each kink of their data a vertex.
+pub(crate) fn check(problems: &[Problem], options: &Options) -> Result<CheckedProblem, Error> {
+    EdgeSplitting::apply(CheckedProblem::new(problems, options)?)
+}

@@ -13,12 +13,13 @@ use std::ops::Range;
 use elasto_kernels::Position;
 use num_complex::Complex64;
 
-use crate::Formulation;
 use crate::discretization::Discretization;
+use crate::discretization::dofs::Dof;
 use crate::math::blas::dot;
 use crate::math::rigid::Rigid;
 use crate::math::vector::{along, length};
 use crate::nystrom::element::Element;
+use crate::nystrom::formulation::HoleConstraint;
 use crate::nystrom::formulation::{KNOWN, Quantity, UNKNOWN};
 use crate::setup::checked_problem::CheckedProblem;
 use crate::system::particular_field::{ParticularField, PointSource};
@@ -43,19 +44,15 @@ pub(crate) struct Constraints {
 
 /// How many constraints a system has.
 pub(crate) fn constraint_count(checked: &CheckedProblem) -> usize {
-    let (holes, is_exterior) = (checked.hole_points.len(), checked.region.is_exterior());
-    match checked.options.formulation {
-        Formulation::Direct if is_exterior => holes + 2,
-        Formulation::Direct => holes + checked.free_motions.len(),
-        Formulation::DoubleLayer => 3 * holes + if is_exterior { 2 } else { 0 },
-        Formulation::SingleLayer => {
-            if is_exterior {
-                0
-            } else {
-                3
-            }
-        }
-    }
+    let each = checked.hole_constraint().map_or(0, HoleConstraint::count);
+    let motions = if !checked.region.is_exterior() {
+        checked.free_motions.len()
+    } else if checked.options.formulation.has_double_layer() {
+        2
+    } else {
+        0
+    };
+    each * checked.hole_points.len() + motions
 }
 
 impl Constraints {
@@ -81,7 +78,7 @@ impl Constraints {
             let edges = checked.region.loops()[hole].clone();
             let panels = discretization.mesh.on_edge(edges.start).start
                 ..discretization.mesh.on_edge(edges.end - 1).end;
-            if formulation == Formulation::Direct {
+            if checked.hole_constraint() == Some(HoleConstraint::NoPressure) {
                 constraints
                     .list
                     .push(builder.no_pressure(panels, inside.into()));
@@ -95,7 +92,7 @@ impl Constraints {
             for &motion in &checked.free_motions {
                 let column = builder.column(all.clone(), |element, node| {
                     let vector = motion.at(element.patch.nodes()[node] - checked.centre);
-                    if formulation == Formulation::Direct {
+                    if formulation.has_physical_densities() {
                         vector
                     } else {
                         vector * element.speed(node) / checked.region.size()
@@ -106,7 +103,7 @@ impl Constraints {
                     ..builder.orthogonal(all.clone(), motion, checked.centre)
                 });
             }
-        } else if formulation != Formulation::SingleLayer {
+        } else if formulation.has_double_layer() {
             let first = checked
                 .free_motions
                 .first()
@@ -159,15 +156,15 @@ impl ConstraintBuilder<'_> {
         panels: Range<usize>,
         entry: impl Fn(&Element, usize, usize) -> f64,
     ) -> Vec<f64> {
-        let (stride, mut entries) = (
-            self.discretization.stride(),
-            vec![0.0; self.discretization.unknowns()],
-        );
-        for panel in panels {
-            for index in 0..stride {
-                entries[panel * stride + index] =
-                    entry(&self.discretization.elements[panel], index / 2, index % 2);
-            }
+        let (dofs, elements) = (self.discretization.dofs, &self.discretization.elements);
+        let mut entries = vec![0.0; self.discretization.unknowns()];
+        for index in dofs.on_panels(panels) {
+            let Dof {
+                panel,
+                node,
+                component,
+            } = dofs.locate(index);
+            entries[index] = entry(&elements[panel], node, component);
         }
         entries
     }
@@ -217,7 +214,7 @@ impl ConstraintBuilder<'_> {
             .iter()
             .map(|element| length(element.patch.chord()))
             .sum();
-        let is_direct = self.checked.options.formulation == Formulation::Direct;
+        let is_direct = self.checked.options.formulation.has_physical_densities();
         self.row(panels, |element, node| {
             let vector = motion.at(element.patch.nodes()[node] - centre);
             [

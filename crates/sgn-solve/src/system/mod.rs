@@ -11,8 +11,9 @@ use std::sync::Arc;
 use ndarray::Array2;
 
 use crate::condensation::condensed_corner::CondensedCorner;
+use crate::condensation::condensed_load::CondensedLoad;
 use crate::discretization::Discretization;
-use crate::discretization::dofs::zone_indices;
+use crate::math::blas::add_multiple;
 use crate::nystrom::element::Element;
 use crate::nystrom::operator::Operator;
 use crate::system::constraints::Constraints;
@@ -40,12 +41,30 @@ impl System<'_> {
     /// Each zone's `Δ`, with the index in the system of each of its rows and columns.
     pub fn corrections(&self) -> impl Iterator<Item = (Vec<usize>, &Array2<f64>)> {
         let zones = self.discretization.zones.iter().zip(self.condensed_corners);
-        zones.map(|(zone, condensed)| {
-            (
-                zone_indices(zone.panels, zone.rule.count()),
-                &condensed.correction,
-            )
-        })
+        zones.map(|(zone, condensed)| (zone.indices(), &condensed.correction))
+    }
+
+    /// The right-hand side of a load case, from the rows of its particular field and its `B f`.
+    pub fn right_hand_side(
+        &self,
+        case: usize,
+        mut rows: Vec<f64>,
+        image: &[f64],
+        loads: &[CondensedLoad],
+    ) -> Vec<f64> {
+        add_multiple(&mut rows, -1.0, image);
+        for (zone, load) in self.discretization.zones.iter().zip(loads) {
+            for (index, value) in zone.indices().into_iter().zip(&load.correction) {
+                rows[index] -= value;
+            }
+        }
+        rows.extend(
+            self.constraints
+                .list
+                .iter()
+                .map(|constraint| constraint.right[case]),
+        );
+        rows
     }
 
     /// Whether any load case has data on a panel.

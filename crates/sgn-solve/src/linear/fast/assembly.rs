@@ -51,7 +51,7 @@ pub(super) fn assemble<'a>(
         columns: [columns, known_columns],
         ..
     } = assembler;
-    let stride = system.discretization.stride();
+    let stride = system.discretization.dofs.per_panel();
     let image = |(case, known): (usize, &&[f64])| {
         let is_zero = known.iter().all(|&value| value == 0.0);
         let mut image = if is_zero {
@@ -148,7 +148,8 @@ impl<'a> Assembler<'a> {
         let mut zones_of = vec![Vec::new(); elements.len()];
         for (zone, (indices, _)) in zones.iter().enumerate() {
             for index in indices {
-                let list: &mut Vec<usize> = &mut zones_of[index / system.discretization.stride()];
+                let list: &mut Vec<usize> =
+                    &mut zones_of[index / system.discretization.dofs.per_panel()];
                 if list.last() != Some(&zone) {
                     list.push(zone);
                 }
@@ -173,7 +174,7 @@ impl<'a> Assembler<'a> {
             known,
             ..
         } = self.system;
-        let stride = discretization.stride();
+        let stride = discretization.dofs.per_panel();
         let lines = |panel: usize| panel * stride..(panel + 1) * stride;
         let targets = Targets::new(&discretization.elements[target..=target]);
         let (mut corrections, mut images) = (Vec::new(), vec![0.0; known.len() * stride]);

@@ -11,7 +11,7 @@ use crate::math::blas::{add_multiple, norm};
 use crate::nystrom::formulation::{Quantity, UNKNOWN};
 use crate::setup::checked_problem::CheckedProblem;
 use crate::system::System;
-use crate::{Error, Formulation, Stage};
+use crate::{Error, Stage};
 
 /// The tolerances of the approximate inverse, in the order in which they are tried. The first
 /// serves compact bodies. Slender ones need the others, and have small skeletons even then.
@@ -142,7 +142,7 @@ impl<'a> Iteration<'a> {
 /// allowed more, and its displacement is in the plain residual. It can be large and harmless: at a
 /// vertex between clamped edges, the equations barely fix a pair of opposite point forces.
 fn effects(system: &System) -> Vec<f64> {
-    let share = if system.operator.formulation == Formulation::Direct {
+    let share = if system.operator.formulation.has_physical_densities() {
         0.01
     } else {
         1.0

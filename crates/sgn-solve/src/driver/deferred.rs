@@ -1,0 +1,78 @@
+//! A solve that is made when a result first needs it, on the caller's pool.
+
+use std::cell::Cell;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::{Error, Options, Problem, Solution};
+
+/// Whether a caller may start a solve. Parallel work goes without, and notes that it needed one.
+pub(crate) struct Permit {
+    may_solve: bool,
+    was_refused: Cell<bool>,
+}
+
+impl Permit {
+    pub fn new(may_solve: bool) -> Self {
+        Self {
+            may_solve,
+            was_refused: Cell::new(false),
+        }
+    }
+
+    pub fn was_refused(&self) -> bool {
+        self.was_refused.get()
+    }
+}
+
+type Outcome = Result<Box<Solution>, Error>;
+
+#[derive(Debug, Default)]
+pub(crate) struct Deferred {
+    outcome: OnceLock<Outcome>,
+    is_started: AtomicBool,
+}
+
+impl Deferred {
+    /// `None` if the solve failed, or is not permitted. Every call must give the same problem and options.
+    pub fn get(&self, problem: &Problem, options: &Options, permit: &Permit) -> Option<&Solution> {
+        let outcome = match self.outcome.get() {
+            Some(outcome) => outcome,
+            None if !permit.may_solve => {
+                permit.was_refused.set(true);
+                return None;
+            }
+            // A second caller cannot wait for the first, whose work may lie lower on its own stack.
+            None if self.is_started.swap(true, Ordering::Relaxed) => {
+                self.outcome.get_or_init(|| solve_apart(problem, options))
+            }
+            None => {
+                let outcome = crate::solve(problem, options).map(Box::new);
+                self.outcome.get_or_init(|| outcome)
+            }
+        };
+        outcome.as_deref().ok()
+    }
+
+    /// Why it failed, if it was made and did.
+    pub fn failure(&self) -> Option<&Error> {
+        self.outcome.get()?.as_ref().err()
+    }
+}
+
+/// Solves on one new thread, which takes up none of the caller's jobs, so that they can wait for it.
+fn solve_apart(problem: &Problem, options: &Options) -> Outcome {
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .build()
+        .map_err(|error| Error::Breakdown {
+            reason: error.to_string(),
+        })?;
+    std::thread::scope(|scope| {
+        scope
+            .spawn(|| pool.install(|| crate::solve(problem, options)))
+            .join()
+    })
+    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    .map(Box::new)
+}

@@ -1,0 +1,52 @@
+//! Why a solution falls short of its tolerance.
+
+use crate::api::error::place;
+use crate::estimate::Estimate;
+use crate::field::densities::Densities;
+use crate::{Warning, WarningKind};
+
+/// Says what keeps a solution from its tolerance.
+pub(crate) fn explain(
+    densities: &Densities,
+    estimate: &Estimate,
+    obstacle: Option<&str>,
+) -> Warning {
+    let (checked, options) = (densities.checked(), &densities.checked().options);
+    let (error, tolerance) = (estimate.displacement(), options.tolerance);
+    let at = place(
+        densities.on_panels[estimate.stress.1]
+            .panel
+            .point(&checked.region, 0.0),
+    );
+    let what = if error <= tolerance {
+        format!(
+            "the stress near {at} is good to about {:.1e} only, short of {:.0e}",
+            estimate.stress.0,
+            options.stress_tolerance()
+        )
+    } else {
+        format!("the estimated error {error:.1e} is above the tolerance {tolerance:e}")
+    };
+    let why = if let Some(obstacle) = obstacle {
+        Some(format!("a finer mesh is too large: {obstacle}"))
+    } else if !options.is_adaptive() {
+        Some("the options fix the mesh".into())
+    } else if estimate.residual > 0.3 * error {
+        None
+    } else if estimate.condensation > 0.3 * error && error > tolerance {
+        Some("rounding limits the displacement beside a supported corner, as it does at the tightest tolerances and for exponents near 0".into())
+    } else if estimate.rounding > 0.1 * error || estimate.excess.iter().all(|&excess| excess <= 1.0)
+    {
+        Some("rounding limits it, as it does at the tightest tolerances, in slender parts and on tiny features".into())
+    } else {
+        Some("refinement stopped gaining".into())
+    };
+    let residual = estimate.residual;
+    let stall = (why.is_none() || residual > tolerance)
+        .then(|| format!("the iteration stalled at a residual of {residual:.1e}"));
+    let reasons: Vec<String> = why.into_iter().chain(stall).collect();
+    Warning::new(
+        WarningKind::Tolerance,
+        format!("{what}: {}", reasons.join("; ")),
+    )
+}

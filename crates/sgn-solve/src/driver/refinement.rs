@@ -1,0 +1,84 @@
+//! The choice of the next mesh or degree, from the error estimate.
+
+use legendre_quad::Rule;
+
+use crate::discretization::Discretization;
+use crate::driver::solve_on_mesh::SolvedCase;
+use crate::estimate::Estimate;
+use crate::setup::checked_problem::CheckedProblem;
+use crate::{Error, Options, Stage};
+
+/// Higher degrees lose more to rounding than they gain.
+const MOST_DEGREE: usize = 24;
+
+/// How many times the errors exceed what is promised.
+pub(crate) fn shortfall(options: &Options, estimate: &Estimate) -> f64 {
+    let stress = if options.is_adaptive() {
+        estimate.stress.0 / options.stress_tolerance()
+    } else {
+        0.0
+    };
+    let shortfall = (estimate.displacement() / options.tolerance).max(stress);
+    if shortfall.is_nan() {
+        f64::INFINITY
+    } else {
+        shortfall
+    }
+}
+
+/// The next discretisation, unless this one is good enough or no other would be better.
+pub(crate) fn refined(
+    checked: &CheckedProblem,
+    solved: &[SolvedCase],
+) -> Option<Result<Discretization, Error>> {
+    let (options, discretization) = (&checked.options, solved[0].densities.discretization());
+    let short = || {
+        solved
+            .iter()
+            .map(|case| &case.estimate)
+            .filter(|estimate| shortfall(options, estimate) > 1.0)
+    };
+    // There is nothing to gain below the errors that no mesh cures.
+    let relief = |estimate: &Estimate| {
+        (0.3 * (estimate.rounding + estimate.residual) / options.tolerance).max(1.0)
+    };
+    let excess = |panel: usize| {
+        short()
+            .map(|estimate| estimate.excess[panel] / relief(estimate))
+            .fold(0.0, f64::max)
+    };
+    let spread = short()
+        .map(|estimate| estimate.spread / (0.3 * options.tolerance * relief(estimate).powi(2)))
+        .fold(0.0, f64::max);
+    let panels = 0..discretization.elements.len();
+    let worst = panels.clone().map(excess).fold(0.0, f64::max);
+    if !options.is_adaptive() || worst.max(spread) <= 1.0 {
+        return None;
+    }
+    options.report(Stage::Mesh);
+    // Halving a zone's panels adds a level, but its new outer panels are no smoother than the old.
+    let in_zone = discretization
+        .zones
+        .iter()
+        .any(|zone| zone.panels.iter().any(|&[_, outer]| excess(outer) > 1.0));
+    let is_widespread =
+        4 * panels.filter(|&panel| excess(panel) > 1.0).count() > discretization.elements.len();
+    let degree = discretization.rule.count();
+    if options.degree.is_none()
+        && degree < MOST_DEGREE
+        && (worst <= spread.max(1.0) || (worst <= 100.0 && (in_zone || is_widespread)))
+    {
+        let raised = degree + (1.5 * worst.max(spread)).log(4.0).ceil() as usize;
+        return Some(Ok(Discretization::new(
+            checked,
+            Rule::of(raised.min(MOST_DEGREE)),
+            discretization.mesh.clone(),
+        )));
+    }
+    let least = if worst > 1.0 { 0.7 } else { 0.1 * worst };
+    let mesh = discretization.mesh.refined(|panel| excess(panel) > least);
+    Some(
+        mesh.map(|mesh| Discretization::new(checked, discretization.rule, mesh))
+            .map_err(Error::from),
+    )
+}
