@@ -1,6 +1,7 @@
 //! The solver from end to end, against references, exact solutions and identities.
 
 mod classics;
+mod folders;
 mod formulations;
 mod properties;
 mod references;
