@@ -68,7 +68,7 @@ fn read(arguments: &Solve) -> Result<ProblemFile> {
     }
     let points = arguments.points.as_deref().map(|path| -> Result<_> {
         let (name, bytes) = files::read(path, limits::POINTS_BYTES)?;
-        Ok(sgn_io::read_points(&name, &bytes)?)
+        Ok(sgn_io::read_point_table(&name, &bytes)?)
     });
     let (mut file, points) = match (setup::read_problem(&arguments.input), points.transpose()) {
         (Err(first), Err(second)) => {
@@ -77,8 +77,10 @@ fn read(arguments: &Solve) -> Result<ProblemFile> {
         }
         (file, points) => (file?, points?),
     };
+    let table = points.unwrap_or_default();
+    file.notes.extend(table.notes);
     let request = &mut file.request;
-    request.points.extend(points.unwrap_or_default());
+    request.points.extend(table.points);
     request.grid = arguments.grid;
     request.samples = arguments.samples.unwrap_or(request.samples);
     let edges = arguments

@@ -45,7 +45,7 @@ pub use output::exponent_listing::{ExponentListing, FredholmListing};
 pub use output::mesh_listing::MeshListing;
 pub use problem::parameters::read_number;
 pub use problem::{ProblemFile, ReadOptions, SCHEMA, problem_as_json, read_problem};
-pub use request::points_csv::read_points;
+pub use request::points_csv::{PointTable, read_point_table, read_points};
 pub use request::{Profile, Request, RequestError};
 pub use sgn_solve;
 pub use text::read::{read_file, read_limited};

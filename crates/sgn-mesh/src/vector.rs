@@ -104,21 +104,4 @@ pub(crate) fn enclose(points: impl IntoIterator<Item = Point>) -> [Point; 2] {
     })
 }
 
-/// A number for a message, to so many significant digits and without trailing zeros.
-pub(crate) fn show_number(value: f64, digits: usize) -> String {
-    let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    if rounded == 0.0 {
-        "0".into()
-    } else if (1e-4..1e12).contains(&rounded.abs()) {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
-    }
-}
-
-/// A point for a message. A coordinate that is mere rounding beside the other shows as zero.
-pub(crate) fn show_point(point: Point) -> String {
-    let noise = 1e-14 * magnitude(point);
-    let [x, y] = point.map(|value| show_number(if value.abs() < noise { 0.0 } else { value }, 9));
-    format!("({x}, {y})")
-}
+pub(crate) use sgn_number::{point as show_point, significant as show_number};

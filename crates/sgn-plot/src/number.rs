@@ -1,45 +1,20 @@
-//! Numbers for people to read, and round values for ticks.
+//! Numbers typeset for a picture or a page, and round values for ticks.
 
-/// `value` to at most `digits` significant digits, with a true minus sign.
+use sgn_number::typeset;
+
+/// `value` to at most `digits` significant digits.
 pub(crate) fn significant(value: f64, digits: usize) -> String {
-    let digits = digits.clamp(1, 17);
-    let scientific = format!("{value:.*e}", digits - 1);
-    let parts = scientific.split_once('e');
-    let Some((mantissa, Ok(exponent))) = parts.map(|(m, e)| (m, e.parse::<i32>())) else {
-        return scientific.replace("inf", "∞").replace('-', "−");
-    };
-    let text = if value == 0.0 {
-        "0".to_owned()
-    } else if (-4..6).contains(&exponent) || (0..digits as i32).contains(&exponent) {
-        let rounded: f64 = scientific.parse().unwrap_or(value);
-        rounded.to_string()
-    } else if mantissa.contains('.') {
-        let mantissa = mantissa.trim_end_matches('0').trim_end_matches('.');
-        format!("{mantissa}e{exponent}")
-    } else {
-        scientific
-    };
-    text.replace('-', "−")
+    typeset(&sgn_number::significant(value, digits))
 }
 
-/// `value` down to the first digit that `error` makes doubtful, and to at most `digits` digits.
+/// `value` to at most `digits` significant digits, and to none finer than `error`.
 pub(crate) fn within(value: f64, error: f64, digits: usize) -> String {
-    if value.abs() <= error {
-        return "0".to_owned();
-    }
-    let sound = value.abs().log10().floor() - error.log10().floor() + 1.0;
-    significant(value, (sound as usize).min(digits))
+    typeset(&sgn_number::within(value, error, digits))
 }
 
 /// A point, closely enough to find it in a part of this `size`.
 pub(crate) fn point(point: [f64; 2], size: f64) -> String {
-    point_within(point, 1e-5 * size)
-}
-
-/// A point whose coordinates are known to `error`. The space in it does not break.
-pub(crate) fn point_within(point: [f64; 2], error: f64) -> String {
-    let [x, y] = point.map(|coordinate| within(coordinate, error, 17));
-    format!("({x},\u{a0}{y})")
+    typeset(&sgn_number::point_within(point, 1e-6 * size))
 }
 
 /// The least of 1, 2 and 5 times a power of ten that is not below `least`.
@@ -58,7 +33,8 @@ pub(crate) fn ticks([low, high]: [f64; 2], step: f64) -> Vec<(f64, String)> {
     }
     let digits = (first.abs().max(last.abs()).max(1.0).log10() as usize + 2).min(16);
     // One notation for all, chosen by the largest.
-    let scientific = significant(first.abs().max(last.abs()) * step, digits + 2).contains('e');
+    let power = (first.abs().max(last.abs()) * step).log10() + 1e-9;
+    let scientific = !(-4.0..(digits + 2).max(6) as f64).contains(&power);
     let label = |value: f64| {
         let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
         let text = match value {
@@ -66,7 +42,7 @@ pub(crate) fn ticks([low, high]: [f64; 2], step: f64) -> Vec<(f64, String)> {
             _ if scientific => format!("{rounded:e}"),
             _ => rounded.to_string(),
         };
-        text.replace('-', "−")
+        typeset(&text)
     };
     (0..=(last - first) as usize)
         .map(|index| (first + index as f64) * step)
@@ -89,29 +65,10 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     #[test]
-    fn numbers_are_short() {
-        for (value, digits, text) in [
-            (1388.738325, 6, "1388.74"),
-            (-0.0, 3, "0"),
-            (0.1 + 0.2, 6, "0.3"),
-            (210000.0, 3, "210000"),
-            (-3e10, 6, "−3e10"),
-            (1.25e-7, 6, "1.25e−7"),
-            (1e-10, 1, "1e−10"),
-            (9.9999, 3, "10"),
-            (f64::INFINITY, 3, "∞"),
-        ] {
-            assert_eq!(significant(value, digits), text);
-        }
-        assert_eq!(power_of_ten(-12), "10⁻¹²");
-    }
-
-    #[test]
-    fn digits_stop_at_the_error() {
-        assert_eq!(within(1388.738325, 0.02, 8), "1388.74");
-        assert_eq!(within(1388.738325, 0.0, 5), "1388.7");
-        assert_eq!(within(-3e-13, 1e-9, 8), "0");
+    fn numbers_are_typeset() {
+        assert_eq!(within(-1.25e-7, 0.0, 6), "−1.25e−7");
         assert_eq!(point([1e9 + 0.25, 1e-17], 1.0), "(1000000000.25,\u{a0}0)");
+        assert_eq!(power_of_ten(-12), "10⁻¹²");
     }
 
     proptest! {

@@ -199,3 +199,30 @@ fn bad_arguments_are_refused() {
         sgn(&format!("solve - {flags}"), pulled_square("")).refused(&[word]);
     }
 }
+
+#[test]
+fn one_parameter_too_many_is_the_only_fault_and_names_the_limit() {
+    let table: String = (0..=10_000).map(|at| format!("p{at} = 1\n")).collect();
+    let problem = pulled_square(&format!(
+        "[output]\npoints = [['p1', 0]]\n[parameters]\n{table}"
+    ));
+    let message = refused(problem, &["10001 parameters", "limit of 10000", "p10000"]);
+    assert_eq!(message.matches("error:").count(), 1);
+}
+
+/// The limit is on all writable memory, some of which any run takes.
+#[cfg(target_os = "linux")]
+#[test]
+fn inline_points_take_memory_in_proportion() {
+    let points = vec!["[0,0]"; 1_000_000].join(",");
+    let body = "{'material': {'lambda': 1, 'mu': 1}, 'boundary': {'polygon': [[0,0],[1,0],[0,1]]}";
+    for problem in [
+        pulled_square(&format!("[output]\npoints = [{points}]")),
+        format!("{body}, 'output': {{'points': [{points}]}}}}").replace('\'', "\""),
+    ] {
+        let script = "ulimit -d 400000; exec \"$0\" mesh - --threads 1";
+        let mut shell = std::process::Command::new("sh");
+        let shell = shell.args(["-c", script, env!("CARGO_BIN_EXE_sgn")]);
+        mentions(&Run::of(shell, problem.as_bytes()).text(), &["unknowns"]);
+    }
+}

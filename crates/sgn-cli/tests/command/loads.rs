@@ -326,6 +326,17 @@ fn a_missed_tolerance_gives_status_3_with_the_results_and_the_reason() {
     assert_eq!(folder.read("out.csv").lines().count(), 3);
 }
 
+#[test]
+fn a_step_loads_part_of_an_edge_and_may_also_name_a_parameter() {
+    let problem = format!(
+        "[parameters]\nstep = 0.4\n{MATERIAL}{SQUARE}[[condition]]\non = 'bottom'\nroller = true\n\
+         [[condition]]\non = 'top'\npressure = '5 * step * step(x - step)'\n"
+    );
+    let reaction = &sgn("solve - --json --tolerance 1e-6", problem).json()["reactions"]["bottom"];
+    near(&reaction["force"], &[0.0, 1.2], 1e-4);
+    near(&reaction["moment"], &[1.2 * 0.7], 1e-4);
+}
+
 /// A uniform strain leaves the corner's singular mode out, and the small term barely excites it.
 #[test]
 fn a_point_whose_stress_misses_the_tolerance_gives_status_3() {
@@ -334,11 +345,23 @@ fn a_point_whose_stress_misses_the_tolerance_gives_status_3() {
          [[condition]]\ndisplacement = [\"x + 1e-7 * y^2\", 0]\n\
          [output]\npoints = [[-0.5, 0.5], [-1e-13, 1e-13]]\n"
     );
-    let run = sgn("solve - --json --tolerance 1e-12", &problem);
+    let folder = Folder::new();
+    let run = folder.run(
+        "solve - --json --tolerance 1e-12 --csv a.csv --line 0.5,0.5,0.6,0.6 --samples 2",
+        &problem,
+    );
     assert_eq!(run.status, 3, "{run:?}");
     mentions(&run.stderr, &["warning:", "the stress at (-1e-13, 1e-13)"]);
     let result: Value = serde_json::from_str(&run.stdout).unwrap();
     assert!(result["meets_tolerance"] == false && number(&result["error_estimate"]) < 1e-12);
     assert!(result["points"][0].get("stress_shortfall").is_none());
     assert!(number(&result["points"][1]["stress_shortfall"]) > 1e-10);
+
+    let table = folder.read("a.csv");
+    let last_cells: Vec<&str> = table
+        .lines()
+        .filter_map(|row| row.split(',').nth(16))
+        .collect();
+    let shortfall = result["points"][1]["stress_shortfall"].to_string();
+    assert_eq!(last_cells, ["stress_shortfall", "", &shortfall, "", ""]);
 }

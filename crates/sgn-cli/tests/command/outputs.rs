@@ -52,6 +52,50 @@ fn the_summary_gives_no_number_that_would_mislead() {
 }
 
 #[test]
+fn the_finite_peak_comes_before_the_logarithm_at_the_end_of_a_shear() {
+    let folder = Folder::new();
+    let problem = format!(
+        "{MATERIAL}{SQUARE}[[boundary]]\ncircle = {{ center = [0.5, 0.5], radius = 0.2 }}\n\
+         [[condition]]\non = ['top', 'bottom']\ntraction = ['step(x - 0.4) - step(x - 0.6)', 0]\n\
+         [[condition]]\non = 'left'\nroller = true\n"
+    );
+    let run = "solve - --tolerance 1e-5 --plot a.svg --report a.html";
+    let summary = folder.run(run, problem).text();
+    for text in [summary, folder.read("a.svg"), folder.read("a.html")] {
+        let [finite, logarithm] = ["ighest finite peak", "ln r"].map(|words| text.find(words));
+        assert!(finite.is_some() && finite < logarithm, "{text:.2000}");
+        assert!(!text.contains("Peak von Mises"));
+    }
+}
+
+#[test]
+fn a_point_that_just_misses_the_boundary_is_told_where_that_is() {
+    let ring = |points: &str| {
+        let circle = "[[boundary]]\ncircle = { center = [0, 0], radius = 10 }";
+        let problem =
+            format!("{MATERIAL}{circle}\n[[condition]]\npressure = 1\n[output]\npoints = {points}");
+        sgn("solve - --tolerance 1e-5", problem).text()
+    };
+    let summary = ring("[[7.08, 7.08], [7.0711, 7.0711]]");
+    // 7.0711 √2 − 10
+    let remark = "outside the body by 4.6e-5; the nearest boundary point is (";
+    assert!(summary.contains("outside the body\n"), "{summary}");
+    let nearest = summary.split_once(remark).expect(&summary).1;
+    assert!(nearest.starts_with("7.07106781186"), "{nearest}");
+    let again = ring(&format!("[[{}]]", nearest.trim_end().trim_end_matches(')')));
+    assert!(!again.contains("outside"), "{again}");
+}
+
+#[test]
+fn a_total_under_the_points_is_left_out_with_a_note() {
+    let folder = Folder::new();
+    folder.write("a.csv", "label,x,y\nA,0.1,0.1\nB,0.2,0.5\nTotal,0.3,0.6\n");
+    let run = folder.run("solve - --points a.csv --json", pulled_square(""));
+    mentions(&run.stderr, &["note: skipped line 4 of a.csv, `Total`"]);
+    assert_eq!(list(&run.json()["points"]).len(), 2);
+}
+
+#[test]
 fn the_table_has_the_numbers_of_the_json_and_reads_back() {
     let folder = Folder::new();
     folder.write(
@@ -66,7 +110,7 @@ fn the_table_has_the_numbers_of_the_json_and_reads_back() {
         [points.len(), table.lines().count() - 1],
         [5 + 11 * 11 - 6 * 6; 2]
     );
-    assert!(table.starts_with("x,y,location,ux,uy,sxx,syy,sxy,von_mises,s1,s2\n"));
+    assert!(table.starts_with("x,y,location,ux,uy,sxx,syy,sxy,von_mises,s1,s2,stress_shortfall\n"));
     for (row, point) in table.lines().skip(1).zip(points) {
         let values =
             ["at", "displacement", "stress", "von_mises", "principal"].map(|key| &point[key]);
@@ -81,7 +125,7 @@ fn the_table_has_the_numbers_of_the_json_and_reads_back() {
                 .collect::<Vec<f64>>(),
             expected
         );
-        assert_eq!(row.split(',').count(), 11);
+        assert_eq!(row.split(',').count(), 12);
     }
     assert!(
         points[3]["stress"].is_null()

@@ -24,6 +24,8 @@ pub(crate) enum Unary {
     Ln,
     Sqrt,
     Abs,
+    /// Heaviside's step, with the mean of its two sides at zero.
+    Step,
 }
 
 impl Unary {
@@ -44,6 +46,8 @@ impl Unary {
             Self::Ln => argument.map(a.ln(), || a.recip()),
             Self::Sqrt => argument.map(a.sqrt(), || 0.5 / a.sqrt()),
             Self::Abs => argument.map(a.abs(), || a.signum()),
+            Self::Step if a == 0.0 => argument.map(0.5, || 0.0),
+            Self::Step => argument.map(0.5 + 0.5 * a.signum(), || 0.0),
         }
     }
 }

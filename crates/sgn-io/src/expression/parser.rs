@@ -19,7 +19,7 @@ enum Function {
     Many(Binary),
 }
 
-const FUNCTIONS: [(&str, Function); 16] = [
+const FUNCTIONS: [(&str, Function); 17] = [
     ("sin", Function::One(Unary::Sin)),
     ("cos", Function::One(Unary::Cos)),
     ("tan", Function::One(Unary::Tan)),
@@ -34,6 +34,7 @@ const FUNCTIONS: [(&str, Function); 16] = [
     ("ln", Function::One(Unary::Ln)),
     ("sqrt", Function::One(Unary::Sqrt)),
     ("abs", Function::One(Unary::Abs)),
+    ("step", Function::One(Unary::Step)),
     ("min", Function::Many(Binary::Min)),
     ("max", Function::Many(Binary::Max)),
 ];
@@ -336,6 +337,7 @@ mod tests {
             ("atan2(1, 0)", PI / 2.0),
             ("min(5, x, 4) + max(1, 2)", 5.0),
             ("cos(pi) * sqrt(abs(-16))", -4.0),
+            ("step(x - 2) + 2 * step(2 - x) + 4 * step(x - 3)", 3.0),
         ] {
             assert_eq!(compile(text).unwrap().evaluate(&[3.0]), expected, "{text}");
         }
@@ -348,7 +350,12 @@ mod tests {
             Some(25.0)
         );
         assert_eq!(compile("0 * x").unwrap().as_constant(), None);
-        for text in ["min(1, sqrt(x))", "max(sqrt(x), 1)", "ln(x)^0"] {
+        for text in [
+            "min(1, sqrt(x))",
+            "max(sqrt(x), 1)",
+            "ln(x)^0",
+            "step(ln(x))",
+        ] {
             assert!(compile(text).unwrap().evaluate(&[-1.0]).is_nan(), "{text}");
         }
     }

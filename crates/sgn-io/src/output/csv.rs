@@ -10,20 +10,23 @@ use crate::text::writers::write_records;
 
 const COLUMNS: &str = "x,y,location,ux,uy,sxx,syy,sxy,von_mises,s1,s2";
 const PROFILE_COLUMNS: &str = ",profile,distance,snn,stt,snt";
+/// New columns go at the end, since scripts may take the others by their position.
+const LAST_COLUMNS: &str = "stress_shortfall";
 
 impl Results<'_> {
     /// Writes the single points, the grid and then the profiles. A value that does not exist is an
     /// empty cell.
     pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (more_columns, ending) = if self.traces.is_empty() {
-            ("", "\n")
+        let (more_columns, blanks) = if self.traces.is_empty() {
+            ("", "")
         } else {
-            (PROFILE_COLUMNS, ",,,,,\n")
+            (PROFILE_COLUMNS, ",,,,,")
         };
-        writeln!(out, "{COLUMNS}{more_columns}")?;
+        writeln!(out, "{COLUMNS}{more_columns},{LAST_COLUMNS}")?;
         write_records(out, self.samples.len(), |index, row| {
             write_sample(row, &self.samples[index])?;
-            row.write_all(ending.as_bytes())
+            row.write_all(blanks.as_bytes())?;
+            end_row(row, &self.samples[index])
         })?;
         for trace in &self.traces {
             let label = text_cell(&trace.label);
@@ -33,7 +36,7 @@ impl Results<'_> {
                 write!(row, ",{label}")?;
                 write_cells(row, Some([station.distance]))?;
                 write_cells(row, local_stress(station, sample))?;
-                row.write_all(b"\n")
+                end_row(row, sample)
             })?;
         }
         Ok(())
@@ -49,6 +52,12 @@ fn write_sample(row: &mut Vec<u8>, sample: &Sample) -> io::Result<()> {
     write_cells(row, sample.stress)?;
     write_cells(row, sample.von_mises.map(|value| [value]))?;
     write_cells(row, sample.principal_stresses())
+}
+
+/// Writes the cells of [`LAST_COLUMNS`].
+fn end_row(row: &mut Vec<u8>, sample: &Sample) -> io::Result<()> {
+    write_cells(row, sample.stress_shortfall.map(|error| [error]))?;
+    row.write_all(b"\n")
 }
 
 /// Writes each number after a comma, with the same shortest exact digits as in the JSON.

@@ -9,7 +9,6 @@ pub(crate) mod json;
 pub(crate) mod mesh_listing;
 pub(crate) mod summary;
 
-use rayon::prelude::*;
 use sgn_solve::{Location, Sample, Solution, Warning};
 
 use crate::problem::ProblemFile;
@@ -67,7 +66,7 @@ impl<'a> Results<'a> {
                 });
             }
         }
-        let samples = solution.sample_many(&request.scattered(region));
+        let samples = sample_in_batches(solution, &request.scattered(region));
         let stops = traces.iter().flat_map(|trace| &trace.stops);
         Ok(Self {
             file,
@@ -98,6 +97,18 @@ impl<'a> Results<'a> {
     pub fn grid(&self) -> &[Sample] {
         &self.samples[self.file.request.points.len()..]
     }
+}
+
+/// Sampling needs more room for its work than for its results, so only so many points go at once.
+fn sample_in_batches(solution: &Solution, points: &[[f64; 2]]) -> Vec<Sample> {
+    const BATCH: usize = 1 << 20;
+    let mut batches = points
+        .chunks(BATCH)
+        .map(|batch| solution.sample_many(batch));
+    let mut samples = batches.next().unwrap_or_default();
+    samples.reserve_exact(points.len() - samples.len());
+    batches.for_each(|batch| samples.extend(batch));
+    samples
 }
 
 fn sample_path(solution: &Solution, stations: &[Station]) -> Vec<Sample> {

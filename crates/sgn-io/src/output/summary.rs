@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::io::{self, Write};
 
-use sgn_solve::{Corner, PeakStress, Sample, Solution, WarningKind};
+use sgn_solve::{Corner, PeakStress, Place, Region, Sample, Solution, WarningKind};
 
 use crate::diagnostic::printable;
 use crate::output::json::pair_name;
@@ -16,6 +16,8 @@ use crate::text::writers::{counted, write_table};
 const DIGITS: usize = 6;
 /// Rows shown of a table that may be long.
 const ROWS: usize = 12;
+/// Typed coordinates miss the boundary by up to this share of the body's size.
+const TYPED_ROUNDING: f64 = 1e-5;
 
 /// How well values are known. Anything smaller than its uncertainty is shown as 0.
 struct Precision {
@@ -45,12 +47,12 @@ impl Precision {
         // A rigid motion has no stress to judge by, only the rounding of its displacement.
         let problem = solution.problem();
         let straining = problem.material().young() * displacement / problem.region().size();
-        let error = solution.error_estimate().max(1e-13);
-        // Beside a vertex, stress can use up its tolerance while the displacement is far better.
-        let stress_error = 100.0 * error.max(solution.options().tolerance.min(1e-10));
+        let errors = [
+            solution.error_estimate().max(1e-13),
+            solution.stress_accuracy(),
+        ];
         Self {
-            // A poor solution keeps three digits, under its verdict: a 0 would mislead more.
-            relative: [error.min(1e-4), stress_error.min(1e-4)],
+            relative: errors.map(|error| error.min(sgn_number::ROUGHEST)),
             typical: [displacement, stress.max(1e-5 * straining)],
         }
     }
@@ -124,6 +126,28 @@ pub(crate) fn corner_cells(corner: &Corner) -> Vec<String> {
     ]
 }
 
+/// For a point that was surely meant to be on the boundary, this gives one that is.
+fn describe_outside(region: &Region, at: [f64; 2]) -> String {
+    let reach = TYPED_ROUNDING * region.size();
+    let curves = region.edges().iter().map(|edge| edge.curve());
+    let near = curves.filter(|curve| {
+        let [low, high] = curve.bounds();
+        (0..2).all(|axis| (low[axis] - reach..=high[axis] + reach).contains(&at[axis]))
+    });
+    let nearest = near
+        .map(|curve| (curve, curve.closest(at)))
+        .min_by(|(_, (_, a)), (_, (_, b))| a.total_cmp(b));
+    match nearest {
+        Some((curve, (t, gap))) if gap <= reach => format!(
+            "outside the body by {}; the nearest boundary point is {}",
+            show(gap, 2),
+            // With these digits, the point is not outside when it is typed back.
+            sgn_number::point_within(curve.point(t), 1e-14 * region.size())
+        ),
+        _ => "outside the body".into(),
+    }
+}
+
 impl Results<'_> {
     /// Writes what `sgn solve` prints. Its layout is for people, and may change: scripts read the JSON.
     pub fn write_summary(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -177,9 +201,10 @@ impl Results<'_> {
             let at = show_point(peak.at);
             match (peak.von_mises, peak.exponent) {
                 (Some(value), _) => {
-                    // A maximum is flat, so its place is known to fewer digits than its value.
-                    let [x, y] = peak.at.map(|part| show_within(part, 1e-6 * size, 15));
-                    format!("{} at ({x}, {y})", precision.stress(value))
+                    let at = sgn_number::place_of_maximum(peak.at, size, precision.relative[1]);
+                    let is_deep = self.solution.region().locate(peak.at) == Place::Inside;
+                    let depth = if is_deep { ", below the surface" } else { "" };
+                    format!("{} at {at}{depth}", precision.stress(value))
                 }
                 (None, Some(z)) if z.re < 1.0 => {
                     format!(
@@ -195,13 +220,18 @@ impl Results<'_> {
         if peak.von_mises == Some(0.0) {
             return writeln!(out, "\nNo stress anywhere: nothing loads the body");
         }
-        writeln!(out, "\nPeak von Mises stress  {}", describe(peak))?;
-        if let Some(spot) = self
-            .solution
-            .hot_spot()
-            .filter(|_| peak.von_mises.is_none())
-        {
-            writeln!(out, "Highest finite peak    {}", describe(spot))?;
+        let finite = peak.von_mises.is_none().then(|| self.solution.hot_spot());
+        match finite.flatten().map(describe) {
+            Some(finite) if self.solution.peak_is_logarithmic() => {
+                writeln!(out, "\nHighest finite peak    {finite}")?;
+                writeln!(out, "At an abrupt load      {}", describe(peak))?;
+            }
+            finite => {
+                writeln!(out, "\nPeak von Mises stress  {}", describe(peak))?;
+                if let Some(finite) = finite {
+                    writeln!(out, "Highest finite peak    {finite}")?;
+                }
+            }
         }
         if let Some(energy) = self.solution.energy().filter(|energy| energy.is_finite()) {
             let rounding = 1e-13 * precision.typical[0] * precision.typical[1] * size;
@@ -334,7 +364,7 @@ impl Results<'_> {
                     .map(|part| precision.stress(part)),
             );
             match (sample.displacement, sample.stress) {
-                (None, _) => cells.push("outside the body".into()),
+                (None, _) => cells.push(describe_outside(self.solution.region(), sample.at)),
                 (_, None) => cells.push("a vertex where stress has no one value".into()),
                 _ => {}
             }

@@ -76,18 +76,16 @@ struct Definition {
 impl Reader<'_> {
     /// Reads the table, with `settings` in place of the file's own definitions.
     pub fn read_parameters(&mut self, node: Option<&Node>, settings: &[(String, String)]) {
-        let entries: &[Entry] = match node {
+        let entries: &[Entry] = match node.map(|node| (node, &node.item)) {
             None => &[],
-            Some(Node {
-                item: Item::Table(entries),
-                ..
-            }) if entries.len() <= limits::PARAMETERS => entries,
-            Some(node) => {
-                let wanted = format!("a table of up to {} names and values", limits::PARAMETERS);
-                self.wrong_kind(node, "parameters", &wanted)
-                    .unwrap_or_default()
-            }
+            Some((_, Item::Table(entries))) => entries,
+            Some((node, _)) => self
+                .wrong_kind(node, "parameters", "a table of names and values")
+                .unwrap_or_default(),
         };
+        if let Some(first_extra) = entries.get(limits::PARAMETERS) {
+            return self.refuse_as_too_many(entries, first_extra);
+        }
         for (index, entry) in entries.iter().enumerate() {
             self.check_name(entry);
             self.parameters.names.push(entry.key.clone());
@@ -127,6 +125,23 @@ impl Reader<'_> {
             .map(|(entry, setting)| self.define(entry, setting))
             .collect();
         self.evaluate(entries, &definitions);
+    }
+
+    /// The names stay known, as faulty ones, so that their uses are not reported too.
+    fn refuse_as_too_many(&mut self, entries: &[Entry], first_extra: &Entry) {
+        let cause = format!(
+            "there are {} parameters, more than the limit of {}",
+            entries.len(),
+            limits::PARAMETERS
+        );
+        let mend = "write the values that never change in place of their names";
+        self.report(Finding::at(&first_extra.span, cause).mend(mend));
+        let names: Vec<String> = entries.iter().map(|entry| entry.key.clone()).collect();
+        self.parameters = Parameters {
+            index: names.iter().cloned().zip(0..).collect(),
+            values: vec![None; names.len()],
+            names,
+        };
     }
 
     fn check_name(&mut self, entry: &Entry) {

@@ -4,6 +4,7 @@
 //! May use: `text`.
 
 pub(crate) mod points_csv;
+mod totals;
 
 use rayon::prelude::*;
 use sgn_mesh::{Curve, Place, Region};

@@ -7,6 +7,7 @@ use std::ops::ControlFlow;
 
 use crate::diagnostic::{Finding, InputError, Span, quoted};
 use crate::limits;
+use crate::request::totals::Totals;
 use crate::text::decode;
 
 /// In the order in which they are tried: a comma may be a decimal mark, and a space may be anywhere.
@@ -18,7 +19,8 @@ const NAME_THE_COLUMNS: &str =
 
 /// Reads the points of a CSV file. `name` is for messages only.
 ///
-/// The columns are those headed `x` and `y`, or else the only two that hold numbers.
+/// The columns are those headed `x` and `y`, or else the only two that hold numbers. A row that
+/// totals those above it is left out, and [`read_point_table`] says so.
 ///
 /// ```
 /// let points = sgn_io::read_points("gauges.csv", b"Gauges\r\nId;Y (mm);X (mm)\r\nA;0,5;12\r\n")?;
@@ -26,11 +28,26 @@ const NAME_THE_COLUMNS: &str =
 /// # Ok::<(), sgn_io::InputError>(())
 /// ```
 pub fn read_points(name: &str, bytes: &[u8]) -> Result<Vec<[f64; 2]>, InputError> {
+    read_point_table(name, bytes).map(|table| table.points)
+}
+
+/// The points of a CSV file, with what the user should know of how it was read.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct PointTable {
+    /// The points, in the order of the file.
+    pub points: Vec<[f64; 2]>,
+    /// A sentence for each row that is a spreadsheet's total, or looks like one.
+    pub notes: Vec<String>,
+}
+
+/// As [`read_points`], with the notes.
+pub fn read_point_table(name: &str, bytes: &[u8]) -> Result<PointTable, InputError> {
     let text = decode::decode(bytes, limits::POINTS_BYTES)
         .map_err(|found| InputError::new(name, "", vec![found]))?;
     Layout::find(&text)
         .map_err(|found| vec![found])
-        .and_then(|layout| layout.read(&text))
+        .and_then(|layout| layout.read(name, &text))
         .map_err(|findings| InputError::new(name, &text, findings))
 }
 
@@ -380,9 +397,10 @@ impl Layout {
                 && row.columns_named("y") == [self.columns[1]])
     }
 
-    fn read(&self, text: &str) -> Result<Vec<[f64; 2]>, Vec<Finding>> {
+    fn read(&self, name: &str, text: &str) -> Result<PointTable, Vec<Finding>> {
         let mark = self.decimal_mark(text).map_err(|found| vec![found])?;
         let (mut points, mut findings) = (Vec::new(), Vec::new());
+        let mut totals = Totals::new(name, text);
         rows(text, self.start, self.separator, |row| {
             // An unclosed quote would swallow the rows below it without a word.
             let source = &text[row.span.clone()];
@@ -396,7 +414,11 @@ impl Layout {
                 );
                 return ControlFlow::Break(());
             }
-            match self.point(row, mark) {
+            let point = self.point(row, mark);
+            if !row.is_comment() && totals.skips(row.span.start, &row.cells, point.as_ref().ok()) {
+                return ControlFlow::Continue(());
+            }
+            match point {
                 Ok(_) if points.len() == limits::POINTS => {
                     findings.push(Finding::at(
                         &row.span,
@@ -421,7 +443,8 @@ impl Layout {
             );
         }
         if findings.is_empty() {
-            Ok(points)
+            let notes = totals.into_notes();
+            Ok(PointTable { points, notes })
         } else {
             Err(findings)
         }
@@ -493,6 +516,28 @@ mod tests {
         ] {
             let points = read_points("p", text.as_bytes()).map_err(|error| error.to_string());
             assert_eq!(points, Ok(vec![[0.5, -2.0], [1250.0, 0.001]]), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_total_is_named_and_left_out_only_if_it_is_one() {
+        let head = "label;x;y\nA;10;10\nB;20,5;5\n";
+        for (rows, count, note) in [
+            ("Total;30,5;15", 2, "skipped line 4 of p, `Total`"),
+            ("Grand total:;;15", 2, "skipped line 4"),
+            ("SUMME;30,5;15\nMittelwert;15,25;7,5", 2, "skipped line 5"),
+            ("Max;20,5;10", 2, "skipped line 4"),
+            ("Subtotal;30,5;15\nC;1;2\nSubtotal;1;2", 3, "skipped line 6"),
+            ("Total;3;4", 3, "line 4 of p, `Total`, is read as a point"),
+            ("C;1;2\nD;3;4\n;34,5;21", 5, "line 6 of p is the sum"),
+        ] {
+            let table = read_point_table("p", format!("{head}{rows}").as_bytes()).unwrap();
+            assert_eq!(table.points.len(), count, "{rows}");
+            assert!(table.notes.last().unwrap().contains(note), "{table:?}");
+        }
+        for rows in ["C;30,5;15", "Summit;30,5;15", "max stress;3;4", "Max;3;4"] {
+            let table = read_point_table("p", format!("{head}{rows}").as_bytes()).unwrap();
+            assert_eq!((table.points.len(), table.notes.len()), (3, 0), "{rows}");
         }
     }
 

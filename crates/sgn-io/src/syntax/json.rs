@@ -75,7 +75,8 @@ impl Parser<'_> {
         mut item: impl FnMut(&mut Self) -> Result<T, Finding>,
     ) -> Result<Vec<T>, Finding> {
         self.at += 1;
-        let mut items = Vec::new();
+        // Most lists are points, and an empty `Vec` would grow to hold four numbers.
+        let mut items = Vec::with_capacity(2);
         while !self.take(close) {
             if !items.is_empty() && !self.take(',') {
                 return Err(self.expected(&format!("`,` or `{close}`")));

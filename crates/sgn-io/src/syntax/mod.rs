@@ -3,10 +3,10 @@
 //! In: TOML or JSON text. Out: a tree of values with their spans.
 //! May use: `text`.
 
-pub(crate) mod json;
+mod json;
+mod toml;
 
 use serde::{Serialize, Serializer};
-use toml::de::{DeTable, DeValue};
 
 use crate::diagnostic::{Finding, Span};
 use crate::limits;
@@ -83,12 +83,7 @@ pub(crate) fn parse(text: &str) -> Result<Node, Vec<Finding>> {
             Finding::new("this is a drawing, not a problem file").mend(mend),
         ]);
     }
-    match DeTable::parse(text) {
-        Ok(table) => from_table(table.into_inner(), 0)
-            .map(|item| Node { span: 0..0, item })
-            .map_err(|found| vec![found]),
-        Err(error) => Err(syntax_faults(text, &error)),
-    }
+    toml::parse(text)
 }
 
 pub(crate) fn too_deep(span: &Span) -> Finding {
@@ -97,126 +92,6 @@ pub(crate) fn too_deep(span: &Span) -> Finding {
         span,
         format!("lists and tables are nested beyond the limit of {limit}"),
     )
-}
-
-fn from_table(table: DeTable<'_>, depth: usize) -> Result<Item, Finding> {
-    let mut entries = Vec::with_capacity(table.len());
-    for (key, value) in table {
-        let value = from_value(value, depth + 1)?;
-        entries.push(Entry {
-            span: key.span(),
-            key: key.into_inner().into_owned(),
-            value,
-        });
-    }
-    entries.sort_by_key(|entry| entry.span.start);
-    Ok(Item::Table(entries))
-}
-
-fn from_value(value: toml::Spanned<DeValue<'_>>, depth: usize) -> Result<Node, Finding> {
-    let span = value.span();
-    if depth > limits::DOCUMENT_DEPTH {
-        return Err(too_deep(&span));
-    }
-    let number =
-        |parsed: Option<f64>| parsed.map_or(Item::Other("an unreadable number"), Item::Number);
-    let item = match value.into_inner() {
-        DeValue::String(text) => Item::Text(text.into_owned()),
-        DeValue::Integer(digits) if digits.radix() == 10 => number(digits.as_str().parse().ok()),
-        DeValue::Integer(digits) => number(
-            i64::from_str_radix(digits.as_str(), digits.radix())
-                .ok()
-                .map(|whole| whole as f64),
-        ),
-        DeValue::Float(digits) => number(digits.as_str().parse().ok()),
-        DeValue::Boolean(flag) => Item::Flag(flag),
-        DeValue::Datetime(_) => Item::Other("a date"),
-        DeValue::Array(items) => Item::List(
-            items
-                .into_iter()
-                .map(|item| from_value(item, depth + 1))
-                .collect::<Result<_, _>>()?,
-        ),
-        DeValue::Table(table) => from_table(table, depth)?,
-    };
-    Ok(Node { span, item })
-}
-
-/// The syntax errors that do not follow from one another.
-fn syntax_faults(text: &str, first: &toml::de::Error) -> Vec<Finding> {
-    // Each recovered error holds a share of the input, so keep recovery to files of human size.
-    let recovered = if text.len() < 1 << 16 {
-        DeTable::parse_recoverable(text).1
-    } else {
-        Vec::new()
-    };
-    let mut found = vec![syntax_fault(text, first)];
-    // After an unclosed bracket or quote the parser's later complaints are only echoes.
-    let balanced = |line: &str| {
-        let count = |marks: &[char]| line.matches(marks).count();
-        count(&['[', '{']) == count(&[']', '}']) && count(&['"']) % 2 == 0
-    };
-    let whole_line = |error: &toml::de::Error| {
-        let line = line_around(text, error.span()?.start);
-        let content = text[line.clone()].trim();
-        (balanced(content) && content.contains('=') && !content.starts_with('{')).then_some(line)
-    };
-    if let Some(line) = whole_line(first).filter(|_| !first.message().contains("array")) {
-        let mut seen = vec![line];
-        for error in recovered.iter().take(10 * limits::FAULTS) {
-            if let Some(line) = whole_line(error).filter(|line| !seen.contains(line)) {
-                seen.push(line);
-                found.push(syntax_fault(text, error));
-            }
-        }
-    }
-    found
-}
-
-fn line_around(text: &str, offset: usize) -> Span {
-    let (before, after) = text.as_bytes().split_at(offset.min(text.len()));
-    let start = before
-        .iter()
-        .rposition(|&byte| byte == b'\n')
-        .map_or(0, |at| at + 1);
-    start
-        ..before.len()
-            + after
-                .iter()
-                .position(|&byte| byte == b'\n')
-                .unwrap_or(after.len())
-}
-
-fn syntax_fault(text: &str, error: &toml::de::Error) -> Finding {
-    let message = error.message();
-    let cause = format!("not valid TOML: {message}");
-    let Some(span) = error.span() else {
-        return Finding::new(cause);
-    };
-    let line = text[line_around(text, span.start)].trim();
-    let value = line.split_once('=').map_or("", |(_, value)| value.trim());
-    let decimal_comma = value.split_once(',').is_some_and(|(whole, fraction)| {
-        whole.parse::<i64>().is_ok() && fraction.starts_with(|digit: char| digit.is_ascii_digit())
-    });
-    let mend = if line.contains(['“', '”', '‘', '’', '„']) {
-        "use straight quotes (\") in place of typographic ones"
-    } else if line.contains(['\u{a0}', '\u{202f}', '\u{200b}', '\u{feff}']) {
-        "this line holds a no-break or invisible space: retype its spaces"
-    } else if line.contains(['−', '–']) {
-        "write a minus sign as a plain hyphen (-)"
-    } else if message.contains("duplicate") && line.starts_with('[') {
-        "give a table once; each loop starts with [[boundary]] and each condition with [[condition]]"
-    } else if message.contains("duplicate") {
-        "give each key once; a new loop or condition starts with its own [[...]] line"
-    } else if decimal_comma {
-        "write numbers with a decimal point and no separators, as in 0.3 or 210000"
-    } else if message.contains("quoted") || message.contains("float") || message.contains("number")
-    {
-        "put words and expressions in quotes, as in \"1/3\"; a number needs a digit on each side of its point"
-    } else {
-        "a line is `key = value`, with brackets and quotes closed and commas between items"
-    };
-    Finding::at(&span, cause).mend(mend)
 }
 
 #[cfg(test)]

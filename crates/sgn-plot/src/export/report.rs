@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use sgn_solve::{Corner, Location, Plane, Sample, Solution, Warning};
+use sgn_solve::{Corner, Location, Place, Plane, Sample, Solution, Warning};
 
 use crate::axes::part_axes::Room;
 use crate::error::PlotError;
@@ -12,10 +12,9 @@ use crate::figure::edge_group::{EdgeGroup, edge_groups};
 use crate::figure::field_plot::{Deformation, FieldPlot};
 use crate::figure::shading;
 use crate::number::{self, significant, within};
-use crate::sampling::accuracy;
 use crate::sampling::field::Field;
 use crate::sampling::sampled_solution::Survey;
-use crate::vector::{Point, norm};
+use crate::vector::norm;
 
 /// The most digits that a result is shown to.
 const DIGITS: usize = 7;
@@ -237,6 +236,7 @@ fn counted(count: usize, noun: &str) -> String {
 
 /// A solution, with the errors that decide how many digits of each quantity are shown.
 struct Results<'a> {
+    survey: &'a Survey<'a>,
     solution: &'a Solution,
     size: f64,
     /// The relative error of stresses and forces.
@@ -245,27 +245,56 @@ struct Results<'a> {
     /// Stress below this is rounding error.
     stress_noise: f64,
     displacement_error: f64,
-    finite_peak: Option<(f64, Point)>,
 }
 
 impl<'a> Results<'a> {
-    fn new(survey: &Survey<'a>) -> Self {
+    fn new(survey: &'a Survey<'a>) -> Self {
         let solution = survey.solution;
-        let error = accuracy::stress_error(solution);
+        let error = survey.stress_error();
         Results {
+            survey,
             solution,
             size: solution.region().size(),
             error,
             typical_stress: survey.typical_stress(),
             stress_noise: survey.noise(Field::VonMises),
             displacement_error: 0.01 * error * survey.largest_displacement(),
-            finite_peak: survey.finite_peak(),
         }
     }
 
     fn stress(&self, value: f64) -> String {
         let error = self.error * value.abs().max(self.typical_stress);
         within(value, error.max(self.stress_noise), DIGITS)
+    }
+
+    /// The finite peak and any unbounded one, with the one that matters more first.
+    fn peaks(&self) -> Vec<(&'static str, String)> {
+        const PEAK: &str = "Peak von Mises stress";
+        const FINITE: &str = "Highest finite peak";
+        let peak = self.solution.peak_stress();
+        let at = number::point(peak.at, self.size);
+        let finite = self.survey.finite_peak().map(|(value, at)| {
+            let is_deep = self.solution.region().locate(at) == Place::Inside;
+            let depth = if is_deep { ", below the surface" } else { "" };
+            let (value, at) = (self.stress(value), self.survey.peak_place(at));
+            format!("{value} at {at}{depth}")
+        });
+        let unbounded = match peak.exponent {
+            Some(z) if z.re < 1.0 => format!(
+                "unbounded at {at}, where it grows as r^(z − 1) with z = {}",
+                exponent(z.re, z.im)
+            ),
+            Some(_) => format!("unbounded at {at}, where it grows as ln r"),
+            None => format!("unbounded at {at}"),
+        };
+        match finite {
+            Some(finite) if peak.von_mises.is_some() => vec![(PEAK, finite)],
+            Some(finite) if self.solution.peak_is_logarithmic() => {
+                vec![(FINITE, finite), ("At an abrupt load", unbounded)]
+            }
+            Some(finite) => vec![(PEAK, unbounded), (FINITE, finite)],
+            None => vec![(PEAK, unbounded)],
+        }
     }
 
     fn summarise(&self, page: &mut Page, is_met: bool) {
@@ -279,29 +308,7 @@ impl<'a> Results<'a> {
         } else {
             page.paragraph("missed", &format!("The tolerance of {tolerance} was not met. See the warnings before using these results."));
         }
-        let peak = solution.peak_stress();
-        let at = number::point(peak.at, self.size);
-        let peak = match (peak.von_mises, peak.exponent) {
-            (Some(value), _) => format!(
-                "{} at {}",
-                self.stress(value),
-                accuracy::peak_place(solution, peak.at)
-            ),
-            (None, Some(z)) if z.re < 1.0 => format!(
-                "unbounded at {at}, where it grows as r^(z − 1) with z = {}",
-                exponent(z.re, z.im)
-            ),
-            (None, Some(_)) => format!("unbounded at {at}, where it grows as log r"),
-            (None, None) => format!("unbounded at {at}"),
-        };
-        let mut facts = vec![("Peak von Mises stress", peak)];
-        if let Some((value, at)) = self.finite_peak {
-            let at = accuracy::peak_place(solution, at);
-            facts.push((
-                "Highest finite peak",
-                format!("{} at {at}", self.stress(value)),
-            ));
-        }
+        let mut facts = self.peaks();
         if let Some(energy) = solution.energy() {
             facts.push((
                 "Strain energy",
@@ -456,7 +463,18 @@ impl<'a> Results<'a> {
                 (None, Location::Outside) => "outside".to_owned(),
                 (None, _) => "no value".to_owned(),
             };
-            [format!("({x}, {y})"), ux, uy, sxx, syy, sxy, von_mises]
+            let mark = sample.stress_shortfall.map_or(String::new(), |error| {
+                format!(" † {}", significant(error, 2))
+            });
+            [
+                format!("({x}, {y}){mark}"),
+                ux,
+                uy,
+                sxx,
+                syy,
+                sxy,
+                von_mises,
+            ]
         };
         page.heading("Points");
         page.table(
@@ -464,16 +482,14 @@ impl<'a> Results<'a> {
             1,
             samples.iter().map(row),
         );
+        if samples.iter().any(|each| each.stress_shortfall.is_some()) {
+            page.remark(
+                "† The stress at this point misses the tolerance. Its estimated relative error follows the mark.",
+            );
+        }
     }
 }
 
 fn exponent(real: f64, imaginary: f64) -> String {
-    match imaginary {
-        0.0 => significant(real, 6),
-        _ => format!(
-            "{} ± {}i",
-            significant(real, 6),
-            significant(imaginary.abs(), 6)
-        ),
-    }
+    sgn_number::typeset(&sgn_number::exponent(real, imaginary, 6))
 }

@@ -16,6 +16,7 @@ const TRIANGLE: u8 = 5;
 /// The arrays are `displacement` (x, y, 0), `stress` (xx, yy, zz, xy, 0, 0), and one for each scalar
 /// [`Field`], by its name, but `displacement_magnitude` for the length. Each value is the
 /// solution's own at that point, in full precision. Stress is NaN at a vertex where it has no value.
+/// `stress_shortfall` is that of the point's [`Sample`](sgn_solve::Sample), or 0 if it has none.
 ///
 /// # Errors
 ///
@@ -80,6 +81,8 @@ pub fn vtu(solution: &Solution) -> Result<String, PlotError> {
             survey.values(field).into_iter().map(|value| [value]),
         );
     }
+    let shortfalls = survey.shortfalls.iter().map(|&error| [error]);
+    put_floats(&mut out, "stress_shortfall", shortfalls);
     out.push_str("</PointData>\n<Points>\n");
     put_floats(&mut out, "points", points.iter().copied().map(in_space));
     out.push_str("</Points>\n<Cells>\n");

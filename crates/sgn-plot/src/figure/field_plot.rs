@@ -9,7 +9,6 @@ use crate::error::PlotError;
 use crate::figure::auto_scale;
 use crate::figure::shading::{self, MOST_RINGS, Shading};
 use crate::number::{self, significant};
-use crate::sampling::accuracy;
 use crate::sampling::field::Field;
 use crate::sampling::sampled_solution::Survey;
 use crate::sampling::triangulation;
@@ -88,9 +87,11 @@ impl FieldPlot {
         let (mut notes, ringed) = self.describe(survey, &scale);
         let mut subtitle = self.field.label().to_owned();
         let mut moved = None;
+        let mut peak = self.marked_peak(survey, &scale).map(|(_, at)| at);
         if let Some(deformation) = self.deformation {
             let factor = factor(survey, deformation);
             moved = Some(displaced(survey, factor)?);
+            peak = peak.and_then(|at| Some(step(at, factor, solution.sample(at).displacement?)));
             subtitle += &format!(", deformed × {}", significant(factor, 6));
             notes.push("The dashed outline is undeformed.".to_owned());
         }
@@ -110,11 +111,17 @@ impl FieldPlot {
             label: self.field.label(),
             notes,
             ringed,
+            peak,
         };
         // Components vary smoothly, where a field made of them may have a crease.
         let material = solution.problem().material();
         Ok(shading
             .picture(|points, weights| self.field.value(&survey.blend(points, weights), &material)))
+    }
+
+    /// The finite peak, if this is a picture of the von Mises stress and that is not uniform.
+    fn marked_peak(&self, survey: &Survey<'_>, scale: &Scale) -> Option<(f64, Point)> {
+        (self.field == Field::VonMises && !scale.is_constant()).then(|| survey.finite_peak())?
     }
 
     /// Sentences on the field's extremes, and the points to be ringed.
@@ -128,14 +135,10 @@ impl FieldPlot {
             );
         }
         let (peak, size) = (solution.peak_stress(), solution.region().size());
-        let stress_at = |(value, at): (f64, Point)| {
-            let error = value * accuracy::stress_error(solution);
-            format!(
-                "{} at {}",
-                number::within(value, error, 6),
-                accuracy::peak_place(solution, at)
-            )
-        };
+        let marked = self.marked_peak(survey, scale).map(|(value, at)| {
+            let value = number::within(value, value * survey.stress_error(), 6);
+            format!("{value} at {}, in the diamond", survey.peak_place(at))
+        });
         match peak.von_mises {
             None if self.field.is_stress() => {
                 let at = number::point(peak.at, size);
@@ -145,21 +148,23 @@ impl FieldPlot {
                     2..=MOST_RINGS => (", and can be at any ringed corner", &survey.singular[..]),
                     _ => (", and can be at other corners", &[][..]),
                 };
-                let mut notes = vec![format!(
-                    "Stress is unbounded at {at}{others}; no scale reaches that."
-                )];
-                let finite = survey
-                    .finite_peak()
-                    .filter(|_| self.field == Field::VonMises);
-                notes.extend(finite.map(|peak| {
-                    format!("The highest finite peak on an edge is {}.", stress_at(peak))
-                }));
-                (notes, ringed.to_vec())
+                let finite = marked.map(|peak| format!("The highest finite peak is {peak}."));
+                let notes = if solution.peak_is_logarithmic() {
+                    let growth = format!(
+                        "Where a load changes abruptly, stress grows as ln r: it is unbounded at {at}{others}."
+                    );
+                    [finite, Some(growth)]
+                } else {
+                    let growth =
+                        format!("Stress is unbounded at {at}{others}; no scale reaches that.");
+                    [Some(growth), finite]
+                };
+                (notes.into_iter().flatten().collect(), ringed.to_vec())
             }
-            Some(value) if self.field == Field::VonMises => (
-                vec![format!("The peak is {}.", stress_at((value, peak.at)))],
-                Vec::new(),
-            ),
+            Some(_) if self.field == Field::VonMises => {
+                let note = marked.map(|peak| format!("The peak is {peak}."));
+                (note.into_iter().collect(), Vec::new())
+            }
             _ => {
                 let extremes = colour_scale::span(survey.values(self.field).into_iter())
                     .unwrap_or([f64::NAN; 2]);

@@ -101,6 +101,7 @@ impl ScalarPlot {
             label: &self.label,
             notes: Vec::new(),
             ringed: Vec::new(),
+            peak: None,
         };
         // In differences, so that values clamped to an end of the scale do not round beyond it.
         Ok(shading.picture(|points, weights| {

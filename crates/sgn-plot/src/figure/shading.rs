@@ -45,6 +45,8 @@ pub(crate) struct Shading<'a> {
     pub notes: Vec<String>,
     /// Points of the mesh to be ringed.
     pub ringed: Vec<usize>,
+    /// Where a diamond marks the peak, after any deformation.
+    pub peak: Option<Point>,
 }
 
 impl Shading<'_> {
@@ -99,6 +101,11 @@ impl Shading<'_> {
             picture.stroke(at_rest, Pen::new(MUTED, 0.8 * crowding).dashed());
         }
         draw_rings(&mut picture, self.ringed.iter().map(|&point| places[point]));
+        if let Some(peak) = self.peak {
+            let mut diamond = Path::default();
+            diamond.add_regular_polygon(sheet.frame.place(peak), 9.0, 4, 0.0);
+            draw_mark(&mut picture, diamond);
+        }
 
         self.draw_bar(&mut picture, sheet.frame.area);
         for (row, note) in notes.iter().enumerate() {
@@ -150,12 +157,16 @@ impl Shading<'_> {
     }
 }
 
-/// Rings that show on any colour and leave their centres in sight.
 pub(crate) fn draw_rings(picture: &mut Picture, centers: impl IntoIterator<Item = Point>) {
     let mut rings = Path::default();
     for center in centers {
         rings.add_circle(center, 7.0);
     }
-    picture.stroke(rings.clone(), Pen::new(WHITE, 2.6));
-    picture.stroke(rings, Pen::new(INK, 1.1));
+    draw_mark(picture, rings);
+}
+
+/// An outline that shows on any colour and leaves its centre in sight.
+fn draw_mark(picture: &mut Picture, outline: Path) {
+    picture.stroke(outline.clone(), Pen::new(WHITE, 2.6));
+    picture.stroke(outline, Pen::new(INK, 1.1));
 }

@@ -3,7 +3,6 @@
 //! In: a solution. Out: graded triangles, with values at their points.
 //! May use: `canvas`, `axes`.
 
-pub(crate) mod accuracy;
 pub(crate) mod field;
 pub(crate) mod sampled_solution;
 pub(crate) mod triangulation;

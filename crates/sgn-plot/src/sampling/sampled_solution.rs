@@ -1,10 +1,9 @@
 //! A solution sampled at the points of a triangulation.
 
 use rayon::prelude::*;
-use sgn_solve::{Sample, Solution};
+use sgn_solve::{PeakStress, Sample, Solution};
 
 use crate::error::PlotError;
-use crate::sampling::accuracy;
 use crate::sampling::field::{Field, State};
 use crate::sampling::triangulation::{Fineness, Triangulation, triangulate};
 use crate::vector::{Point, doubled_area};
@@ -14,6 +13,8 @@ pub(crate) struct Survey<'a> {
     pub mesh: Triangulation,
     /// The state at each point of the mesh.
     pub states: Vec<State>,
+    /// The relative error of the stress at each point that misses the tolerance, and 0 at the others.
+    pub shortfalls: Vec<f64>,
     /// The points at singular corners whose stress has no value.
     pub singular: Vec<usize>,
 }
@@ -32,14 +33,12 @@ impl<'a> Survey<'a> {
             .collect();
         let mesh = triangulate(region, &rough, fineness)?;
 
-        let on_edges = solution.sample_edges(&mesh.places);
-        let mut states: Vec<State> = on_edges.iter().map(&state).collect();
-        states.extend(
-            solution
-                .sample_many(&mesh.points[states.len()..])
-                .iter()
-                .map(state),
-        );
+        let mut samples = solution.sample_edges(&mesh.places);
+        samples.extend(solution.sample_many(&mesh.points[samples.len()..]));
+        let states: Vec<State> = samples.iter().map(state).collect();
+        let shortfalls = (samples.iter())
+            .map(|sample| sample.stress_shortfall.unwrap_or(0.0))
+            .collect();
         let peak = solution.peak_stress().corner;
         let singular = (solution.corners().iter().enumerate())
             .filter(|(index, corner)| corner.singular || peak == Some(*index))
@@ -50,17 +49,26 @@ impl<'a> Survey<'a> {
             solution,
             mesh,
             states,
+            shortfalls,
             singular,
         })
     }
 
-    /// The value and place of the highest finite peak of von Mises stress, if the true one is unbounded.
+    /// The value and place of the highest finite peak of von Mises stress.
     pub fn finite_peak(&self) -> Option<(f64, Point)> {
-        if self.solution.peak_stress().von_mises.is_some() {
-            return None;
-        }
-        let spot = self.solution.hot_spot()?;
-        Some((spot.von_mises?, spot.at))
+        let finite = |peak: PeakStress| Some((peak.von_mises?, peak.at));
+        finite(self.solution.peak_stress()).or_else(|| finite(self.solution.hot_spot()?))
+    }
+
+    /// The relative error that decides the digits of stresses and forces.
+    pub fn stress_error(&self) -> f64 {
+        self.solution.stress_accuracy().min(sgn_number::ROUGHEST)
+    }
+
+    /// The place of a finite peak, to the digits that are known.
+    pub fn peak_place(&self, at: Point) -> String {
+        let size = self.solution.region().size();
+        sgn_number::typeset(&sgn_number::place_of_maximum(at, size, self.stress_error()))
     }
 
     /// A field at each point of the mesh.
@@ -112,7 +120,7 @@ impl<'a> Survey<'a> {
     ///
     /// The error is capped, so that a rough solve cannot pass off a real variation as none.
     pub fn noise(&self, field: Field) -> f64 {
-        let error = accuracy::displacement_error(self.solution).clamp(1e-12, 1e-6);
+        let error = 0.01 * self.stress_error().max(1e-10);
         if !field.is_stress() {
             return 10.0 * error * self.largest_displacement();
         }

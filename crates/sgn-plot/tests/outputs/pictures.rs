@@ -315,3 +315,17 @@ fn each_name_stands_by_its_own_edge_in_either_direction() {
         corners.reverse();
     }
 }
+
+#[test]
+fn a_diamond_marks_the_finite_peak() {
+    // Kirsch's peaks are at the top and the bottom of the hole, which is blank but for the mark.
+    let reading = read(FieldPlot::default(), &hole());
+    let is_marked = |side: f64| {
+        let [x, y] = reading.place([0.0, side]);
+        reading.pixel([x + 4.5, y + side * 4.5])[0] < 160
+    };
+    assert_ne!(is_marked(1.0), is_marked(-1.0));
+    let place = if is_marked(1.0) { "1" } else { "−1" };
+    let words = format!("The peak is 2.66646 at (0, {place}), in the diamond.");
+    assert!(reading.words().contains(&words), "{}", reading.words());
+}

@@ -134,7 +134,7 @@ fn a_corner_where_a_shear_load_stops_is_not_called_bounded() {
         .apply("patch", Condition::traction(5.0, 0.0))
         .unwrap();
     let html = Report::new("").html(&solved(&problem)).unwrap();
-    assert!(html.contains("grows as log r"));
+    assert!(html.contains("grows as ln r"));
     for (at, is_bounded) in [
         ("(1,\u{a0}2)<", false),
         ("(2,\u{a0}2)<", false),
@@ -155,4 +155,21 @@ fn a_missed_tolerance_is_said_first() {
         .html(&solve(&bracket("wall"), &options).unwrap())
         .unwrap();
     assert!(html.contains("</h1>\n<p class=\"missed\">The tolerance of 1e−12 was not met."));
+}
+
+#[test]
+fn a_point_that_misses_the_tolerance_is_marked() {
+    let solution = solved(&hole());
+    let mut samples = solution.sample_many(&[[2.0, 0.0], [3.0, 0.0]]);
+    samples[1].stress_shortfall = Some(3.1e-5);
+    let page = Report::new("").with_samples(&samples).html(&solution);
+    let page = page.unwrap();
+    for words in [
+        ">(2, 0)<",
+        ">(3, 0) † 3.1e−5<",
+        "† The stress",
+        "was not met",
+    ] {
+        assert!(page.contains(words), "{words}");
+    }
 }

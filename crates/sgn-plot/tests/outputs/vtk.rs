@@ -64,6 +64,7 @@ fn every_field_of_a_ring_is_exact_at_every_point() {
             ("s2", vec![1.0 - shear]),
             ("max_shear", vec![shear]),
             ("displacement_magnitude", vec![stretch * radius]),
+            ("stress_shortfall", vec![0.0]),
             ("ux", vec![stretch * x]),
             ("uy", vec![stretch * y]),
         ];

@@ -89,10 +89,7 @@ impl PartialEq for Value {
 impl fmt::Display for Value {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Varying::Constant(value) if *value == 0.0 || (1e-4..1e9).contains(&value.abs()) => {
-                value.fmt(formatter)
-            }
-            Varying::Constant(value) => write!(formatter, "{value:e}"),
+            Varying::Constant(value) => formatter.write_str(&sgn_number::exact(*value)),
             Varying::Function(label, _) => label.fmt(formatter),
         }
     }

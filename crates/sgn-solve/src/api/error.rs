@@ -6,22 +6,10 @@ use sgn_mesh::{Point, TooManyPanels};
 
 use crate::Formulation;
 
-/// A point in a message, to nine digits.
-pub(crate) fn place(point: Point) -> String {
-    let largest = point[0].abs().max(point[1].abs());
-    let [x, y] = point.map(|value| {
-        if value.abs() < 1e-13 * largest {
-            0.0
-        } else {
-            value
-        }
-    });
-    format!("({}, {})", number(x), number(y))
-}
+pub(crate) use sgn_number::point as place;
 
 fn number(value: f64) -> String {
-    let value: f64 = format!("{value:.8e}").parse().unwrap_or(value);
-    crate::Value::from(value + 0.0).to_string()
+    sgn_number::significant(value, 9)
 }
 
 /// A problem that cannot be solved as it stands. An `edge` is an index into

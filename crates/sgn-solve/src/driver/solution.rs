@@ -128,6 +128,13 @@ impl Solution {
         self.error_estimate
     }
 
+    /// The relative error to allow for in stresses, reactions and notch factors: what the tolerance
+    /// promises, or more in proportion if it was missed.
+    pub fn stress_accuracy(&self) -> f64 {
+        Options::with_tolerance(self.options().tolerance.max(self.error_estimate))
+            .stress_tolerance()
+    }
+
     /// Whether the estimated errors are within the tolerance. If not, a warning says why.
     ///
     /// A point very near a vertex can still miss it: see [`Solution::shortfall_among`].
@@ -174,6 +181,17 @@ impl Solution {
                 exponent: None,
             },
         })
+    }
+
+    /// Whether the peak is unbounded only as the logarithm that an abrupt load makes, such as the end
+    /// of a shear, at a corner that is harmless by itself. The [hot spot](Self::hot_spot) then matters more.
+    pub fn peak_is_logarithmic(&self) -> bool {
+        /// Rounded coordinates move the exponent 1 by less than this.
+        const SLACK: f64 = 1e-3;
+        let peak = self.peak_stress();
+        let corner = peak.corner.and_then(|index| self.corners().get(index));
+        peak.exponent.is_some_and(|z| z.re >= 1.0)
+            && corner.is_some_and(|corner| corner.exponents.iter().all(|z| z.re > 1.0 - SLACK))
     }
 
     /// The highest local maximum of the von Mises stress along the boundary, apart from corners
