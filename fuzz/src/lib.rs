@@ -4,45 +4,31 @@
 //! spares instrumenting the solver.
 #![allow(dead_code)]
 
-#[path = "../../crates/sgn-io/src/document.rs"]
-mod document;
-#[path = "../../crates/sgn-io/src/drawing.rs"]
-mod drawing;
-#[path = "../../crates/sgn-io/src/drawing_chain.rs"]
-mod drawing_chain;
-#[path = "../../crates/sgn-io/src/drawing_entities.rs"]
-mod drawing_entities;
-#[path = "../../crates/sgn-io/src/drawing_records.rs"]
-mod drawing_records;
-#[path = "../../crates/sgn-io/src/drawing_scene.rs"]
-mod drawing_scene;
-#[path = "../../crates/sgn-io/src/drawing_spline.rs"]
-mod drawing_spline;
-#[path = "../../crates/sgn-io/src/dual.rs"]
-mod dual;
-#[path = "../../crates/sgn-io/src/expression.rs"]
-mod expression;
-#[path = "../../crates/sgn-io/src/expression_syntax.rs"]
-mod expression_syntax;
-#[path = "../../crates/sgn-io/src/fault.rs"]
-mod fault;
-#[path = "../../crates/sgn-io/src/json_syntax.rs"]
-mod json_syntax;
-#[path = "../../crates/sgn-io/src/limits.rs"]
-mod limits;
-#[path = "../../crates/sgn-io/src/parameters.rs"]
-mod parameters;
-#[path = "../../crates/sgn-io/src/points.rs"]
-mod points;
-#[path = "../../crates/sgn-io/src/reader.rs"]
-mod reader;
-#[path = "../../crates/sgn-io/src/text.rs"]
-mod text;
+#[path = "../../crates/sgn-io/src"]
+mod io {
+    pub mod diagnostic;
+    pub mod drawing;
+    pub mod expression;
+    pub mod limits;
+    pub mod request;
+    pub mod syntax;
+    pub mod text;
 
-use document::{Item, Node};
-use dual::Dual;
+    /// The rest of this folder needs the solver.
+    pub mod problem {
+        pub mod parameters;
+        pub mod reader;
+    }
+}
+
+// The files find one another at the root of the crate.
+use io::*;
+
+use diagnostic::{Finding, InputError};
 use expression::Step;
-use fault::{Finding, InputError};
+use expression::dual::Dual;
+use syntax::{Item, Node};
+use text::decode::decode;
 
 /// A refusal has a cause, a line that exists, and nothing that a terminal would obey.
 fn check_refusal(error: &InputError, text: &str) {
@@ -82,16 +68,16 @@ fn same_tree(ours: &Node, theirs: &serde_json::Value) -> bool {
 
 /// Decoding, TOML and JSON, and then the document as a table of parameters.
 pub fn check_document(bytes: &[u8]) {
-    let Ok(text) = text::decode(bytes, limits::PROBLEM_BYTES) else {
+    let Ok(text) = decode(bytes, limits::PROBLEM_BYTES) else {
         return;
     };
-    let findings = document::parse(&text).map(|root| {
+    let findings = syntax::parse(&text).map(|root| {
         if let Ok(theirs) = serde_json::from_str(&text)
             && text.starts_with('{')
         {
             assert!(same_tree(&root, &theirs));
         }
-        let mut reader = reader::Reader::new(&text);
+        let mut reader = problem::reader::Reader::new(&text);
         reader.table(&root, "the file", &["young", "poisson", "polygon"]);
         reader.read_parameters(Some(&root), &[]);
         reader.findings
@@ -108,7 +94,7 @@ pub fn check_expression(bytes: &[u8]) {
         return;
     };
     let compile = |x| {
-        expression_syntax::parse(text, &mut |name| {
+        expression::parser::parse(text, &mut |name| {
             if name == "x" {
                 Ok(x)
             } else {
@@ -135,8 +121,8 @@ pub fn check_expression(bytes: &[u8]) {
 
 /// Points are finite, and no more than the lines.
 pub fn check_points(bytes: &[u8]) {
-    let text = text::decode(bytes, limits::POINTS_BYTES).unwrap_or_default();
-    match points::read_points("file", bytes) {
+    let text = decode(bytes, limits::POINTS_BYTES).unwrap_or_default();
+    match request::points_csv::read_points("file", bytes) {
         Err(error) => check_refusal(&error, &text),
         Ok(points) => {
             assert!((1..=text.lines().count()).contains(&points.len()));
