@@ -13,8 +13,9 @@ use crate::setup::checked_problem::CheckedProblem;
 /// The levels of one zone, from the top.
 #[derive(Debug)]
 pub(crate) struct CondensedCorner {
-    /// The levels that are curved or stretched, or all of them if the depth is finite.
+    /// The levels that are assembled one by one: the curved or stretched ones, or all if the depth is finite.
     pub own: Vec<Level>,
+    /// The level that stands for all below those, unless the depth is finite.
     pub fixed_point: Option<Arc<FixedPoint>>,
     /// `Δ` at the top.
     pub correction: Array2<f64>,
@@ -45,7 +46,8 @@ impl CondensedCorner {
             level_panels = above;
         }
         own.reverse();
-        // A rigid motion needs no correction, and in a slender body or a small zone it dwarfs the strain.
+        // `Δ` vanishes on rigid motions. Make that exact, since in a slender body or a small zone they are
+        // far larger than the strain.
         for (vector, _) in zone.basis(checked, &level_panels, 0) {
             let mut image = vec![0.0; size];
             add_image(&mut image, 1.0, correction.view(), &vector);
@@ -74,7 +76,7 @@ impl CondensedCorner {
             .expect("no step goes below the depth")
     }
 
-    /// The vectors of the free motions on each of a condensation's own levels, and then on its limit.
+    /// An orthonormal basis of the free rigid motions on each of its own levels, then on the straight wedge.
     pub fn rigid_bases(&self, checked: &CheckedProblem, zone: &CornerZone) -> Vec<Vec<Vec<f64>>> {
         let own = |level: usize| {
             zone.basis(checked, &zone.level_panels(checked, level), level)

@@ -1,4 +1,4 @@
-//! What the data of a zone leave when it is condensed.
+//! The correction `δ` of the right-hand side: the data on a zone's levels, condensed.
 
 use num_complex::Complex64;
 
@@ -11,7 +11,7 @@ use crate::math::rigid::Rigid;
 use crate::nystrom::formulation::UNKNOWN;
 use crate::setup::checked_problem::CheckedProblem;
 
-/// The depth that needs nothing but what the solve has made.
+/// The levels that can be reconstructed from the solve's own condensed load, with no filter.
 pub(crate) const SHALLOW: usize = 4;
 
 /// The data on each level of a zone, less a translation, and the details that they force.
@@ -26,7 +26,7 @@ pub(crate) struct CondensedLoad {
 }
 
 impl CondensedLoad {
-    /// The forcing that is right down to `level`.
+    /// Condenses enough levels of the data for a reconstruction down to `level`.
     pub fn new(
         checked: &CheckedProblem,
         zone: &CornerZone,
@@ -35,9 +35,9 @@ impl CondensedLoad {
         shift: Complex64,
         level: usize,
     ) -> Self {
-        let fading = 1.0 + checked.wedge(zone.edge()).least_power();
+        let decay = 1.0 + checked.wedge(zone.edge()).least_power();
         let depth = level.max(zone_data.depth())
-            + (-zone.tolerance(checked).log2() / fading).ceil() as usize;
+            + (-zone.tolerance(checked).log2() / decay).ceil() as usize;
         let data = zone_data.shifted(checked, zone, shift, depth.min(condensed.depth()));
         let zeros = vec![0.0; condensed.correction.nrows()];
         let (mut correction, mut details) = (zeros.clone(), Vec::with_capacity(data.len()));
@@ -68,7 +68,7 @@ impl CondensedLoad {
         }
     }
 
-    /// The forcing of a zone without data.
+    /// That of a zone without data.
     pub fn none(condensed: &CondensedCorner) -> Self {
         let zeros = vec![0.0; condensed.correction.nrows()];
         Self {
@@ -84,13 +84,14 @@ impl CondensedLoad {
         self.data.is_empty()
     }
 
-    /// The forcing for the coarse system, which also serves a shallow reconstruction.
+    /// The load for the coarse system, which also serves a shallow reconstruction.
     pub fn for_system(
         checked: &CheckedProblem,
         zone: &CornerZone,
         condensed: &CondensedCorner,
         zone_data: &ZoneData,
     ) -> Self {
+        // The equations for the force at a vertex read the data on deeper levels.
         let level = if zone.is_doubly_held {
             (-0.5 * zone.tolerance(checked).log2()) as usize
         } else {

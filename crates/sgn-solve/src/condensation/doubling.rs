@@ -1,4 +1,4 @@
-//! A doubling over all the remaining levels of a straight corner.
+//! Makes many steps of a straight corner's condensation at once, by repeated doubling.
 //!
 //! If one step changes `Δ` by `C`, then it takes `Δ + Y` to `Δ + C + L Y (I + H Y)⁻¹ R`, exactly.
 //! `R` carries unknowns down a level, and `L` carries residuals up. After a few steps only the
@@ -17,10 +17,10 @@ use crate::math::pseudo_random::pseudo_random;
 
 /// How far a doubling goes.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Reach {
-    /// About this many levels, or fewer if they then change less than the floor.
+pub(crate) enum Extent {
+    /// About this many levels, or fewer if one more changes `Δ` by less than the floor.
     Levels(f64),
-    /// To a double fixed point, which the levels near only as one over their number.
+    /// To a double fixed point, which `n` plain steps approach only as `1/n`.
     DoublePoint,
 }
 
@@ -31,13 +31,13 @@ pub(crate) fn double_levels(
     elimination: &Elimination,
     change: &Array2<f64>,
     floor: f64,
-    reach: Reach,
+    extent: Extent,
     image: &mut Array2<f64>,
 ) {
-    let left = Space::new(change.view(), floor, |vector| {
+    let left = KrylovSpace::new(change.view(), floor, |vector| {
         step.carry_residual(elimination, vector)
     });
-    let right = Space::new(change.t(), floor, |vector| {
+    let right = KrylovSpace::new(change.t(), floor, |vector| {
         step.carry_functional(elimination, vector)
     });
     let (Some(left), Some(right)) = (left, right) else {
@@ -50,32 +50,34 @@ pub(crate) fn double_levels(
         down: multiply(right.images().t(), right.basis()),
         compliance: multiply(right.details().t(), left.details()),
     };
-    let all = match reach {
-        Reach::Levels(count) => one.repeated(count, floor),
-        Reach::DoublePoint => one.double_point(),
+    let all = match extent {
+        Extent::Levels(count) => one.repeated(count, floor),
+        Extent::DoublePoint => one.double_point(),
     };
     let further = multiply(left.basis(), (all - &one.change).view());
     add_product(image.view_mut(), 1.0, further.view(), right.basis().t());
 }
 
-/// An orthonormal basis, with the passage of each of its vectors through a level.
+/// An orthonormal basis of a Krylov space, with the image of each of its vectors one level up.
 #[derive(Default)]
-struct Space {
+struct KrylovSpace {
     size: usize,
     basis: Vec<f64>,
     images: Vec<f64>,
     details: Vec<f64>,
 }
 
-impl Space {
-    /// What the range of `matrix` and its repeated passages fill to more than `floor`, if anything.
+impl KrylovSpace {
+    /// The Krylov space of `pass` from the range of `matrix`, without directions weaker than `floor`.
+    /// `None` if it is empty.
     fn new(matrix: ArrayView2<f64>, floor: f64, pass: impl Fn(&[f64]) -> Carried) -> Option<Self> {
         let size = matrix.nrows();
         let width = size / 8 + 1;
         let mixture = Array2::from_shape_fn((size, width).f(), |(row, column)| {
             pseudo_random(column * size + row) * (3.0 / width as f64).sqrt()
         });
-        // What the basis still lacks. The largest column joins it, and its passage takes its place.
+        // Random combinations of the columns, less their parts in the basis. The largest joins the
+        // basis, and its image takes its place.
         let mut lacking = multiply(matrix, mixture.view()).into_raw_vec_and_offset().0;
         let mut space = Self {
             size,
@@ -169,7 +171,7 @@ impl Levels {
             Lu::new(matrix.clone()).solve_in_place(inverse.view_mut());
             inverse
         };
-        // The first form cancels, so it only starts Newton's method for the root of the second.
+        // `I − R` loses digits to cancellation, so it only starts a Newton step for the root of `−H C`.
         let rough = &identity - &self.down;
         let square = multiply(self.compliance.view(), self.change.view());
         let root = 0.5 * (&rough - multiply(square.view(), inverse(&rough).view()));

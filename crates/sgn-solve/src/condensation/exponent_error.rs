@@ -1,7 +1,7 @@
-//! The error of a very small exponent, as a corner's levels have it.
+//! The error with which the discrete levels of a corner reproduce a very small exponent.
 //!
 //! The modes `r^z` and `r^−z` all but coincide, so an error `ε` in a level moves `z` by `ε/z`, and
-//! the displacement drifts from the truth all the way to the vertex. The true `z` is known, so the
+//! the error of the displacement grows all the way to the vertex. The true `z` is known, so the
 //! error can be measured, whether it comes from the degree, the fixed point or rounding.
 
 use std::f64::consts::{E, LN_2};
@@ -14,10 +14,13 @@ use crate::math::blas::{entries_mut, normalise};
 use crate::math::pseudo_random::pseudo_random;
 use crate::setup::corner_exponents::Wedge;
 
-/// Larger exponents drift little. From 1/4 on they also come in close pairs, whose errors cancel.
+/// The nearest eigenvalue is so much nearer than the next that these settle it.
+const INVERSE_ITERATIONS: usize = 3;
+
+/// Larger exponents err little. From 1/4 on they also come in close pairs, whose errors cancel.
 const SMALL: f64 = 0.2;
 
-/// The logarithm of the ratio of a zone to the least distance that coordinates can tell.
+/// The natural logarithm of a zone's size over the least distance that coordinates resolve.
 const DEPTH: f64 = 36.0;
 
 #[derive(Clone, Copy, Debug)]
@@ -44,13 +47,13 @@ impl ExponentError {
         let shifted = Lu::new(shifted);
         let mut mode = Array2::from_shape_fn((size, 1).f(), |(row, _)| pseudo_random(row));
         let mut distance = 0.0;
-        for _ in 0..3 {
+        for _ in 0..INVERSE_ITERATIONS {
             shifted.solve_in_place(mode.view_mut());
             distance = normalise(entries_mut(&mut mode));
         }
         Some(Self {
             exponent: exponent.re,
-            // An exactly singular matrix leaves no number, and no error.
+            // An exactly singular matrix gives NaN, which `max` turns into no error.
             error: (distance / (ratio * LN_2)).max(0.0),
         })
     }

@@ -2,11 +2,11 @@
 //!
 //! Every level of a straight corner is the same map from one `Δ` to the next, so the limit is its
 //! fixed point. Plain steps close in on it by `4^−z` a level, for the least exponent `z`, and a
-//! [doubling](crate::doubling) makes most of them at once. Only a plain step judges the result.
+//! [doubling](super::doubling) makes most of them at once. Convergence is tested by plain steps only.
 
 use ndarray::Array2;
 
-use crate::condensation::doubling::{Reach, double_levels};
+use crate::condensation::doubling::{Extent, double_levels};
 use crate::condensation::exponent_error::ExponentError;
 use crate::condensation::schur_step::{Level, Parts, SchurStep};
 use crate::condensation::symmetry;
@@ -15,6 +15,7 @@ use crate::math::blas::{add_multiple, entries, entries_mut, norm};
 use crate::math::pseudo_random::pseudo_random;
 use crate::setup::checked_problem::CheckedProblem;
 
+/// The limit of the search, which a converging one never nears.
 const MOST_STEPS: usize = 3000;
 
 /// The plain steps before the first doubling. Each lowers its rank, and so its cost.
@@ -25,6 +26,31 @@ const PATIENCE: usize = 4;
 
 /// A smaller change may be rounding, which a doubling would only magnify.
 const ROUNDING: f64 = 1e-13;
+
+/// The share of a zone's tolerance that is left to its fixed point, since a reconstruction repeats that
+/// error on every level. Between two supports the errors of the levels do not decay, so it is less.
+const SHARE: f64 = 4e-3;
+const SHARE_BETWEEN_SUPPORTS: f64 = 3e-4;
+
+/// Below an exponent of 1/2 the share falls further, but by no more than this: rounding is reached.
+const LEAST_FACTOR: f64 = 1e-4;
+
+/// An error of `Δ` below a quarter of the machine's epsilon changes none of its entries.
+const LEAST_TOLERANCE: f64 = 5e-17;
+
+/// The share of a change of `Δ`, in the Frobenius norm, that shows in a solution.
+const EFFECT_OF_CHANGE: f64 = 0.02;
+
+/// A step gains if it leaves less than this share of the least change so far.
+const LEAST_GAIN: f64 = 0.9;
+
+/// A doubling leaves out directions below this share of the change that is allowed, or below rounding.
+const FLOOR_SHARE: f64 = 0.01;
+const LEAST_FLOOR: f64 = 1e-15;
+
+/// A doubling to a double point takes the leading three digits of the change, in which only the
+/// opposite forces at the vertex are left.
+const DOUBLE_POINT_RANGE: f64 = 1e3;
 
 /// The level that stands for all deeper ones.
 #[derive(Debug)]
@@ -75,7 +101,7 @@ fn has_growing_mode(level: &Level, size: usize) -> bool {
     let descend =
         |start: &[f64]| (0..10).fold(start.to_vec(), |vector, _| level.descend(&vector, &none));
     let mut vector = descend(&(0..size).map(pseudo_random).collect::<Vec<_>>());
-    // A logarithm that has just passed through zero grows fourfold as well, but only once.
+    // Test twice: a logarithmic mode that has just passed through zero grows fourfold too, but only once.
     (0..2).all(|_| {
         let before = norm(&vector);
         vector = descend(&vector);
@@ -95,13 +121,16 @@ struct Search {
 impl Search {
     fn new(checked: &CheckedProblem, zone: &CornerZone) -> Self {
         let edge = zone.edge();
-        // The map has other fixed points, with −z for z, and a thin wedge starts near them.
+        // The map has unstable fixed points, with −z for z. A thin wedge starts near one, and needs plain
+        // steps to leave it.
         let to_leave = (-3.0 * checked.region.angle(edge).log2()) as usize;
         let least_power = checked.wedge(edge).least_power();
-        // A reconstruction meets the error again on every level. It fades slowly if the exponent is small,
-        // and between two supports not at all.
-        let share = if zone.is_doubly_held { 3e-4 } else { 4e-3 }
-            * (2.0 * least_power).min(1.0).powi(4).max(1e-4);
+        // The smaller the exponent, the more levels add their errors.
+        let share = if zone.is_doubly_held {
+            SHARE_BETWEEN_SUPPORTS
+        } else {
+            SHARE
+        } * (2.0 * least_power).min(1.0).powi(4).max(LEAST_FACTOR);
         Self {
             least_power,
             is_doubly_held: zone.is_doubly_held,
@@ -113,12 +142,12 @@ impl Search {
     /// The error after one more step, over the change in the last.
     fn error_share(&self) -> f64 {
         let ratio = 0.25_f64.powf(self.least_power);
-        0.02 * ratio / (1.0 - ratio)
+        EFFECT_OF_CHANGE * ratio / (1.0 - ratio)
     }
 
     /// The `Δ` that a step leaves as it is, and an estimate of the error after one more step.
     fn fixed_point(&self, step: &SchurStep, matrix: &Parts) -> (Array2<f64>, f64) {
-        let allowed = self.tolerance.max(5e-17) / self.error_share();
+        let allowed = self.tolerance.max(LEAST_TOLERANCE) / self.error_share();
         let (mut current, _) = step.eliminate(matrix.clone(), None);
         let (mut best, mut stalled, mut doublings) = (None::<(Array2<f64>, f64)>, 0, 0);
         for index in 1..=MOST_STEPS {
@@ -128,7 +157,7 @@ impl Search {
             let size = norm(entries(&change));
             let least = best.as_ref().map_or(f64::INFINITY, |best| best.1);
             let is_leaving = doublings == 0 && size > ROUNDING;
-            stalled = if is_leaving || size < 0.9 * least {
+            stalled = if is_leaving || size < LEAST_GAIN * least {
                 0
             } else {
                 stalled + 1
@@ -144,8 +173,8 @@ impl Search {
                 break;
             }
             if index >= self.plain_steps && size > ROUNDING {
-                let (floor, reach) = self.next_doubling(size, allowed, doublings);
-                double_levels(step, &elimination, &change, floor, reach, &mut next);
+                let (floor, extent) = self.next_doubling(size, allowed, doublings);
+                double_levels(step, &elimination, &change, floor, extent, &mut next);
                 doublings += 1;
             }
             current = next;
@@ -154,15 +183,21 @@ impl Search {
         (best, size * self.error_share())
     }
 
-    /// The floor and reach of the next doubling, from a change of this `size` to one that is `allowed`.
-    fn next_doubling(&self, size: f64, allowed: f64, doublings: usize) -> (f64, Reach) {
-        // Between two supports, opposite forces at the vertex fade only as one over the levels, and
-        // rounding adds up beside them. So they get a doubling of their own, once the rest has faded.
-        if self.is_doubly_held && doublings % 2 == 1 && size > 1e3 * ROUNDING.max(0.01 * allowed) {
-            (1e-3 * size, Reach::DoublePoint)
+    /// The floor and extent of the next doubling, from a change of this `size` to one that is `allowed`.
+    fn next_doubling(&self, size: f64, allowed: f64, doublings: usize) -> (f64, Extent) {
+        // Between two supports, opposite forces at the vertex make the fixed point double, and many
+        // levels would add up rounding. So every second doubling solves for that point directly.
+        if self.is_doubly_held
+            && doublings % 2 == 1
+            && size > DOUBLE_POINT_RANGE * ROUNDING.max(FLOOR_SHARE * allowed)
+        {
+            (DOUBLE_POINT_RANGE.recip() * size, Extent::DoublePoint)
         } else {
             let levels = f64::from(f64::MANTISSA_DIGITS) / self.least_power;
-            ((0.01 * allowed).max(1e-15), Reach::Levels(levels))
+            (
+                (FLOOR_SHARE * allowed).max(LEAST_FLOOR),
+                Extent::Levels(levels),
+            )
         }
     }
 }

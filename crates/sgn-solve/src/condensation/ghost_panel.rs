@@ -1,4 +1,4 @@
-//! What the boundary beyond a zone adds to the details of its rows.
+//! The effect of the boundary beyond a zone on the details of the zone's equations.
 //!
 //! Condensation takes the field of everything outside the zone to be a polynomial on the inner
 //! panels, though it has a logarithm where the outer panels end. A ghost panel that carries each
@@ -58,7 +58,7 @@ pub(crate) fn add_ghosts(
     mut matrices: [Option<[&mut Array2<f64>; 2]>; 2],
 ) {
     let rule = outer[0].patch.rule();
-    let (count, scales, targets, shares) = (
+    let (count, basis, targets, shares) = (
         rule.count(),
         TwoScaleBasis::of(rule),
         Targets::new(rows),
@@ -98,13 +98,13 @@ pub(crate) fn add_ghosts(
                     let column = &block[(2 * dofs.node_at(side, away) + component) * height..];
                     add_multiple(&mut image, stretch * (2.0 * (s + 1.0)).powi(power), column);
                 }
-                // The coarse system takes the values at its own nodes for the moments.
+                // The coarse system has values at its nodes in place of moments. Correct the difference.
                 coarse
                     .iter()
                     .enumerate()
                     .for_each(|(index, &row)| aliased[index + index / count * count] = -image[row]);
                 let image: Vec<f64> = fine.iter().map(|&row| image[row]).collect();
-                let details = scales.split(
+                let details = basis.split(
                     &image,
                     &vec![operator.formulation.row_quantity().halving(); dofs.blocks().len()],
                     &mut aliased,

@@ -53,7 +53,7 @@ impl CondensedMesh {
         }
     }
 
-    /// What the data of one load case leave in each zone.
+    /// The correction `δ` of each zone, for one load case.
     pub fn condense_loads(&self, data: &NodalData) -> Vec<CondensedLoad> {
         let zones = self
             .discretization
@@ -78,9 +78,8 @@ fn condense(
 ) -> Vec<Arc<CondensedCorner>> {
     let (zones, depths) = (&discretization.zones[..], discretization.depths.as_deref());
 
-    let earlier = earlier.filter(|condensed_mesh| {
-        condensed_mesh.discretization.rule.count() == discretization.rule.count()
-    });
+    let earlier = earlier
+        .filter(|earlier| earlier.discretization.rule.count() == discretization.rule.count());
     let with_known = |group: &[usize]| group.iter().any(|&index| zones[index].has_data(checked));
     let power = |zone: &CornerZone| checked.wedge(zone.edge()).least_power();
     let fixed_points = shared(
@@ -90,11 +89,7 @@ fn condense(
         |group| {
             let zone = &zones[group[0]];
             earlier
-                .and_then(|condensed_mesh| {
-                    condensed_mesh.condensed_corners[group[0]]
-                        .fixed_point
-                        .clone()
-                })
+                .and_then(|earlier| earlier.condensed_corners[group[0]].fixed_point.clone())
                 .or_else(|| {
                     depths
                         .is_none()
@@ -102,8 +97,9 @@ fn condense(
                 })
         },
     );
-    // A bend at some depth meets the field there, and its effect fades again on the way up.
-    let fading = |zone: &CornerZone| match (zone.slides_on_curve, zone.is_doubly_held) {
+    // Curvature halves with each level. Its effect on the top level falls faster: by the field's power of
+    // the distance on the way down, and again on the way up, unless a translation or a point force carries it.
+    let decay = |zone: &CornerZone| match (zone.slides_on_curve, zone.is_doubly_held) {
         (true, true) => 1.0,
         (false, false) => 1.0 + 2.0 * power(zone),
         _ => 1.0 + power(zone),
@@ -119,13 +115,13 @@ fn condense(
         },
         |group| {
             let (first, zone) = (group[0], &zones[group[0]]);
-            if let Some(condensed_mesh) = earlier.filter(|condensed_mesh| {
-                condensed_mesh.discretization.zones[first].own_key(checked) == zone.own_key(checked)
+            if let Some(earlier) = earlier.filter(|earlier| {
+                earlier.discretization.zones[first].own_key(checked) == zone.own_key(checked)
             }) {
-                return condensed_mesh.condensed_corners[first].clone();
+                return earlier.condensed_corners[first].clone();
             }
             let depth = depths.map_or_else(
-                || zone.own_depth(zone.tolerance(checked), fading(zone)),
+                || zone.own_depth(zone.tolerance(checked), decay(zone)),
                 |depths| depths[first],
             );
             let mut condensed = CondensedCorner::new(
@@ -158,7 +154,7 @@ fn shared<K: Hash + Eq, T: Clone + Send>(
         groups[number].push(index);
         group_of.push(number);
     }
-    // Corners between unlike edges take longest, so they go first and the rest fill the gaps.
+    // Corners between unlike edges take longest, so starting them first balances the threads.
     let mut order: Vec<usize> = (0..groups.len()).collect();
     order.sort_by_key(|&number| {
         let [first, second] = zones[groups[number][0]].edges();

@@ -19,8 +19,7 @@ use sgn_mesh::Zone;
 
 use crate::condensation::ghost_panel::add_ghosts;
 use crate::condensation::symmetry;
-use crate::discretization::dofs::LevelPanels;
-use crate::discretization::dofs::{Dofs, ZoneDofs};
+use crate::discretization::dofs::{Dofs, LevelPanels, ZoneDofs};
 use crate::discretization::two_scale::TwoScaleBasis;
 use crate::math::blas::{add_image, add_multiple, entries, entries_mut};
 use crate::math::vector::length;
@@ -74,11 +73,12 @@ impl Parts {
 #[derive(Debug)]
 pub(crate) struct SchurStep {
     operator: Operator,
-    pub scales: &'static TwoScaleBasis,
+    pub basis: &'static TwoScaleBasis,
     /// Three for each side, away from the vertex, and then the two inner panels before bisection.
     elements: Vec<Element>,
     dofs: ZoneDofs,
-    /// The halving of each block of the unknowns, and of the data.
+    /// [`Quantity::halving`](crate::nystrom::formulation::Quantity::halving) for each block of the
+    /// unknowns, and of the data.
     halvings: [Vec<f64>; 2],
     /// The same for the rows.
     row_halvings: Vec<f64>,
@@ -109,7 +109,7 @@ impl SchurStep {
             dofs,
             halvings,
             row_halvings: vec![operator.formulation.row_quantity().halving(); dofs.blocks().len()],
-            scales: TwoScaleBasis::of(elements[0].patch.rule()),
+            basis: TwoScaleBasis::of(elements[0].patch.rule()),
             elements,
             known: OnceLock::new(),
         }
@@ -140,7 +140,7 @@ impl SchurStep {
     }
 
     fn matrices(&self, wanted: [bool; 2]) -> [Option<Parts>; 2] {
-        let (count, mut near) = (self.scales.count, self.operator.near_field());
+        let (count, mut near) = (self.basis.count, self.operator.near_field());
         let mut fill = |elements: &[Element]| {
             let targets = Targets::new(elements);
             let mut matrices =
@@ -192,7 +192,7 @@ impl SchurStep {
             }
             let mut parts = Parts::zeros(self.dofs);
             parts.add(
-                &self.scales.triple.transform(&ordered),
+                &self.basis.triple.transform(&ordered),
                 count,
                 &vec![1.0; halving.len()],
             );
@@ -233,8 +233,8 @@ impl SchurStep {
     ) -> (Array2<f64>, Elimination) {
         if let Some(below) = below {
             matrix.add(
-                &self.scales.pair.transform(below),
-                self.scales.count,
+                &self.basis.pair.transform(below),
+                self.basis.count,
                 &self
                     .halving(UNKNOWN)
                     .iter()
@@ -265,7 +265,7 @@ impl SchurStep {
     /// with their sign reversed.
     pub fn carry_residual(&self, elimination: &Elimination, residual: &[f64]) -> Carried {
         let mut image = vec![0.0; residual.len()];
-        let mut details = (self.scales).split(residual, &self.row_halvings, &mut image);
+        let mut details = (self.basis).split(residual, &self.row_halvings, &mut image);
         elimination.solve(&mut details);
         add_image(&mut image, -1.0, elimination.coupling.view(), &details);
         Carried { image, details }
@@ -275,7 +275,7 @@ impl SchurStep {
     /// for those that data force.
     pub fn carry_functional(&self, elimination: &Elimination, functional: &[f64]) -> Carried {
         let mut image = vec![0.0; functional.len()];
-        let details = (self.scales).split_functional(functional, self.halving(UNKNOWN), &mut image);
+        let details = (self.basis).split_functional(functional, self.halving(UNKNOWN), &mut image);
         add_image(&mut image, -1.0, elimination.response.t(), &details);
         Carried { image, details }
     }
@@ -287,7 +287,7 @@ pub(crate) struct Carried {
     pub details: Vec<f64>,
 }
 
-/// What the elimination of one level's details leaves behind.
+/// The factors from the elimination of one level's details, kept for loads and for reconstruction.
 #[derive(Debug)]
 pub(crate) struct Elimination {
     /// `A_dd`.
@@ -306,6 +306,7 @@ impl Elimination {
     }
 }
 
+/// One step with its factors: the map between a level and the one below it.
 #[derive(Debug)]
 pub(crate) struct Level {
     pub step: SchurStep,
@@ -323,10 +324,10 @@ impl Level {
         });
         let mut coarse = vec![0.0; data.len()];
         let data_details = step
-            .scales
+            .basis
             .split(data_below, step.halving(KNOWN), &mut coarse);
         coarse.fill(0.0);
-        let mut details = step.scales.split(below, &step.row_halvings, &mut coarse);
+        let mut details = step.basis.split(below, &step.row_halvings, &mut coarse);
         for (sum, row) in [&mut coarse, &mut details].into_iter().zip(known) {
             add_image(sum, 1.0, row[0].view(), data);
             add_image(sum, 1.0, row[1].view(), &data_details);
@@ -347,7 +348,7 @@ impl Level {
             unknowns,
         );
         self.step
-            .scales
+            .basis
             .merge(unknowns, &details, self.step.halving(UNKNOWN))
     }
 

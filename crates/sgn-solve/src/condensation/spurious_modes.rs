@@ -17,14 +17,14 @@ use crate::setup::corner_exponents::Wedge;
 /// A mode whose exponent is within this of the field's grows too slowly to matter.
 const MARGIN: f64 = 0.06;
 
-/// The steps down that turn any vector into a smooth one.
+/// The power iterations after which a vector holds only smooth modes.
 const SETTLING: usize = 20;
 
 /// The modes of one zone that are removed.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Modes {
     pub count: usize,
-    /// The levels that the iteration needs to settle.
+    /// The levels below the reconstruction from which the iteration must start, to converge.
     pub run_up: usize,
 }
 
@@ -46,7 +46,7 @@ impl Modes {
         }
     }
 
-    /// The two jumps alone.
+    /// Only the jumps of the two components at the vertex.
     pub fn jumps(wedge: &Wedge, tolerance: f64) -> Self {
         Self {
             count: 2,
@@ -90,7 +90,7 @@ impl Filter {
                         .pull_back(functional, load.details(level), constant),
                     *constant,
                 );
-                // A translation is as dominant as a jump, and belongs to the field.
+                // A translation has the same exponent as a jump, 0, but belongs to the field.
                 for vector in &rigid[level.min(rigid.len() - 1)] {
                     project_out(&mut next.0, vector);
                 }
@@ -114,8 +114,8 @@ impl Filter {
     pub fn shapes(&self, condensed: &CondensedCorner, rigid: &[Vec<f64>]) -> Vec<Vec<f64>> {
         let level = condensed.level(condensed.own.len());
         let unforced = vec![0.0; condensed.correction.nrows() / 2];
-        // A mode's own functional is sure to hold it. A start that all but missed it would leave
-        // mostly the field's mode in its place, and many times the error would be taken out of that.
+        // Start from the left eigenvector: it cannot be orthogonal to the right one. Another start
+        // could converge to the field's own mode, which the filter would then damage.
         let deepest = self.0.last().into_iter().flatten();
         let mut shapes: Vec<Vec<f64>> = deepest.map(|pair| pair.0.clone()).collect();
         for _ in 0..SETTLING {
@@ -138,7 +138,8 @@ impl Filter {
 
     /// How much of each of the `shapes` has to go from `unknowns` for the functionals to vanish.
     ///
-    /// A functional is rough, so a step along it would leave `p²` times its size in the strain.
+    /// Subtracting the functionals themselves would not do: they are rough, and would leave `p²` times
+    /// their size in the strain.
     pub fn shares(&self, level: usize, shapes: &[Vec<f64>], unknowns: &[f64]) -> Vec<f64> {
         let Some(functionals) = self.0.get(level) else {
             return Vec::new();

@@ -11,6 +11,10 @@ use crate::discretization::corner_zone::CornerZone;
 use crate::math::blas::{add_multiple, entries_mut};
 use crate::setup::checked_problem::CheckedProblem;
 
+/// The weight of the new equations. The true solution meets them at any weight, and this one is of the
+/// size of the single layer's entries.
+const WEIGHT: f64 = 0.1;
+
 /// Each equation `functional · x + constant = 0`, with the rows that it is added to.
 fn equations(
     checked: &CheckedProblem,
@@ -22,10 +26,10 @@ fn equations(
     let mut rigid = condensed.rigid_bases(checked, zone);
     rigid[condensed.own.len()] = zone.straight_basis(checked, &zone.free);
     let (count, held) = (zone.rule.count(), zone.held(checked));
-    // With the sign and the symmetry of the single layer, the new term cannot cancel it.
+    // The new term has the sign and the symmetry of the single layer, so the sum stays definite.
     let factor = |index: usize| {
         if held[index / zone.dofs().per_block()] {
-            -0.1 / zone.rule.weights()[index % count]
+            -WEIGHT / zone.rule.weights()[index % count]
         } else {
             0.0
         }

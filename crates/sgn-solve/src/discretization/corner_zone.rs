@@ -6,8 +6,7 @@ use num_complex::Complex64;
 use sgn_mesh::{Mesh, Panel, Zone};
 
 use crate::api::condition::Restraint;
-use crate::discretization::dofs::LevelPanels;
-use crate::discretization::dofs::{Dof, Dofs, ZoneDofs};
+use crate::discretization::dofs::{Dof, Dofs, LevelPanels, ZoneDofs};
 use crate::math::blas::{normalise, project_out};
 use crate::math::rigid::{Rigid, fit};
 use crate::math::vector::{along, complex, length};
@@ -15,7 +14,18 @@ use crate::nystrom::element::{Element, position};
 use crate::nystrom::formulation::{Quantity, UNKNOWN};
 use crate::setup::checked_problem::CheckedProblem;
 
-/// A zone as one mesh has it.
+/// A relative difference of a few roundings, which no condensation can resolve.
+const ROUNDING: f64 = 1e-15;
+
+/// The most bend that rounding gives a straight side.
+const STRAIGHT: f64 = 4e-16;
+
+/// Zones share a condensation if their shapes agree to this share of its tolerance, and to
+/// [`COARSEST_KEY`] at any tolerance.
+const KEY_SHARE: f64 = 0.02;
+const COARSEST_KEY: f64 = 1e-11;
+
+/// The two panels on each side of a corner, on one mesh.
 #[derive(Clone, Debug)]
 pub(crate) struct CornerZone {
     pub geometry: Zone,
@@ -136,17 +146,17 @@ impl CornerZone {
         } else {
             1.0
         };
-        (checked.options.corner_tolerance(self.rule.count()) * share).max(1e-15)
+        (checked.options.corner_tolerance(self.rule.count()) * share).max(ROUNDING)
     }
 
     /// The levels that differ from the straight wedge by more than `tolerance`, when the difference
-    /// at each counts for `2^−fading` of that at the one above.
-    pub fn own_depth(&self, tolerance: f64, fading: f64) -> usize {
+    /// at each counts for `2^−decay` of that at the one above.
+    pub fn own_depth(&self, tolerance: f64, decay: f64) -> usize {
         let is_stretched = (0..2).any(|side| {
-            (self.outer[side].width() / self.geometry.inner(side, 0).width() - 1.0).abs() > 1e-15
+            (self.outer[side].width() / self.geometry.inner(side, 0).width() - 1.0).abs() > ROUNDING
         });
-        let bent = if self.bend > 4e-16 {
-            ((self.bend / tolerance).log2() / fading).ceil().max(0.0)
+        let bent = if self.bend > STRAIGHT {
+            ((self.bend / tolerance).log2() / decay).ceil().max(0.0)
         } else {
             0.0
         };
@@ -163,8 +173,9 @@ impl CornerZone {
         } else {
             self.ray(checked, 1).conj()
         };
-        let step = (0.02 * checked.options.corner_tolerance(self.rule.count())).clamp(1e-15, 1e-11);
-        // The shift keeps round numbers away from the constraint between two steps.
+        let step = (KEY_SHARE * checked.options.corner_tolerance(self.rule.count()))
+            .clamp(ROUNDING, COARSEST_KEY);
+        // The shift keeps round numbers away from the boundary between two steps.
         let rounded = |value: f64| (value / step + 0.37).floor() as i64;
         (
             restraints,
@@ -176,10 +187,12 @@ impl CornerZone {
         )
     }
 
+    /// Equal for zones that can share a fixed point.
     pub fn wedge_key(&self, checked: &CheckedProblem) -> Key {
         self.key(checked, [self.ray(checked, 0), self.ray(checked, 1)])
     }
 
+    /// Equal for zones that can share all their levels.
     pub fn own_key(&self, checked: &CheckedProblem) -> Key {
         let places = (0..2).flat_map(|side| [self.geometry.inner(side, 0), self.outer[side]]);
         let places = places.flat_map(|panel| {

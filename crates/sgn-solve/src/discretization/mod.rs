@@ -19,6 +19,28 @@ use crate::nystrom::element::Element;
 use crate::setup::checked_problem::CheckedProblem;
 use crate::{Error, Grading, Warning, WarningKind};
 
+/// The default panel length of a uniform mesh, as a share of the region's size.
+const UNIFORM_LENGTH: f64 = 0.1;
+
+/// A misfit of the traction counts for less than one of the displacement, since it is integrated.
+const TRACTION_WEIGHT: f64 = 0.1;
+
+/// Data are not smooth where they need a panel narrower than this share of its edge.
+const ROUGH_WIDTH: f64 = 1e-6;
+
+/// Nearer an end than this share of the edge, such a panel is due to the vertex.
+const NEAR_VERTEX: f64 = 1e-3;
+
+/// From this many unknowns on, a second solve costs more than a higher degree on every panel.
+const MANY_UNKNOWNS: usize = 4000;
+
+/// Below these degrees, curved panels and edges that hold one component need one more node.
+const CURVED_DEGREE: usize = 10;
+const MIXED_DEGREE: usize = 16;
+
+/// One below the highest degree of refinement, which then still has a step to make.
+const MOST_FIRST_DEGREE: usize = 23;
+
 #[derive(Debug)]
 pub(crate) struct Discretization {
     pub rule: &'static Rule,
@@ -39,13 +61,18 @@ impl Discretization {
         let (region, options) = (&checked.region, &checked.options);
         let rule = Rule::of(options.first_degree().max(options.least_degree));
         if options.grading == Grading::Uniform {
-            let mesh = Mesh::uniform(region, options.corner_length.unwrap_or(0.1 * region.size()))?;
+            let mesh = Mesh::uniform(
+                region,
+                options
+                    .corner_length
+                    .unwrap_or(UNIFORM_LENGTH * region.size()),
+            )?;
             return Ok(Self::new(checked, rule, mesh));
         }
         let misfit = |panel: &Panel| {
             let misfits = checked.cases.iter().map(|data| data.misfits(rule, panel));
             misfits
-                .map(|[displacement, traction]| displacement.max(0.1 * traction))
+                .map(|[displacement, traction]| displacement.max(TRACTION_WEIGHT * traction))
                 .fold(0.0, f64::max)
         };
         let poles: Vec<Point> = checked.hole_points.iter().map(|hole| hole.1).collect();
@@ -100,14 +127,15 @@ impl Discretization {
         &values[self.dofs.on_panels(panel..panel + 1)]
     }
 
-    /// A warning for each edge whose data drew tiny panels to a place within it.
+    /// A warning for each edge whose data needed tiny panels away from its ends.
     pub fn warnings(&self, checked: &CheckedProblem) -> Vec<Warning> {
         let edges = (0..checked.restraints.len())
             .filter(|&edge| checked.cases.iter().any(|data| data.varies_on(edge)));
         let rough = edges.filter_map(|edge| {
             let panels = self.mesh.panels()[self.mesh.on_edge(edge)].iter();
-            let within =
-                panels.filter(|panel| panel.station(0.0).distance() > 1e-3 && panel.width() < 1e-6);
+            let within = panels.filter(|panel| {
+                panel.station(0.0).distance() > NEAR_VERTEX && panel.width() < ROUGH_WIDTH
+            });
             within.min_by(|a, b| a.width().total_cmp(&b.width()))
         });
         let warning = |panel: &Panel| {
@@ -132,11 +160,11 @@ fn with_margin(checked: &CheckedProblem, rule: &'static Rule, mesh: &Mesh) -> &'
     if !options.is_adaptive() || options.degree.is_some() {
         return rule;
     }
-    if 2 * degree * panels.len() < 4000 {
+    if 2 * degree * panels.len() < MANY_UNKNOWNS {
         // A few nodes do not resolve the kernels on a panel that turns by a radian, and the stress
         // beside a vertex errs most where an edge holds only one component.
-        let is_coarse = degree < 10 && panels.iter().any(|panel| is_curved(&panel));
-        let is_mixed = degree < 16
+        let is_coarse = degree < CURVED_DEGREE && panels.iter().any(|panel| is_curved(&panel));
+        let is_mixed = degree < MIXED_DEGREE
             && checked
                 .restraints
                 .iter()
@@ -145,7 +173,7 @@ fn with_margin(checked: &CheckedProblem, rule: &'static Rule, mesh: &Mesh) -> &'
     }
     // Round crowded holes, coefficients fall by 3.7 a degree rather than 5.8.
     let is_round = 4 * panels.iter().filter(is_curved).count() > panels.len();
-    Rule::of((degree + 2 + if is_round { degree / 3 } else { 0 }).min(23))
+    Rule::of((degree + 2 + if is_round { degree / 3 } else { 0 }).min(MOST_FIRST_DEGREE))
 }
 
 /// The depth that the Legendre-tail indicator gives each zone.

@@ -1,4 +1,4 @@
-//! The passage of a zone vector between one level and the next.
+//! The change of basis between one level of a zone and the next.
 //!
 //! Both panels of one level make up the inner panel of the level above. So a block of a
 //! [zone vector](super::dofs) splits into that panel's `p` values, which keep its first `p` moments,
@@ -92,7 +92,7 @@ impl TwoScaleBasis {
         let rough = Array2::from_shape_fn(shape, |(column, fine)| {
             orthogonal[[fine, column]] * root(fine) / scale(column)
         });
-        // A reconstruction meets any defect of this inverse on every level, so Newton's method removes it.
+        // A reconstruction would repeat any error of this inverse on every level, so a Newton step refines it.
         let mut defect = multiply(rough.view(), synthesis.view());
         defect.diag_mut().mapv_inplace(|entry| entry - 1.0);
         let mut analysis = rough.clone();

@@ -2,7 +2,6 @@
 
 use legendre_quad::{Rule, sum_series};
 use num_complex::Complex64;
-use rayon::prelude::*;
 use sgn_mesh::{Zone, interpolation_error};
 
 use crate::Error;
@@ -15,6 +14,16 @@ use crate::nystrom::element::Element;
 use crate::nystrom::formulation::KNOWN;
 use crate::setup::checked_problem::CheckedProblem;
 use crate::setup::load_case::LoadCase;
+
+/// The shares of the tolerance that are left to the interpolation of each kind of data.
+const DISPLACEMENT_SHARE: f64 = 0.1;
+const TRACTION_SHARE: f64 = 0.3;
+
+/// Data that leave the vertex with a higher power than this are as good as smooth.
+const SMOOTH_POWER: f64 = 4.0;
+
+/// The least power that is reported, which keeps the depths that follow from it finite.
+const LEAST_POWER: f64 = 0.01;
 
 /// The known value of each component at each node of an element.
 pub(crate) fn known_values(data: &LoadCase, element: &Element) -> Result<Vec<f64>, Error> {
@@ -118,14 +127,21 @@ impl ZoneData {
             {
                 let (scale, allowed) = if held {
                     // The slope of the displacement must hold too, so its allowance shrinks with the panel.
-                    (data.scales[0], 0.1 * tolerance * 0.5_f64.powi(level as i32))
+                    (
+                        data.scales[0],
+                        DISPLACEMENT_SHARE * tolerance * 0.5_f64.powi(level as i32),
+                    )
                 } else {
-                    (data.scales[1] * panels[arm][0].speed(0), 0.3 * tolerance)
+                    (
+                        data.scales[1] * panels[arm][0].speed(0),
+                        TRACTION_SHARE * tolerance,
+                    )
                 };
                 let inner = values[arm][0].iter().skip(component).step_by(2);
                 let inner: Vec<Complex64> = inner.map(|&value| value.into()).collect();
                 let now = interpolation_error(zone.rule, &inner) / scale;
-                // An expression may round more coarsely than a number, and its noise does not fall.
+                // An expression may lose two digits to rounding. An error that small which no longer
+                // falls with the level is taken for that.
                 let is_noise = now < 100.0 * noise && now > 0.1 * *before;
                 *before = if is_noise || now.is_nan() || now <= allowed.max(noise) {
                     0.0
@@ -141,7 +157,7 @@ impl ZoneData {
         Ok(())
     }
 
-    /// Rounding in a high degree of the displacement would have a steep slope at the vertex.
+    /// Removes rounding from the high Legendre terms of the displacement: their slope at the vertex is steep.
     fn smooth_last_level(&mut self, zone: &CornerZone, noise: f64) {
         let (Some(last), dofs) = (self.levels.last_mut(), zone.dofs()) else {
             return;
@@ -208,10 +224,11 @@ impl ZoneData {
         let power = |measure: &dyn Fn(&[f64]) -> f64| {
             (size(last - 2, measure) / size(last, measure)).log2() / 2.0
         };
-        // The top moment of an inner panel falls as fast as its rough part, and a smooth part far faster.
+        // The last Legendre coefficient of an inner panel falls with the power of the rough part of the
+        // data. For smooth data it falls far faster.
         let roughness = power(&|block| zone.rule.coefficient(&block[..count], count - 1).abs());
-        (roughness > 0.0 && roughness < 4.0)
-            .then(|| power(&|block| block[2 * count - 1].abs()).clamp(0.01, 1.0))
+        (roughness > 0.0 && roughness < SMOOTH_POWER)
+            .then(|| power(&|block| block[2 * count - 1].abs()).clamp(LEAST_POWER, 1.0))
     }
 
     /// The zone vectors down to level `depth`, less the translation `shift`. None if they are zero.
@@ -222,7 +239,7 @@ impl ZoneData {
         shift: Complex64,
         depth: usize,
     ) -> Vec<Vec<f64>> {
-        let (scales, count) = (TwoScaleBasis::of(zone.rule), zone.rule.count());
+        let (basis, count) = (TwoScaleBasis::of(zone.rule), zone.rule.count());
         let mut levels: Vec<Vec<f64>> = self.levels.iter().take(depth + 1).cloned().collect();
         if shift != Complex64::ZERO {
             levels.resize(levels.len().max(2).min(depth + 1), Vec::new());
@@ -230,7 +247,7 @@ impl ZoneData {
                 if values.is_empty() {
                     *values = match self.levels.last() {
                         Some(last) => {
-                            scales.merge(last, &vec![0.0; zone.dofs().details()], &self.halving())
+                            basis.merge(last, &vec![0.0; zone.dofs().details()], &self.halving())
                         }
                         None => vec![0.0; zone.dofs().size()],
                     };
@@ -246,8 +263,8 @@ impl ZoneData {
         }
         let no_details = vec![0.0; zone.dofs().details()];
         while let Some(last) = levels.last().filter(|_| levels.len() <= depth) {
-            let mut next = scales.merge(last, &no_details, &self.halving());
-            // What is left at the vertex is rounding, which would swamp the deep levels.
+            let mut next = basis.merge(last, &no_details, &self.halving());
+            // The value at the vertex should be zero. On deep levels its rounding would exceed the data.
             for (block, _) in next
                 .chunks_mut(2 * count)
                 .zip(self.held.iter().copied())

@@ -1,4 +1,4 @@
-//! Solving again, for the results that the first solve cannot vouch for.
+//! Solves at closer tolerances, for points whose error bound in the first solve exceeds the promise.
 
 use crate::driver::deferred::{Deferred, Permit};
 use crate::{Error, Options, Solution};
@@ -23,7 +23,7 @@ pub(crate) struct StressEstimate {
     pub scale: f64,
     /// A bound on its error, relative to that.
     pub error_bound: f64,
-    /// The part of the bound that agreement does not clear.
+    /// The part of the bound that two solves could share, so that their agreement does not rule it out.
     pub lasting: f64,
 }
 
@@ -71,19 +71,19 @@ impl CloserSolves {
             let Some(next) = solve.get(solution.problem(), &options, permit) else {
                 break;
             };
-            let Some(stress_estimate) = read(next) else {
+            let Some(estimate) = read(next) else {
                 break;
             };
             // Where only rounding is left, the bounds are far too generous, and agreement counts instead.
             let shared = (estimates.iter())
                 .filter(|_| options.tolerance <= CLOSEST)
-                .map(|earlier| stress_estimate.shared_with(earlier));
-            for candidate in shared.chain([stress_estimate]) {
+                .map(|earlier| estimate.shared_with(earlier));
+            for candidate in shared.chain([estimate]) {
                 if candidate.error_bound < best.error_bound {
                     best = candidate;
                 }
             }
-            estimates.push(stress_estimate);
+            estimates.push(estimate);
             last = next;
         }
         best

@@ -5,6 +5,12 @@ use crate::estimate::Estimate;
 use crate::field::densities::Densities;
 use crate::{Warning, WarningKind};
 
+/// A part of the estimate is named as the cause if it is more than this share of the whole.
+const MAIN_SHARE: f64 = 0.3;
+
+/// Rounding is named from a lower share on, since its estimate is the least generous.
+const ROUNDING_SHARE: f64 = 0.1;
+
 /// Says what keeps a solution from its tolerance.
 pub(crate) fn explain(
     densities: &Densities,
@@ -31,11 +37,12 @@ pub(crate) fn explain(
         Some(format!("a finer mesh is too large: {obstacle}"))
     } else if !options.is_adaptive() {
         Some("the options fix the mesh".into())
-    } else if estimate.residual > 0.3 * error {
+    } else if estimate.residual > MAIN_SHARE * error {
         None
-    } else if estimate.condensation > 0.3 * error && error > tolerance {
+    } else if estimate.condensation > MAIN_SHARE * error && error > tolerance {
         Some("rounding limits the displacement beside a supported corner, as it does at the tightest tolerances and for exponents near 0".into())
-    } else if estimate.rounding > 0.1 * error || estimate.excess.iter().all(|&excess| excess <= 1.0)
+    } else if estimate.rounding > ROUNDING_SHARE * error
+        || estimate.excess.iter().all(|&excess| excess <= 1.0)
     {
         Some("rounding limits it, as it does at the tightest tolerances, in slender parts and on tiny features".into())
     } else {

@@ -11,6 +11,22 @@ use crate::{Error, Options, Stage};
 /// Higher degrees lose more to rounding than they gain.
 const MOST_DEGREE: usize = 24;
 
+/// Errors below this share of the tolerance, or of the errors that no mesh cures, are not worth refining.
+const NEGLIGIBLE: f64 = 0.3;
+
+/// A panel that exceeds its allowance more than this is not resolved at all, and must be bisected.
+const MOST_EXCESS_FOR_DEGREE: f64 = 100.0;
+
+/// The least factor by which one more degree lowers the error, and the margin for choosing a degree.
+const GAIN_OF_DEGREE: f64 = 4.0;
+const DEGREE_MARGIN: f64 = 1.5;
+
+/// Panels are bisected from this share of their allowance on, so that the next mesh passes.
+const NEARLY_OVER: f64 = 0.7;
+
+/// If only the spread fails, the panels within this share of the worst are bisected.
+const NEARLY_WORST: f64 = 0.1;
+
 /// How many times the errors exceed what is promised.
 pub(crate) fn shortfall(options: &Options, estimate: &Estimate) -> f64 {
     let stress = if options.is_adaptive() {
@@ -40,7 +56,7 @@ pub(crate) fn refined(
     };
     // There is nothing to gain below the errors that no mesh cures.
     let relief = |estimate: &Estimate| {
-        (0.3 * (estimate.rounding + estimate.residual) / options.tolerance).max(1.0)
+        (NEGLIGIBLE * (estimate.rounding + estimate.residual) / options.tolerance).max(1.0)
     };
     let excess = |panel: usize| {
         short()
@@ -48,7 +64,9 @@ pub(crate) fn refined(
             .fold(0.0, f64::max)
     };
     let spread = short()
-        .map(|estimate| estimate.spread / (0.3 * options.tolerance * relief(estimate).powi(2)))
+        .map(|estimate| {
+            estimate.spread / (NEGLIGIBLE * options.tolerance * relief(estimate).powi(2))
+        })
         .fold(0.0, f64::max);
     let panels = 0..discretization.elements.len();
     let worst = panels.clone().map(excess).fold(0.0, f64::max);
@@ -66,16 +84,24 @@ pub(crate) fn refined(
     let degree = discretization.rule.count();
     if options.degree.is_none()
         && degree < MOST_DEGREE
-        && (worst <= spread.max(1.0) || (worst <= 100.0 && (in_zone || is_widespread)))
+        && (worst <= spread.max(1.0)
+            || (worst <= MOST_EXCESS_FOR_DEGREE && (in_zone || is_widespread)))
     {
-        let raised = degree + (1.5 * worst.max(spread)).log(4.0).ceil() as usize;
+        let raised = degree
+            + (DEGREE_MARGIN * worst.max(spread))
+                .log(GAIN_OF_DEGREE)
+                .ceil() as usize;
         return Some(Ok(Discretization::new(
             checked,
             Rule::of(raised.min(MOST_DEGREE)),
             discretization.mesh.clone(),
         )));
     }
-    let least = if worst > 1.0 { 0.7 } else { 0.1 * worst };
+    let least = if worst > 1.0 {
+        NEARLY_OVER
+    } else {
+        NEARLY_WORST * worst
+    };
     let mesh = discretization.mesh.refined(|panel| excess(panel) > least);
     Some(
         mesh.map(|mesh| Discretization::new(checked, discretization.rule, mesh))

@@ -17,9 +17,7 @@ use crate::postprocess::intensity_factors;
 use crate::postprocess::peak_stress::Search;
 use crate::postprocess::{energy::energy, reactions::reactions};
 use crate::system::constraints::constraint_count;
-use crate::{
-    Corner, DensityNode, Options, PeakStress, Problem, Reaction, Warning, WarningKind,
-};
+use crate::{Corner, DensityNode, Options, PeakStress, Problem, Reaction, Warning, WarningKind};
 
 /// The solution of one load case. What is costly is computed when it is first asked for.
 ///
@@ -232,31 +230,26 @@ impl Solution {
     /// up to `levels` times. On its innermost panels they are right in their moments only.
     pub fn density(&self, levels: usize) -> Vec<DensityNode> {
         let modulus = 2.0 * self.problem().material().mu();
-        let node = |panel_density: &PanelDensity, node: usize| {
+        let node = |density: &PanelDensity, node: usize| {
             let (edge, station) = (
-                panel_density.panel.edge(),
-                panel_density
-                    .panel
-                    .station(panel_density.patch.rule().nodes()[node]),
+                density.panel.edge(),
+                density.panel.station(density.patch.rule().nodes()[node]),
             );
             let curve = self.region().edges()[edge].curve();
             DensityNode {
                 edge,
                 vertex: curve.vertex(station.end()),
                 offset: curve.offset(station.end(), station.distance()),
-                double_layer: point(panel_density.displacement[node]),
+                double_layer: point(density.displacement[node]),
                 single_layer: point(
-                    panel_density.force[node]
-                        * (modulus / panel_density.patch.velocities()[node].norm()),
+                    density.force[node] * (modulus / density.patch.velocities()[node].norm()),
                 ),
             }
         };
-        let on_panels = (0..self.densities.on_panels.len())
+        let leaves = (0..self.densities.on_panels.len())
             .flat_map(|panel| self.densities.leaves(panel, |_| levels));
-        on_panels
-            .flat_map(|panel_density| {
-                (0..panel_density.count()).map(move |index| node(panel_density, index))
-            })
+        leaves
+            .flat_map(|density| (0..density.count()).map(move |index| node(density, index)))
             .collect()
     }
 }

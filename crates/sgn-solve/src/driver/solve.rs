@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-
 use crate::discretization::Discretization;
 use crate::driver::diagnosis::explain;
 use crate::driver::refinement::{refined, shortfall};

@@ -28,6 +28,15 @@ const GROWTH_IN_ZONE: f64 = 2.5;
 /// which has no stress for errors to be relative to.
 const RIGID: f64 = 1e-9;
 
+/// The share of the tolerance that the near quadrature of the field is allowed.
+const EVALUATION_SHARE: f64 = 0.01;
+
+/// The share of the tolerance that one panel is allowed. The rest is for the spread and the corners.
+const PANEL_SHARE: f64 = 0.5;
+
+/// The relative error with which one panel's polynomial holds a corner's singular mode.
+const UNRESOLVED_MODE: f64 = 0.03;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Estimate {
     /// The largest displacement on the boundary.
@@ -48,7 +57,7 @@ pub(crate) struct Estimate {
     pub spread: f64,
     /// The same for rounding.
     pub rounding: f64,
-    /// The same for the condensation, which stops short of its limit and rounds on every level.
+    /// The relative error of the condensation: its distance from the limit, and the rounding of its levels.
     pub condensation: f64,
     /// The largest relative error of the displacement within a zone. The other parts include it.
     pub in_zones: f64,
@@ -56,8 +65,9 @@ pub(crate) struct Estimate {
     pub residual: f64,
     /// The error of the field's own quadrature.
     evaluation: f64,
-    /// For each panel, the size of its residual's highest mode, and of its mean.
+    /// For each panel, the size of its residual's highest Legendre term.
     tails: Vec<f64>,
+    /// For each panel, the size of its residual's mean.
     biases: Vec<f64>,
     /// The largest density of each layer.
     largest_densities: [f64; 2],
@@ -168,12 +178,12 @@ impl Estimate {
             let curable = errors(tails.map(|tail| if tail.is_noise { 0.0 } else { tail.size }));
             self.record(options, index, all, curable);
             self.tails[index] = curable[0] * self.largest;
-            // Quadrature errs in proportion to the whole density, and to the same side on every node.
+            // The error of quadrature is in proportion to the whole density, with one sign on all nodes.
             let quadrature = 5.0 * 16_f64.powf(-degree) + 0.01 * bend;
             self.biases[index] =
                 quadrature * greatest(&panel.displacement) + self.tails[index] / (degree * degree);
         }
-        self.evaluation = 0.01 * options.tolerance;
+        self.evaluation = EVALUATION_SHARE * options.tolerance;
     }
 
     /// The errors within the zones, which are charged to their outer panels.
@@ -211,7 +221,7 @@ impl Estimate {
             self.stress = (errors[1], panel);
         }
         self.excess[panel] = self.excess[panel]
-            .max(curable[0] / (0.5 * options.tolerance))
+            .max(curable[0] / (PANEL_SHARE * options.tolerance))
             .max(curable[1] / options.stress_tolerance());
     }
 
@@ -243,10 +253,10 @@ fn condensation_error(densities: &Densities) -> f64 {
         .zip(&densities.condensed_mesh.condensed_corners)
         .map(|(zone, condensed)| match &condensed.fixed_point {
             Some(fixed_point) => fixed_point.error * zone.size / checked.region.size(),
-            // The innermost panel holds the corner's mode to a few parts in a hundred.
             None => {
-                0.03 * (zone.size / checked.region.size() * 0.5_f64.powi(condensed.depth() as i32))
-                    .powf(checked.wedge(zone.edge()).least_power())
+                UNRESOLVED_MODE
+                    * (zone.size / checked.region.size() * 0.5_f64.powi(condensed.depth() as i32))
+                        .powf(checked.wedge(zone.edge()).least_power())
             }
         });
     errors.fold(0.0, f64::max)

@@ -13,9 +13,12 @@ use crate::nystrom::formulation::{Quantity, UNKNOWN};
 /// The most residuals that one measurement solves for.
 const MOST_PROBES: usize = 5;
 
-/// A response this many times its residual comes from one soft mode, which one pattern of signs may
-/// all but miss.
+/// A response this many times its residual comes from one soft mode. One pattern of signs can be nearly
+/// orthogonal to that mode, so more are tried.
 const SOFT: f64 = 100.0;
+
+/// Reactions are promised to this many times the tolerance.
+const REACTION_ALLOWANCE: f64 = 100.0;
 
 impl Estimate {
     /// Sets `spread` and `rounding`.
@@ -100,11 +103,11 @@ impl Estimate {
         );
         // In the direct formulation an error of the traction shows in the reactions, which are allowed more.
         let force_scale = if formulation.has_physical_densities() {
-            100.0 * self.largest.max(self.largest_densities[1])
+            REACTION_ALLOWANCE * self.largest.max(self.largest_densities[1])
         } else {
             self.largest
         };
-        // A double layer shrinks the error of its density as it does the density itself.
+        // An indirect density can be far larger than its field, so its error is relative to itself.
         let means = discretization
             .elements
             .iter()

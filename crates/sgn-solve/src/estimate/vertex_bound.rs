@@ -1,6 +1,6 @@
 //! How far the stress near a vertex could be out, beyond what the estimate of the panels sees.
 //!
-//! These bounds are generous: a point that fails one costs a [closer solve](crate::recheck), and no
+//! These bounds are generous: a point that fails one costs a [closer solve](crate::driver::closer_solves), and no
 //! more. Their factors cover the worst of some hundred corners of random parts with exact fields.
 
 use elasto_kernels::Position;

@@ -5,8 +5,7 @@ use std::sync::{Arc, OnceLock};
 use sgn_mesh::{Station, Zone};
 
 use crate::condensation::CondensedMesh;
-use crate::condensation::condensed_load::CondensedLoad;
-use crate::condensation::condensed_load::SHALLOW;
+use crate::condensation::condensed_load::{CondensedLoad, SHALLOW};
 use crate::discretization::Discretization;
 use crate::discretization::nodal_data::NodalData;
 use crate::field::evaluate::Summation;
@@ -23,6 +22,12 @@ const MIDDLE: usize = 14;
 
 /// The least and the greatest depth of the deepest reconstruction.
 const DEEP: (usize, usize) = (72, 240);
+
+/// The displacement has converged to that of the vertex once its mode has fallen by this many bits.
+const SETTLED_BITS: f64 = 50.0;
+
+/// On the last levels of singular data, the stress shows where their sampling ends.
+const UNRESOLVED_LEVELS: usize = 4;
 
 #[derive(Debug)]
 pub(crate) struct Densities {
@@ -149,7 +154,7 @@ impl Densities {
         let settled = if self.discretization().zones[zone].free.is_empty() {
             0.0
         } else {
-            50.0 / wedge.physical_power()
+            SETTLED_BITS / wedge.physical_power()
         };
         (settled as usize)
             .clamp(DEEP.0, DEEP.1)
@@ -157,14 +162,14 @@ impl Densities {
     }
 
     /// The deepest level of a zone at which the stress is known. Data that are singular at the
-    /// vertex end where the coordinates stop telling their points apart.
+    /// vertex are sampled only as deep as coordinates resolve.
     pub fn deepest_stress(&self, zone: usize) -> usize {
         let (data, corner_zone) = (
             &self.nodal_data.zones[zone],
             &self.discretization().zones[zone],
         );
         match data.displacement_power(self.checked(), corner_zone) {
-            Some(_) => self.deepest(zone).min(data.depth() - 4),
+            Some(_) => self.deepest(zone).min(data.depth() - UNRESOLVED_LEVELS),
             None => self.deepest(zone),
         }
     }
@@ -174,17 +179,18 @@ impl Densities {
         let tier = usize::from(level > SHALLOW) + usize::from(level > MIDDLE);
         self.reconstructions[zone][tier].get_or_init(|| match tier {
             0 => self.plain_reconstruction(zone, SHALLOW),
-            1 => self.top(zone).deep(MIDDLE),
-            _ => self.top(zone).deep(self.deepest(zone)),
+            1 => self.reconstructor(zone).deep(MIDDLE),
+            _ => self.reconstructor(zone).deep(self.deepest(zone)),
         })
     }
 
     /// A quick reconstruction, in which an error of the stress can double on every level.
     pub fn plain_reconstruction(&self, zone: usize, depth: usize) -> Reconstruction {
-        self.top(zone).plain(&self.loads_of_zones[zone], depth)
+        self.reconstructor(zone)
+            .plain(&self.loads_of_zones[zone], depth)
     }
 
-    fn top(&self, zone: usize) -> Reconstructor<'_> {
+    fn reconstructor(&self, zone: usize) -> Reconstructor<'_> {
         let corner_zone = &self.discretization().zones[zone];
         Reconstructor {
             checked: self.checked(),
@@ -238,11 +244,11 @@ impl Densities {
             .ceil() as usize)
             .max(1);
         let reconstruction = self.reconstruction(zone, level);
-        let panel_density = if level > reconstruction.depth() {
+        let density = if level > reconstruction.depth() {
             reconstruction.inner(side, reconstruction.depth())
         } else {
             reconstruction.outer(side, level)
         };
-        (panel_density, Some((zone, level)))
+        (density, Some((zone, level)))
     }
 }

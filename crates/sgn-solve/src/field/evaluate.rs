@@ -1,7 +1,7 @@
 //! The field of the densities at any point of the body.
 //!
 //! It is the plain sum over the coarse panels, but for those near the point, which get accurate
-//! weights, and the inner panels of a zone that holds the point, which give way to finer ones.
+//! weights, and the inner panels of a zone that holds the point, which are replaced by finer ones.
 
 use std::ops::Range;
 
@@ -21,6 +21,10 @@ use crate::setup::checked_problem::CheckedProblem;
 /// Beyond this many of its lengths from the vertex, an inner panel is seen by its moments alone.
 const ZONE_REACH: f64 = 2.5;
 
+/// The share of the tolerance that the plain rule may cost, down to half the machine's epsilon.
+const QUADRATURE_SHARE: f64 = 1e-2;
+const BEST_QUADRATURE: f64 = 1e-16;
+
 /// The field at a point, and how deep in a zone the point lies.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Evaluation {
@@ -29,7 +33,7 @@ pub(crate) struct Evaluation {
     pub depth: Option<(usize, usize)>,
 }
 
-/// Pieces, stored for sums by the plain rule.
+/// The densities on some panels, stored for sums by the plain rule.
 #[derive(Debug)]
 pub(crate) struct Stored {
     sources: Sources,
@@ -38,17 +42,17 @@ pub(crate) struct Stored {
 }
 
 impl Stored {
-    fn new(checked: &CheckedProblem, on_panels: &[PanelDensity], near: &NearField) -> Self {
+    fn new(checked: &CheckedProblem, panels: &[PanelDensity], near: &NearField) -> Self {
         let mut sources = Sources::new(checked.kernels, checked.operator().length);
-        for panel_density in on_panels {
-            let values: Vec<Density> = (0..panel_density.count())
-                .map(|node| panel_density.density(node))
+        for density in panels {
+            let values: Vec<Density> = (0..density.count())
+                .map(|node| density.density(node))
                 .collect();
-            sources.push(&panel_density.patch, &values);
+            sources.push(&density.patch, &values);
         }
-        let reaches = on_panels
+        let reaches = panels
             .iter()
-            .map(|panel_density| near.reach(&panel_density.patch))
+            .map(|density| near.reach(&density.patch))
             .collect();
         Self { sources, reaches }
     }
@@ -66,17 +70,19 @@ impl Summation {
     fn new(densities: &Densities) -> Self {
         let (checked, discretization) = (densities.checked(), densities.discretization());
         let scale = checked.operator().length;
-        let near = NearField::new(scale, (1e-2 * checked.options.tolerance).max(1e-16));
+        let near = NearField::new(
+            scale,
+            (QUADRATURE_SHARE * checked.options.tolerance).max(BEST_QUADRATURE),
+        );
         let (stored, mut boxes) = (
             Stored::new(checked, &densities.on_panels, &near),
             Vec::new(),
         );
-        for (panel, panel_density) in densities.on_panels.iter().enumerate() {
+        for (panel, density) in densities.on_panels.iter().enumerate() {
             let inner = discretization.inner_of[panel].map_or(0.0, |(zone, _)| {
                 (ZONE_REACH + 0.5) * discretization.zones[zone].size
             });
-            let middle =
-                (panel_density.patch.ends()[0] + 0.5 * panel_density.patch.chord()).rounded();
+            let middle = (density.patch.ends()[0] + 0.5 * density.patch.chord()).rounded();
             let radius =
                 inner.max(0.5 * stored.reaches[panel]) + 4.0 * f64::EPSILON * middle.l1_norm();
             let [low, high] =
@@ -91,7 +97,7 @@ impl Summation {
     }
 }
 
-/// Evaluates one state's field, with buffers that one thread reuses.
+/// Evaluates one load case's field, with buffers that one thread reuses.
 pub(crate) struct Evaluator<'a> {
     densities: &'a Densities,
     summation: &'a Summation,
@@ -210,14 +216,14 @@ impl<'a> Evaluator<'a> {
         level: usize,
         target: Position,
     ) -> FieldSum {
-        let (on_panels, mut sum) = (reconstruction.on_panels(), FieldSum::default());
+        let (panels, mut sum) = (reconstruction.on_panels(), FieldSum::default());
         let stored = reconstruction
             .stored
-            .get_or_init(|| Stored::new(self.densities.checked(), on_panels, &self.near));
+            .get_or_init(|| Stored::new(self.densities.checked(), panels, &self.near));
         self.ranges.clear();
         for index in Reconstruction::leaf_indices(side, level) {
-            if is_within(on_panels[index].patch.ends(), stored.reaches[index], target) {
-                sum += self.of_panel(&on_panels[index], target, true);
+            if is_within(panels[index].patch.ends(), stored.reaches[index], target) {
+                sum += self.of_panel(&panels[index], target, true);
             } else {
                 self.ranges.push(index..index + 1);
             }
@@ -226,20 +232,15 @@ impl<'a> Evaluator<'a> {
         sum
     }
 
-    fn of_panel(
-        &mut self,
-        panel_density: &PanelDensity,
-        target: Position,
-        is_near: bool,
-    ) -> FieldSum {
-        let panel_density = if is_near {
-            panel_density.for_near_target()
+    fn of_panel(&mut self, density: &PanelDensity, target: Position, is_near: bool) -> FieldSum {
+        let density = if is_near {
+            density.for_near_target()
         } else {
-            panel_density
+            density
         };
         let (checked, patch, mut sum) = (
             self.densities.checked(),
-            &panel_density.patch,
+            &density.patch,
             FieldSum::default(),
         );
         let mut add = |node: usize, weights: &Weights| {
@@ -247,7 +248,7 @@ impl<'a> Evaluator<'a> {
                 &checked.kernels,
                 weights,
                 patch.velocities()[node],
-                &panel_density.density(node),
+                &density.density(node),
             )
         };
         if is_near {

@@ -23,21 +23,20 @@ pub(crate) fn evaluate(densities: &Densities, targets: &[Position]) -> Option<Ve
     let operator = densities.checked().operator();
     let kernel = Kernel::new(operator.kernels.kappa(), operator.length, false);
     let sums = plain_sums(densities, &kernel, targets)?;
-    // A term that is added and taken away again leaves its rounding behind.
+    // Subtracting a very near node's term from the multipole sum would cancel too many digits. Nearer
+    // than this share of the nodes' spacing, a target gets plain sums.
     let closest = (100.0 * f64::EPSILON / densities.checked().options.tolerance).min(0.03);
     let evaluate = |evaluator: &mut Evaluator, (&target, sum): (&Position, FieldSum)| {
         let mut evaluation = evaluator.nearby(target);
         let mut on_node = None;
         for &panel in &evaluator.replaced {
-            let panel_density = &densities.on_panels[panel];
-            let least = panel_density.patch.chord().norm_sqr()
-                * (closest / panel_density.count() as f64).powi(2);
-            for (node, &position) in panel_density.patch.nodes().iter().enumerate() {
+            let on_panel = &densities.on_panels[panel];
+            let least =
+                on_panel.patch.chord().norm_sqr() * (closest / on_panel.count() as f64).powi(2);
+            for (node, &position) in on_panel.patch.nodes().iter().enumerate() {
                 match (target - position).norm_sqr() {
                     0.0 => {
-                        on_node = Some(
-                            panel_density.force[node] * panel_density.patch.rule().weights()[node],
-                        )
+                        on_node = Some(on_panel.force[node] * on_panel.patch.rule().weights()[node])
                     }
                     square if square < least => {
                         evaluation.sum += evaluator.distant(target);
@@ -68,14 +67,14 @@ fn plain_sums(
 ) -> Option<Vec<FieldSum>> {
     let checked = densities.checked();
     let (mut nodes, mut layers, mut poles) = (Vec::new(), Vec::new(), Vec::new());
-    for panel_density in &densities.on_panels {
-        for (node, &weight) in panel_density.patch.rule().weights().iter().enumerate() {
+    for on_panel in &densities.on_panels {
+        for (node, &weight) in on_panel.patch.rule().weights().iter().enumerate() {
             let (density, step) = (
-                panel_density.density(node),
-                panel_density.patch.velocities()[node] * weight,
+                on_panel.density(node),
+                on_panel.patch.velocities()[node] * weight,
             );
             let [a, b] = density.stress_strengths(&checked.kernels);
-            nodes.push(exactly(panel_density.patch.nodes()[node]));
+            nodes.push(exactly(on_panel.patch.nodes()[node]));
             layers.push(
                 kernel.single(density.force * weight) + kernel.double(-density.displacement, step),
             );

@@ -28,7 +28,7 @@ pub(crate) struct ZoneNoise {
 }
 
 impl NoiseFloor {
-    /// The stress at the top of a zone's zone that the solution's error could account for.
+    /// The stress at the top of a zone that the solution's error could account for.
     pub fn noise(&self, zone: usize) -> f64 {
         self.zones.get(zone).map_or(0.0, |zone| zone.noise)
     }

@@ -59,7 +59,7 @@ impl PanelDensity {
         }
     }
 
-    /// The displacement at the vertex between two inner panels, as their polynomials have it.
+    /// The displacement at the vertex between two inner panels, from their polynomials.
     pub fn vertex_value(inner: [&Self; 2]) -> Complex64 {
         0.5 * (inner[0].displacement_at(1.0) + inner[1].displacement_at(-1.0))
     }
@@ -78,7 +78,7 @@ impl PanelDensity {
             .differentiate_weakly(&self.displacement, ends);
     }
 
-    /// The displacement, and the two rates for each unit of length, at the end `s`.
+    /// The displacement, its slope and the force at the end `s`, the last two per unit of length.
     pub fn end_values(&self, s: f64) -> [Complex64; 3] {
         let (density, velocity) = self.at(s);
         [

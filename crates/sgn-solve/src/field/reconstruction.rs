@@ -7,8 +7,7 @@ use std::sync::OnceLock;
 use num_complex::Complex64;
 
 use crate::condensation::condensed_corner::CondensedCorner;
-use crate::condensation::condensed_load::CondensedLoad;
-use crate::condensation::condensed_load::SHALLOW;
+use crate::condensation::condensed_load::{CondensedLoad, SHALLOW};
 use crate::condensation::spurious_modes::{Filter, Modes};
 use crate::discretization::corner_zone::CornerZone;
 use crate::discretization::dofs::LevelPanels;
@@ -161,7 +160,7 @@ impl Reconstructor<'_> {
                 modes
             }
         };
-        // A singular mode that the loads leave alone is there only as error, so it goes too.
+        // A singular mode that the loads do not excite is present only as error, so it is removed too.
         let (mut modes, mut dropped) = (modes_below(wedge.physical_power()), None);
         let least = modes.count;
         let powers = wedge.physical.iter().skip(1).map(|z| z.value.re);
@@ -228,9 +227,9 @@ impl Reconstructor<'_> {
                 if level == 1 {
                     amplitudes = shares;
                 }
-                let mut on_panels =
-                    self.on_panels(level_panels, [&unknowns, load.data(level)], rigid);
-                for (side, [_, outer]) in on_panels
+                let mut panels =
+                    self.level_densities(level_panels, [&unknowns, load.data(level)], rigid);
+                for (side, [_, outer]) in panels
                     .iter_mut()
                     .enumerate()
                     .filter(|_| checked.options.is_adaptive())
@@ -243,7 +242,7 @@ impl Reconstructor<'_> {
                     );
                     outer.match_end_values(end, above.end_values(-end));
                 }
-                levels.push(on_panels);
+                levels.push(panels);
             }
         }
         Reconstruction {
@@ -254,14 +253,14 @@ impl Reconstructor<'_> {
         }
     }
 
-    fn on_panels(
+    fn level_densities(
         &self,
         level_panels: LevelPanels,
         vectors: [&[f64]; 2],
         rigid: Rigid,
     ) -> [[PanelDensity; 2]; 2] {
         let mut places = 0..4;
-        let mut on_panels = level_panels.map(|elements| {
+        let mut panels = level_panels.map(|elements| {
             elements.map(|element| {
                 let place = places.next().unwrap_or_default();
                 let [unknown, known] = vectors
@@ -273,8 +272,8 @@ impl Reconstructor<'_> {
                 )
             })
         });
-        let at_vertex = PanelDensity::vertex_value([&on_panels[0][0], &on_panels[1][0]]);
-        for (side, [inner, outer]) in on_panels.iter_mut().enumerate() {
+        let at_vertex = PanelDensity::vertex_value([&panels[0][0], &panels[1][0]]);
+        for (side, [inner, outer]) in panels.iter_mut().enumerate() {
             inner.use_weak_derivative(
                 side,
                 at_vertex,
@@ -282,11 +281,11 @@ impl Reconstructor<'_> {
             );
         }
         if self.checked.options.formulation.has_double_layer() {
-            on_panels
+            panels
                 .as_flattened_mut()
                 .iter_mut()
-                .for_each(|panel_density| panel_density.add_rigid(rigid, self.zone.vertex));
+                .for_each(|density| density.add_rigid(rigid, self.zone.vertex));
         }
-        on_panels
+        panels
     }
 }

@@ -8,14 +8,17 @@ use crate::field::evaluate::{Evaluation, Evaluator};
 use crate::field::panel_density::trace;
 use crate::nystrom::element::position;
 
+/// An indirect field is evaluated this share of a panel inside the body. Exactly at the end of a panel,
+/// it and its neighbour would take inconsistent limits.
+const INSIDE: f64 = 1e-14;
+
 /// The field at a place on an edge.
 pub(crate) fn on_edge(densities: &Densities, edge: usize, station: Station) -> Evaluation {
     let checked = densities.checked();
-    let (panel_density, depth) = densities.density_at(edge, station);
+    let (on_panel, depth) = densities.density_at(edge, station);
     if !checked.options.formulation.has_physical_densities() {
-        // At the very end of a panel, it and its neighbour would each take a limit of their own.
-        let inward = Complex64::new(0.0, 1e-14)
-            * panel_density.at(panel_density.panel.coordinate(station)).1;
+        let inward =
+            Complex64::new(0.0, INSIDE) * on_panel.at(on_panel.panel.coordinate(station)).1;
         let mut evaluation =
             Evaluator::new(densities).at(position(&checked.region, edge, station) + inward);
         if checked.options.formulation.has_double_layer() {
@@ -25,7 +28,7 @@ pub(crate) fn on_edge(densities: &Densities, edge: usize, station: Station) -> E
         return evaluation;
     }
 
-    let (density, velocity) = panel_density.at(panel_density.panel.coordinate(station));
+    let (density, velocity) = on_panel.at(on_panel.panel.coordinate(station));
     Evaluation {
         sum: trace(&checked.kernels, &density, velocity),
         depth,

@@ -29,6 +29,15 @@ const CROSSOVER: f64 = 1800.0;
 /// Up to this size a factorisation takes seconds, so it does whatever the iteration cannot.
 const AFFORDABLE: usize = 8000;
 
+/// Below this tolerance the iteration's rounding, a few times that of a factorisation, matters.
+const CLOSEST_ITERATED: f64 = 1e-12;
+
+/// No iteration gets its residual below this.
+const LEAST_RESIDUAL: f64 = 1e-15;
+
+/// The share of the tolerance that the residual may take.
+const RESIDUAL_SHARE: f64 = 0.3;
+
 /// Refuses a discretisation that would exhaust the memory of most machines.
 pub(crate) fn check_size(
     checked: &CheckedProblem,
@@ -105,11 +114,11 @@ impl<'a> Solver<'a> {
         let shortest = chords.fold(f64::INFINITY, f64::min) / self.checked.region.size();
         let residual = self.solve_to(
             values,
-            (options.tolerance * (10.0 * shortest).min(0.1)).max(1e-15),
+            (options.tolerance * (10.0 * shortest).min(0.1)).max(LEAST_RESIDUAL),
         );
         let may_factorise =
             options.linear_solver == LinearSolver::Automatic && self.system.size() <= AFFORDABLE;
-        if residual <= 0.3 * options.tolerance || !may_factorise {
+        if residual <= RESIDUAL_SHARE * options.tolerance || !may_factorise {
             return residual;
         }
         self.method = Method::Dense(Lu::new(dense::assemble(self.system).0));
@@ -145,8 +154,7 @@ fn is_fast(system: &System, checked: &CheckedProblem) -> bool {
             system.size() > MOST_ENTRIES.isqrt()
         }
         LinearSolver::Automatic if system.size() > AFFORDABLE => true,
-        // The iteration's rounding is a few times that of a factorisation.
-        LinearSolver::Automatic if checked.options.tolerance < 1e-12 => false,
+        LinearSolver::Automatic if checked.options.tolerance < CLOSEST_ITERATED => false,
         LinearSolver::Automatic => system.size() as f64 > CROSSOVER * repeats.sqrt(),
     }
 }

@@ -109,13 +109,13 @@ impl Kernel {
         let pairs = columns
             .par_chunks_exact(2)
             .zip(x.par_chunks_exact(2))
-            .with_min_len(PIECE);
+            .with_min_len(CHUNK);
         let strengths = pairs.map(|(pair, x)| pair[0].1 * x[0] + pair[1].1 * x[1]);
         let rows = rows
             .par_iter()
             .map(|row| &row.1)
             .enumerate()
-            .with_min_len(PIECE);
+            .with_min_len(CHUNK);
         if self.adjoint {
             let pole = |force| StressSource::new(force, -self.kappa * force);
             let poles: Vec<_> = strengths.map(|source| pole(direction(&source))).collect();
@@ -134,5 +134,5 @@ impl Kernel {
     }
 }
 
-/// Vectors are worked on in panels of this length, which stay in cache and add up in a fixed order.
-pub(crate) const PIECE: usize = 4096;
+/// Vectors are worked on in chunks of this length, which stay in cache and add up in a fixed order.
+pub(crate) const CHUNK: usize = 4096;

@@ -79,6 +79,7 @@ impl Operator {
         for target in targets.elements {
             let first = row;
             row += 2 * target.count();
+            // Along the target, the sum of the two distances changes by twice its length at most.
             let margin = 2.2 * length(target.patch.chord());
             if !is_within(ends, reach + margin, target.patch.ends()[0])
                 || self.stays_plain(target, source)

@@ -1,6 +1,5 @@
 //! The strain energy, as the work of the tractions.
 
-
 use crate::field::densities::Densities;
 use crate::field::panel_density::PanelDensity;
 use crate::math::vector::along;
@@ -12,27 +11,27 @@ pub(crate) fn energy(densities: &Densities) -> Option<f64> {
     {
         return None;
     }
-    // The tractions do no work on the motion of the supports, which may dwarf the strain.
+    // The tractions do no work on the motion of the supports, which may be far larger than the strain.
     let (motion, _) = checked.fit_supports(densities.case);
-    let work = |panel_density: &PanelDensity| {
-        let nodes = panel_density
+    let work = |density: &PanelDensity| {
+        let nodes = density
             .patch
             .nodes()
             .iter()
-            .zip(panel_density.patch.rule().weights())
+            .zip(density.patch.rule().weights())
             .enumerate();
         nodes
             .map(|(node, (&at, weight))| {
                 weight
                     * along(
-                        panel_density.force[node],
-                        panel_density.displacement[node] - motion.at(at - checked.centre),
+                        density.force[node],
+                        density.displacement[node] - motion.at(at - checked.centre),
                     )
             })
             .sum::<f64>()
     };
     // One factor of each product is data, so moments are enough where the data are resolved.
-    let on_panels = (0..densities.on_panels.len())
+    let leaves = (0..densities.on_panels.len())
         .flat_map(|panel| densities.leaves(panel, |zone| densities.nodal_data.zones[zone].depth()));
-    Some((densities.data().problem.material().mu() * on_panels.map(work).sum::<f64>()).max(0.0))
+    Some((densities.data().problem.material().mu() * leaves.map(work).sum::<f64>()).max(0.0))
 }

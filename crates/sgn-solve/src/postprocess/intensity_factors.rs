@@ -18,6 +18,11 @@ use crate::nystrom::element::position;
 use crate::system::particular_field::force_density;
 use crate::{Corner, Support};
 
+/// The levels of a curved face that are integrated. Above the first the rest is not yet a geometric
+/// series, and below the second the dual traction is mostly rounding.
+const LEAST_CURVED_LEVELS: usize = 16;
+const MOST_CURVED_LEVELS: f64 = 34.0;
+
 /// The field of the potentials `A w^z` and `B w^z` in a free wedge whose bisector is the `x` axis.
 #[derive(Clone, Copy)]
 struct Mode {
@@ -245,11 +250,10 @@ impl<'a> Notch<'a> {
 
     /// The work of the dual field's traction on curved faces, where the displacement has the `power`.
     fn curvature_work(&self, dual: &Mode, origin: Complex64, power: f64) -> f64 {
-        // Deeper still, rounding in that traction would outweigh it.
-        let last =
-            (2.0 - self.densities.checked().options.stress_tolerance().log2()).min(34.0) as usize;
+        let last = (2.0 - self.densities.checked().options.stress_tolerance().log2())
+            .min(MOST_CURVED_LEVELS) as usize;
         self.along_faces(
-            last.max(16),
+            last.max(LEAST_CURVED_LEVELS),
             1.0 + power + dual.exponent,
             |side, at, step, station| {
                 let (radius, angle) = self.polar(side, at);

@@ -3,9 +3,9 @@
 use elasto_kernels::Position;
 use num_complex::Complex64;
 
+use crate::Reaction;
 use crate::field::densities::Densities;
 use crate::math::vector::{along, point};
-use crate::Reaction;
 
 /// The reaction of each name that has a support, in the direct formulation.
 pub(crate) fn reactions(densities: &Densities) -> Vec<Reaction> {
@@ -18,7 +18,7 @@ pub(crate) fn reactions(densities: &Densities) -> Vec<Reaction> {
         .iter()
         .zip(&densities.on_panels)
         .filter(|pair| !pair.0.restraint.is_free());
-    for (element, panel_density) in
+    for (element, density) in
         supported.filter(|_| checked.options.formulation.has_physical_densities())
     {
         let name = checked.region.edges()[element.panel.edge()].name();
@@ -34,7 +34,7 @@ pub(crate) fn reactions(densities: &Densities) -> Vec<Reaction> {
                 .filter(|&component| element.restraint.held[component])
                 .map(|component| element.axis(node, component));
             let force = axes
-                .map(|axis| axis * along(axis, panel_density.force[node]))
+                .map(|axis| axis * along(axis, density.force[node]))
                 .sum::<Complex64>()
                 * (modulus * element.weight(node));
             sums[index].1 += force;

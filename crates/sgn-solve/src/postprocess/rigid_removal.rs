@@ -7,6 +7,9 @@ use crate::field::evaluate::evaluate_many;
 use crate::math::rigid::{PointConstraint, Rigid, fit};
 use crate::math::vector::{along, length};
 
+/// The share of the mean displacement that an undivided inner panel gets wrong. It sets the depth.
+const INNER_PANEL_ERROR: f64 = 1e-3;
+
 /// Makes the displacement of a single layer orthogonal to the rigid motions along the boundary, and
 /// returns its largest value there.
 pub(crate) fn remove_rigid_motion(densities: &mut Densities) -> f64 {
@@ -15,19 +18,17 @@ pub(crate) fn remove_rigid_motion(densities: &mut Densities) -> f64 {
         let power = checked
             .wedge(densities.discretization().zones[zone].edge())
             .physical_power();
-        ((1e-3 / checked.options.tolerance).log2() / (1.0 + power)).ceil() as usize
+        ((INNER_PANEL_ERROR / checked.options.tolerance).log2() / (1.0 + power)).ceil() as usize
     };
     let (mut targets, mut roots) = (Vec::new(), Vec::new());
-    for panel_density in
-        (0..densities.on_panels.len()).flat_map(|panel| densities.leaves(panel, depth))
-    {
-        targets.extend(panel_density.patch.nodes());
+    for density in (0..densities.on_panels.len()).flat_map(|panel| densities.leaves(panel, depth)) {
+        targets.extend(density.patch.nodes());
         roots.extend(
-            panel_density
+            density
                 .patch
                 .velocities()
                 .iter()
-                .zip(panel_density.patch.rule().weights())
+                .zip(density.patch.rule().weights())
                 .map(|(&velocity, weight)| (length(velocity) * weight).sqrt()),
         );
     }

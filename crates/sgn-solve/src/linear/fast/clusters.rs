@@ -9,7 +9,7 @@ use crate::linear::fast::matrix::Matrix;
 /// The most unknowns in a leaf, which is factorised densely. A round hole usually fits.
 const LEAF_UNKNOWNS: usize = 200;
 
-/// A loop is kept in one piece while it is smaller than this share of the cluster being cut.
+/// A loop is kept whole while it is smaller than this share of the cluster being cut.
 const WHOLE_LOOP: f64 = 0.55;
 
 /// An axis-aligned box.

@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 
 use crate::math::blas::{add_multiple, dot, norm};
-use crate::nystrom::fmm_kernel::PIECE;
+use crate::nystrom::fmm_kernel::CHUNK;
 
 /// When a cycle gives up.
 #[derive(Clone, Copy)]
@@ -96,18 +96,10 @@ fn back_substitute(triangle: &[Vec<f64>], mut values: Vec<f64>) -> Vec<f64> {
 
 /// Removes from `x` its components along an orthonormal basis, and returns them.
 fn project_out(basis: &[Vec<f64>], x: &mut [f64]) -> Vec<f64> {
-    let shares = x
-        .par_chunks(PIECE)
-        .enumerate()
-        .map(|(index, panel_density)| {
-            let share = |vector: &Vec<f64>| {
-                dot(
-                    panel_density,
-                    &vector[index * PIECE..][..panel_density.len()],
-                )
-            };
-            basis.iter().map(share).collect::<Vec<_>>()
-        });
+    let shares = x.par_chunks(CHUNK).enumerate().map(|(index, chunk)| {
+        let share = |vector: &Vec<f64>| dot(chunk, &vector[index * CHUNK..][..chunk.len()]);
+        basis.iter().map(share).collect::<Vec<_>>()
+    });
     let mut components = vec![0.0; basis.len()];
     for share in shares.collect::<Vec<_>>() {
         add_multiple(&mut components, 1.0, &share);
@@ -117,11 +109,11 @@ fn project_out(basis: &[Vec<f64>], x: &mut [f64]) -> Vec<f64> {
 }
 
 fn add_combination(x: &mut [f64], sign: f64, factors: &[f64], basis: &[Vec<f64>]) {
-    x.par_chunks_mut(PIECE)
+    x.par_chunks_mut(CHUNK)
         .enumerate()
-        .for_each(|(index, panel_density)| {
+        .for_each(|(index, chunk)| {
             for (factor, vector) in factors.iter().zip(basis) {
-                add_multiple(panel_density, sign * factor, &vector[index * PIECE..]);
+                add_multiple(chunk, sign * factor, &vector[index * CHUNK..]);
             }
         });
 }

@@ -1,4 +1,4 @@
-//! Solves with the exact matrix, sharpening the approximate inverse whenever it proves too blunt.
+//! Solves with the exact matrix, with a more accurate approximate inverse whenever it converges too slowly.
 
 use sgn_fmm::Plan;
 
@@ -17,7 +17,7 @@ use crate::{Error, Stage};
 /// serves compact bodies. Slender ones need the others, and have small skeletons even then.
 const COMPRESSIONS: [f64; 4] = [2e-3, 1e-5, 1e-8, 1e-12];
 
-/// What a cycle may take before a sharper inverse is the better buy, and with the sharpest.
+/// The limits of a cycle before a more accurate inverse is cheaper, and with the most accurate.
 const HASTY: Limits = Limits {
     steps: 30,
     amplification: 30.0,
@@ -30,8 +30,8 @@ const PATIENT: Limits = Limits {
 /// The most cycles with one inverse.
 const MOST_CYCLES: usize = 6;
 
-/// A soft mode that the inverse has missed hardly shows in the residual. Going this far once,
-/// whatever the tolerance, brings it to light.
+/// A soft mode that the inverse has missed hardly shows in the residual. Iterating this far once,
+/// whatever the tolerance, reveals it.
 const SEARCHING: f64 = 1e-10;
 
 /// A matrix with its approximate inverse, for any number of right-hand sides.
