@@ -80,7 +80,7 @@ pub fn tell_warnings(warnings: &[Warning]) {
     let is_note = |warning: &&Warning| {
         matches!(
             warning.kind(),
-            WarningKind::Geometry | WarningKind::RigidMotion
+            WarningKind::Geometry | WarningKind::RigidMotion | WarningKind::Rounding
         )
     };
     let (notes, warnings): (Vec<_>, Vec<_>) = warnings.iter().partition(is_note);

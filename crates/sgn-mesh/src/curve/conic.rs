@@ -13,8 +13,12 @@ use crate::vector::{
     norm, scale, subtract,
 };
 
-/// The relative misfit of an arc's ends that is put down to their being typed with six digits.
-const TYPING_ERROR: f64 = 5e-6;
+/// The relative misfit of an arc's ends that is put down to rounding. Coordinates rounded to a
+/// millionth of a part reach it on a radius of a two-hundredth of the part.
+const TYPING_ERROR: f64 = 5e-4;
+
+/// The most, in radians, that fitting an arc to its ends may turn its chord.
+const MOST_TURN: f64 = 1e-2;
 
 /// An arc as seen from one of its ends.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -139,7 +143,7 @@ fn rounding_of(points: [Point; 3]) -> f64 {
 impl Curve {
     /// The circular arc about `center`; a whole circle if the ends coincide.
     ///
-    /// The ends' distances from the centre may differ by 5e-6 of the radius. The centre then moves
+    /// The ends' distances from the centre may differ by 5e-4 of the radius. The centre then moves
     /// to suit them, and a [`Region`](crate::Region) made with the arc has a note that says so.
     pub fn arc(start: Point, end: Point, center: Point, turn: Turn) -> Result<Self, CurveError> {
         check_points(&[start, end, center])?;
@@ -149,7 +153,7 @@ impl Curve {
         let sweep = sweep_of(radials[0], subtract(end, start), turn, rounding);
         let misfit = (radii[0] - radii[1]).abs();
         // On a short, flat arc a misfit that is small beside the radius would still turn the chord.
-        if misfit > rounding + radii[0] * TYPING_ERROR.min(1e-3 * sweep.abs()) {
+        if misfit > rounding + radii[0] * TYPING_ERROR.min(MOST_TURN * sweep.abs()) {
             return Err(CurveError::OffCircle { center, radii });
         }
         check_radii(radii)?;

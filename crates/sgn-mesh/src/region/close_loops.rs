@@ -123,6 +123,7 @@ pub(crate) fn close_loops(loops: Vec<Loop>, findings: &mut Findings) -> Vec<Vec<
         .filter_map(|(index, chain)| screen(index, chain, findings))
         .collect();
     let [low, high] = rough_bounds(loops.iter().flatten());
+    note_fitted_arcs(&loops, findings);
     let closed = loops
         .into_iter()
         .filter_map(|edges| close(edges, distance(low, high), findings))
@@ -265,16 +266,29 @@ fn note_gaps(edges: &[Edge], rounding: f64, findings: &mut Findings) {
                 )
             });
         }
-        if edge.curve.misfit() > 0.0 {
-            findings.note("arcs were moved to fit their ends", || {
-                let misfit = show_number(edge.curve.misfit(), 2);
-                format!(
-                    "the ends of {} miss its arc by {misfit}; the centre was moved to fit them",
-                    edge.describe()
-                )
-            });
-        }
     }
+}
+
+/// One note for all the arcs that were fitted to their ends.
+fn note_fitted_arcs(loops: &[Vec<Edge>], findings: &mut Findings) {
+    let fitted = || {
+        loops
+            .iter()
+            .flatten()
+            .filter(|edge| edge.curve.misfit() > 0.0)
+    };
+    let Some(worst) = fitted().max_by(|a, b| a.curve.misfit().total_cmp(&b.curve.misfit())) else {
+        return;
+    };
+    let (edge, misfit) = (worst.describe(), show_number(worst.curve.misfit(), 2));
+    findings.notes.push(match fitted().count() {
+        1 => {
+            format!("the ends of {edge} miss its arc by {misfit}; the centre was moved to fit them")
+        }
+        count => {
+            format!("{count} arcs were moved to fit their ends, by at most {misfit} on {edge}")
+        }
+    });
 }
 
 /// Whether the loop is lines that all lie within `width` of one line.

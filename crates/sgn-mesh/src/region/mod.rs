@@ -13,12 +13,14 @@ use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use crate::curve::Curve;
 use crate::error::{MOST_FAULTS, RegionError};
 use crate::region::close_loops::{Findings, angle_at, close_loops};
 use crate::region::edge::{Edge, Loop};
 use crate::region::interior_point::point_inside;
 use crate::region::intersections::Outlines;
 use crate::region::locator::{Locator, Place};
+use crate::vector::enclose;
 use crate::vector::{Point, distance};
 
 /// One connected body: an outline with holes, or the whole plane with holes. Cheap to clone.
@@ -172,6 +174,38 @@ impl Region {
             edges,
             owners: owners(&loops),
             loops,
+            notes: self.0.notes.clone(),
+            locator: OnceLock::new(),
+            ..*self.0
+        }))
+    }
+
+    /// The same body with one curve for each edge in place of its own. They must join exactly, and
+    /// differ from the old ones too little to need checking again.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn adjusted(&self, curves: Vec<Curve>) -> Self {
+        let edges = std::iter::zip(self.edges(), curves);
+        let edges: Vec<Edge> = edges
+            .map(|(edge, curve)| Edge {
+                curve,
+                ..edge.clone()
+            })
+            .collect();
+        let areas = self
+            .loops()
+            .iter()
+            .map(|range| signed_area(&edges[range.clone()]));
+        Self(Arc::new(Parts {
+            area: if self.is_exterior() {
+                f64::INFINITY
+            } else {
+                areas.sum()
+            },
+            bounds: enclose(edges.iter().flat_map(|edge| edge.curve.bounds())),
+            edges,
+            owners: self.0.owners.clone(),
+            loops: self.0.loops.clone(),
             notes: self.0.notes.clone(),
             locator: OnceLock::new(),
             ..*self.0

@@ -8,7 +8,7 @@ use crate::Formulation;
 
 pub(crate) use sgn_number::point as place;
 
-fn number(value: f64) -> String {
+pub(crate) fn number(value: f64) -> String {
     sgn_number::significant(value, 9)
 }
 
@@ -50,13 +50,15 @@ pub enum Error {
     #[error("the prescribed displacement jumps by {jump:.3e} at {}, so the strain energy is infinite", place(*at))]
     #[non_exhaustive]
     DisplacementJump { edge: usize, at: Point, jump: f64 },
-    /// The loads drive a rigid motion that no support resists.
-    #[error(
-        "the loads do not balance, and no support resists them: the net force is {} and the net moment about the origin is {}",
-        place(*force), number(*moment)
-    )]
+    /// The loads drive a rigid motion that no support resists. `force` and `moment` are the part of them
+    /// that does so. The moment is about the origin, or about the point that the body is free to turn on.
+    #[error("the loads do not balance, and no support resists them: {unresisted}")]
     #[non_exhaustive]
-    Unbalanced { force: Point, moment: f64 },
+    Unbalanced {
+        force: Point,
+        moment: f64,
+        unresisted: String,
+    },
     /// An incompressible body is confined all round.
     #[error(
         "the pressure is undetermined: the material is incompressible, and the normal displacement is prescribed on every edge"
@@ -144,6 +146,8 @@ pub enum WarningKind {
     Formulation,
     /// The tolerance was not met.
     Tolerance,
+    /// Something was put down to the rounding of the input, and taken as it was meant.
+    Rounding,
 }
 
 /// Something that the user of a solution should know. It displays as a sentence.

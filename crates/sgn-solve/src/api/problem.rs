@@ -60,6 +60,15 @@ impl Problem {
         self
     }
 
+    /// The same problem on a region that was made from its own, with a condition for each new edge.
+    pub(crate) fn on_region(&self, region: Region, conditions: Vec<Condition>) -> Self {
+        Self {
+            region,
+            conditions,
+            ..self.clone()
+        }
+    }
+
     /// The body.
     pub fn region(&self) -> &Region {
         &self.region

@@ -5,6 +5,7 @@
 
 pub(crate) mod corner_zone;
 pub(crate) mod dofs;
+pub(crate) mod equilibrium;
 pub(crate) mod nodal_data;
 pub(crate) mod two_scale;
 pub(crate) mod zone_data;

@@ -2,9 +2,8 @@
 
 use sgn_mesh::Panel;
 
-use crate::discretization::Discretization;
 use crate::discretization::nodal_data::NodalData;
-use crate::setup::check;
+use crate::driver::solve::check_and_mesh;
 use crate::system::constraints::constraint_count;
 use crate::{Corner, Error, Options, Problem, Warning};
 
@@ -26,9 +25,9 @@ pub struct Plan {
 
 /// Checks a problem as [`solve`](crate::solve) does, and makes its first mesh.
 pub fn plan(problem: &Problem, options: &Options) -> Result<Plan, Error> {
-    let checked = check(std::slice::from_ref(problem), options)?;
+    let (checked, discretization) = check_and_mesh(std::slice::from_ref(problem), options)?;
     let splitting = &checked.splitting;
-    let discretization = Discretization::first(&checked)?;
+
     NodalData::new(&checked, &discretization, &checked.cases[0])
         .map_err(|error| splitting.given_error(error))?;
     let given_corner = |corner: Corner| {
@@ -51,6 +50,6 @@ pub fn plan(problem: &Problem, options: &Options) -> Result<Plan, Error> {
             .into_iter()
             .filter_map(given_corner)
             .collect(),
-        warnings: [checked.warnings(), discretization.warnings(&checked)].concat(),
+        warnings: [checked.warnings(0), discretization.warnings(&checked)].concat(),
     })
 }

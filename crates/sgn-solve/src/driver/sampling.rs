@@ -13,12 +13,18 @@ use crate::field::trace::{on_edge, vertex_displacement};
 use crate::field::vertex_stress::{VertexStress, vertex_stress};
 use crate::math::vector::point;
 use crate::nystrom::element::position;
+use crate::setup::roller_alignment::place_on_edge;
 use crate::{Location, Sample, Warning, WarningKind};
 
 impl Solution {
     /// The field at a point. One that is within rounding of the boundary counts as on it.
     pub fn sample(&self, at: Point) -> Sample {
-        self.sample_at(at, self.region().locate(at), None, &Permit::new(true))
+        self.sample_at(
+            at,
+            self.densities.checked().locate(at),
+            None,
+            &Permit::new(true),
+        )
     }
 
     /// The field at many points, in parallel.
@@ -26,7 +32,7 @@ impl Solution {
         let places: Vec<Place> = points
             .par_iter()
             .with_min_len(1024)
-            .map(|&at| self.region().locate(at))
+            .map(|&at| self.densities.checked().locate(at))
             .collect();
         let (mut targets, mut slots) = (Vec::<Position>::new(), Vec::with_capacity(points.len()));
         for (&at, place) in points.iter().zip(&places) {
@@ -60,25 +66,12 @@ impl Solution {
     }
 
     fn sample_on_edge(&self, edge: usize, t: f64, permit: &Permit) -> Sample {
+        if t.is_nan() {
+            return self.sample([f64::NAN; 2]);
+        }
         let (region, (end, distance)) = (self.region(), End::nearer(t.clamp(0.0, 1.0)));
-        let place = match end {
-            _ if t.is_nan() => return self.sample([f64::NAN; 2]),
-            _ if distance > 0.0 => Place::Edge {
-                edge,
-                end,
-                t: distance,
-            },
-            End::Start => Place::Vertex { edge },
-            End::Finish => Place::Vertex {
-                edge: region.next(edge),
-            },
-        };
-        self.sample_at(
-            point(position(region, edge, Station::new(end, distance)).rounded()),
-            place,
-            None,
-            permit,
-        )
+        let at = point(position(region, edge, Station::new(end, distance)).rounded());
+        self.sample_at(at, place_on_edge(region, edge, t), None, permit)
     }
 
     /// A warning of the kind [`WarningKind::Tolerance`], if any of these samples of this solution has a
@@ -231,7 +224,7 @@ impl Solution {
 
     /// The stress at the corner at the start of `edge`, if it has one value.
     fn at_vertex(&self, edge: usize, permit: &Permit) -> Option<[f64; 3]> {
-        if self.densities.checked().wedge(edge).is_singular() {
+        if self.densities.checked().is_singular(edge) {
             return None;
         } else if !self.options().formulation.has_physical_densities() {
             return self.direct(permit)?.at_vertex(edge, permit);

@@ -30,7 +30,7 @@ pub struct Solution {
     reactions: Vec<Reaction>,
     energy: OnceLock<Option<f64>>,
     corners: OnceLock<Vec<Corner>>,
-    peak: OnceLock<PeakStress>,
+    unbounded_peak: OnceLock<Option<PeakStress>>,
     hot_spot: OnceLock<Option<PeakStress>>,
     direct: Deferred,
     pub(super) closer_solves: CloserSolves,
@@ -65,7 +65,7 @@ impl Solution {
     ) -> Self {
         densities.noise = NoiseFloor::new(&densities, estimate);
         densities.make_continuous();
-        let mut warnings = densities.checked().warnings();
+        let mut warnings = densities.checked().warnings(densities.case);
         warnings.extend(
             densities
                 .discretization()
@@ -79,7 +79,7 @@ impl Solution {
             reactions: reactions(&densities),
             energy: OnceLock::new(),
             corners: OnceLock::new(),
-            peak: OnceLock::new(),
+            unbounded_peak: OnceLock::new(),
             hot_spot: OnceLock::new(),
             direct: Deferred::default(),
             closer_solves: CloserSolves::default(),
@@ -170,33 +170,47 @@ impl Solution {
     ///
     /// Its value is NaN if it needed another solve, and [that failed](Solution::later_failure).
     pub fn peak_stress(&self) -> PeakStress {
-        *cached(&self.peak, || match self.direct(&Permit::new(true)) {
-            Some(direct) => direct.search().peak(direct.corners()),
-            None => PeakStress {
+        let Some(direct) = self.direct(&Permit::new(true)) else {
+            return PeakStress {
                 at: [f64::NAN; 2],
                 von_mises: Some(f64::NAN),
                 corner: None,
                 exponent: None,
-            },
+            };
+        };
+        let unstressed = || PeakStress {
+            at: self.region().edges()[0].curve().start(),
+            von_mises: Some(0.0),
+            corner: None,
+            exponent: None,
+        };
+        direct
+            .unbounded_peak()
+            .or_else(|| direct.hot_spot())
+            .unwrap_or_else(unstressed)
+    }
+
+    /// The highest finite local maximum of the von Mises stress, on the boundary or below it: the fillet
+    /// or hole to look at when a corner is singular. If none is, this is the peak.
+    pub fn hot_spot(&self) -> Option<PeakStress> {
+        let direct = self.direct(&Permit::new(true))?;
+        *cached(&direct.hot_spot, || {
+            let is_bounded = direct
+                .unbounded_peak()
+                .is_none_or(|peak| peak.exponent == Some(1.0.into()));
+            direct.search().hot_spot(direct.corners(), is_bounded)
         })
     }
 
     /// Whether the peak is unbounded only as the logarithm that an abrupt load makes, such as the end
     /// of a shear, at a corner that is harmless by itself. The [hot spot](Self::hot_spot) then matters more.
     pub fn peak_is_logarithmic(&self) -> bool {
-        /// Rounded coordinates move the exponent 1 by less than this.
-        const SLACK: f64 = 1e-3;
-        let peak = self.peak_stress();
-        let corner = peak.corner.and_then(|index| self.corners().get(index));
-        peak.exponent.is_some_and(|z| z.re >= 1.0)
-            && corner.is_some_and(|corner| corner.exponents.iter().all(|z| z.re > 1.0 - SLACK))
+        self.peak_stress().exponent == Some(1.0.into())
     }
 
-    /// The highest local maximum of the von Mises stress along the boundary, apart from corners
-    /// where it is unbounded: the fillet or hole to look at when a support is singular.
-    pub fn hot_spot(&self) -> Option<PeakStress> {
-        *cached(&self.hot_spot, || {
-            self.direct(&Permit::new(true))?.search().hot_spot()
+    fn unbounded_peak(&self) -> Option<PeakStress> {
+        *cached(&self.unbounded_peak, || {
+            self.search().unbounded_peak(self.corners())
         })
     }
 

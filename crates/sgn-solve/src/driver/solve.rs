@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::discretization::Discretization;
+use crate::discretization::equilibrium::balance;
 use crate::driver::diagnosis::explain;
 use crate::driver::refinement::{refined, shortfall};
 use crate::driver::solve_on_mesh::SolvedCase;
@@ -35,12 +36,26 @@ pub fn solve_cases(problems: &[Problem], options: &Options) -> Result<Vec<Soluti
         return options.check().map(|()| Vec::new());
     }
     options.report(Stage::Mesh);
-    let checked = Arc::new(check(problems, options)?);
-    solve_checked(&checked).map_err(|error| checked.splitting.given_error(error))
+    let (checked, mesh) = check_and_mesh(problems, options)?;
+    let checked = Arc::new(checked);
+    solve_checked(&checked, mesh).map_err(|error| checked.splitting.given_error(error))
 }
 
-fn solve_checked(checked: &Arc<CheckedProblem>) -> Result<Vec<Solution>, Error> {
-    let mesh = Discretization::first(checked)?;
+/// Checks the load cases, and makes the first mesh, on which their balance is known.
+pub(crate) fn check_and_mesh(
+    problems: &[Problem],
+    options: &Options,
+) -> Result<(CheckedProblem, Discretization), Error> {
+    let mut checked = check(problems, options)?;
+    let mesh = Discretization::first(&checked)?;
+    balance(&mut checked, &mesh).map_err(|error| checked.splitting.given_error(error))?;
+    Ok((checked, mesh))
+}
+
+fn solve_checked(
+    checked: &Arc<CheckedProblem>,
+    mesh: Discretization,
+) -> Result<Vec<Solution>, Error> {
     let mut best = solve_on(checked, mesh, None)?;
     let obstacle = match refine(checked, &mut best) {
         Ok(()) => None,

@@ -18,7 +18,7 @@ use crate::setup::load_case::LoadCase;
 use crate::system::particular_field::ParticularField;
 
 /// The depth that pictures need.
-const MIDDLE: usize = 14;
+pub(crate) const MIDDLE: usize = 14;
 
 /// The least and the greatest depth of the deepest reconstruction.
 const DEEP: (usize, usize) = (72, 240);

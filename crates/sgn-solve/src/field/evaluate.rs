@@ -11,6 +11,7 @@ use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 use sgn_mesh::Point;
 
+use crate::discretization::corner_zone::CornerZone;
 use crate::field::densities::Densities;
 use crate::field::panel_density::PanelDensity;
 use crate::field::reconstruction::Reconstruction;
@@ -127,6 +128,21 @@ impl<'a> Evaluator<'a> {
         evaluation
     }
 
+    /// The deepest level of any zone that the field at a point needs.
+    pub fn depth_at(&self, target: Position) -> usize {
+        let discretization = self.densities.discretization();
+        let at = point(target.rounded());
+        let zones = self
+            .summation
+            .boxes
+            .locate_all_at_point(&at)
+            .filter_map(|entry| discretization.inner_of[entry.data]);
+        zones
+            .map(|(zone, _)| level_for(&discretization.zones[zone], target))
+            .max()
+            .unwrap_or(0)
+    }
+
     /// The plain sum over the panels that are not in `replaced`.
     pub fn distant(&mut self, target: Position) -> FieldSum {
         self.ranges.clear();
@@ -171,13 +187,10 @@ impl<'a> Evaluator<'a> {
             .map(|entry| entry.data)
         {
             let inner = densities.discretization().inner_of[panel].map(|(zone, side)| {
-                let corner_zone = &densities.discretization().zones[zone];
                 (
                     zone,
                     side,
-                    (ZONE_REACH * corner_zone.size / length(target - corner_zone.vertex))
-                        .log2()
-                        .ceil() as usize,
+                    level_for(&densities.discretization().zones[zone], target),
                 )
             });
             if let Some((zone, side, level)) =
@@ -267,6 +280,13 @@ impl<'a> Evaluator<'a> {
         }
         sum
     }
+}
+
+/// The level whose inner panels are small enough to be seen from `target` by their moments.
+fn level_for(zone: &CornerZone, target: Position) -> usize {
+    (ZONE_REACH * zone.size / length(target - zone.vertex))
+        .log2()
+        .ceil() as usize
 }
 
 /// The field at many points of the body or its boundary.

@@ -1,14 +1,18 @@
 //! The stress at a vertex: its limit, or how it grows.
 
+use std::f64::consts::LN_2;
+
 use elasto_kernels::{Density, FieldSum};
 use ndarray::Array2;
 use num_complex::Complex64;
 use sgn_dense::singular_vectors;
 use sgn_mesh::{Station, Zone};
 
+use crate::discretization::corner_zone::CornerZone;
 use crate::field::densities::Densities;
 use crate::field::panel_density::{potential, strain_size, trace};
 use crate::math::vector::{along, length};
+use crate::setup::rounding;
 use crate::system::particular_field::force_density;
 
 /// What the stress does as a vertex is approached.
@@ -21,29 +25,55 @@ pub(crate) enum VertexStress {
     Unbounded(Complex64),
 }
 
+/// The deepest level that is looked at. The terms that vanish at the vertex are rounding there.
+const DEEPEST: usize = 64;
+
+/// A prescribed displacement whose power is this much below 1, and below the corner's own, leads.
+const POWER_MARGIN: f64 = 0.01;
+
+/// A logarithm adds more than this share to the stress over the lower half of the levels.
+const LOGARITHMIC_GROWTH: f64 = 0.05;
+
+/// The stress of a singular mode that rounded input may excite, over that rounding and the typical stress.
+const ROUNDED_MODE: f64 = 30.0;
+
+/// A condition on a uniform stress is taken to repeat the others if it adds less than this to them:
+/// at an exact angle, and at an almost regular one.
+const REPEATED: [f64; 2] = [1e-8, 0.05];
+
 /// The stress at the vertex of a zone, in the direct formulation.
-pub(crate) fn vertex_stress(densities: &Densities, zone: usize) -> VertexStress {
-    let (checked, corner_zone) = (densities.checked(), &densities.discretization().zones[zone]);
+pub(crate) fn vertex_stress(densities: &Densities, index: usize) -> VertexStress {
+    let (checked, zone) = (
+        densities.checked(),
+        &densities.discretization().zones[index],
+    );
     let (wedge, deepest) = (
-        checked.wedge(corner_zone.edge()),
-        densities.deepest_stress(zone).min(64),
+        checked.wedge(zone.edge()),
+        densities.deepest_stress(index).min(DEEPEST),
     );
     if deepest < 2 {
         return VertexStress::Undefined;
     }
-    let reconstruction = densities.reconstruction(zone, usize::MAX);
+    let reconstruction = densities.reconstruction(index, usize::MAX);
     let sides = |level: usize| [0, 1].map(|side| reconstruction.outer(side, level).at(0.0));
     let traces = |level: usize| {
         sides(level).map(|(density, velocity)| trace(&checked.kernels, &density, velocity))
     };
     let size = |level: usize| traces(level).iter().map(strain_size).fold(0.0, f64::max);
-    let threshold = (checked.options.negligible_stress() * densities.noise.typical)
-        .max(densities.noise.rounding(zone, deepest));
-    let power = densities.nodal_data.zones[zone].displacement_power(checked, corner_zone);
+    let (typical, noise) = (
+        densities.noise.typical,
+        densities.noise.rounding(index, deepest),
+    );
+    let threshold = (checked.options.negligible_stress() * typical).max(noise);
+
+    let power = densities.nodal_data.zones[index].displacement_power(checked, zone);
     let rough = power
-        .filter(|&power| power < 0.99 && power < wedge.physical_power() - 0.01)
+        .filter(|&power| power < wedge.physical_power() - POWER_MARGIN)
         .map(Complex64::from);
-    if let Some(exponent) = rough.or(wedge.is_singular().then(|| wedge.physical[0].value)) {
+    if let Some(exponent) = rough.or(checked
+        .is_singular(zone.edge())
+        .then(|| wedge.physical[0].value))
+    {
         // An error of the coarse solution excites the mode too, so its size is judged at the top.
         let growth = 2_f64.powf((1.0 - exponent.re) * deepest as f64);
         let change = (0..2).map(|side| {
@@ -52,7 +82,9 @@ pub(crate) fn vertex_stress(densities: &Densities, zone: usize) -> VertexStress 
             strain_size(&change)
         });
         // A mode just below 1 is all but a uniform stress, and gathers several times the rounding.
-        let least = threshold.max(10.0 * densities.noise.rounding(zone, deepest));
+        let least = threshold
+            .max(10.0 * noise)
+            .max((ROUNDED_MODE * checked.rounding).min(rounding::ANGLE) * typical);
         let is_excited = change.fold(0.0, f64::max) > least * growth;
         return if is_excited {
             VertexStress::Unbounded(exponent)
@@ -60,53 +92,124 @@ pub(crate) fn vertex_stress(densities: &Densities, zone: usize) -> VertexStress 
             VertexStress::Undefined
         };
     }
-    match uniform_state(
-        densities,
-        zone,
-        sides(deepest),
-        threshold.max(checked.options.stress_tolerance() * size(deepest)),
-    ) {
+
+    let exact = threshold.max(checked.options.stress_tolerance() * size(deepest));
+    let rounded = exact + rounded_mismatch(densities, zone, size(deepest / 2));
+    let miss = checked.almost_regular(zone.edge());
+    let is_exact = miss.is_none_or(|miss| miss <= rounding::EXACT);
+    let limit = is_exact
+        .then(|| uniform_state(densities, index, sides(deepest), REPEATED[0], exact))
+        .flatten()
+        .or_else(|| match miss {
+            Some(_) => uniform_state(
+                densities,
+                index,
+                plateau(densities, zone, deepest, sides),
+                REPEATED[1],
+                rounded,
+            ),
+            None => uniform_state(densities, index, sides(deepest), REPEATED[0], rounded),
+        });
+    let drift = ((1.0 - wedge.physical_power()) * (deepest / 2) as f64).exp2();
+    match limit {
         Some(_) if power.is_some() => VertexStress::Undefined,
         Some(limit) => VertexStress::Limit(limit),
-        None if size(deepest) > 1.05 * size(deepest / 2) + threshold => {
+        None if size(deepest) > (drift + LOGARITHMIC_GROWTH) * size(deepest / 2) + threshold => {
             VertexStress::Unbounded(Complex64::ONE)
         }
         None => VertexStress::Undefined,
     }
 }
 
-/// Whether the data make the stress unbounded at a zone whose own modes are not singular.
-pub(crate) fn is_driven_singular(densities: &Densities, zone: usize) -> bool {
-    let (checked, corner_zone) = (densities.checked(), &densities.discretization().zones[zone]);
-    let is_resonant = checked
-        .wedge(corner_zone.edge())
-        .physical
-        .first()
-        .is_some_and(|z| (z.value - 1.0).norm() < 1e-6);
-    if corner_zone
+/// By how much rounded input may keep a `stress` from meeting the conditions on both sides of a vertex.
+fn rounded_mismatch(densities: &Densities, zone: &CornerZone, stress: f64) -> f64 {
+    let checked = densities.checked();
+    let loads = zone
+        .edges()
+        .map(|edge| densities.data().largest_traction(edge));
+    let angle = checked
+        .almost_regular(zone.edge())
+        .unwrap_or(0.0)
+        .max(checked.rounding);
+    let load = loads[0].max(loads[1]);
+    (rounding::DATA + 3.0 * angle) * load + 3.0 * angle * stress
+}
+
+/// The densities on both sides of an almost regular vertex, without their slow drift.
+///
+/// Deep in the zone they are `a + b r^(z − 1)` with `z` near 1, or `a + b log r`. That law is followed
+/// back to a quarter of the shorter edge, where the vertex no longer differs from a regular one.
+fn plateau(
+    densities: &Densities,
+    zone: &CornerZone,
+    deepest: usize,
+    sides: impl Fn(usize) -> [(Density, Complex64); 2],
+) -> [(Density, Complex64); 2] {
+    let checked = densities.checked();
+    let rate = (1.0 - checked.wedge(zone.edge()).physical[0].value.re) * LN_2;
+    let law = |levels: f64| {
+        if rate == 0.0 {
+            levels
+        } else {
+            (rate * levels).exp_m1()
+        }
+    };
+    let middle = deepest / 2;
+    let wanted = (6.0 * zone.size / rounding::shorter_edge(&checked.region, zone.edge())).log2();
+    let share = law(wanted - middle as f64) / law((deepest - middle) as f64);
+    let [above, below] = [middle, deepest].map(sides);
+    [0, 1].map(|side| {
+        let mix = |part: fn(&Density) -> Complex64| {
+            let [above, below] = [above[side], below[side]]
+                .map(|(density, velocity)| part(&density) / length(velocity));
+            above + share * (below - above)
+        };
+        let (density, velocity) = below[side];
+        (
+            Density::new(
+                density.displacement,
+                mix(|density| density.slope),
+                mix(|density| density.force),
+            ),
+            velocity / length(velocity),
+        )
+    })
+}
+
+/// Whether the data make the stress unbounded in a zone whose own modes are not singular.
+pub(crate) fn is_driven_singular(densities: &Densities, index: usize) -> bool {
+    let (checked, zone) = (
+        densities.checked(),
+        &densities.discretization().zones[index],
+    );
+    let is_resonant = checked.almost_regular(zone.edge()).is_some();
+    if zone
         .edges()
         .iter()
         .all(|&edge| checked.restraints[edge].is_free())
     {
         // Between free edges only a step in the shear does it.
         let shear = |side: usize| {
-            along(
-                corner_zone.ray(checked, 1),
-                densities.data().at(
-                    corner_zone.edges()[side],
-                    Station::new(Zone::ENDS[side], 0.0),
-                )[1],
-            )
+            let traction = densities
+                .data()
+                .at(zone.edges()[side], Station::new(Zone::ENDS[side], 0.0))[1];
+            along(zone.ray(checked, side), traction)
         };
+        let step = (shear(0) + shear(1)).abs();
+        let negligible = checked.options.negligible_stress() * densities.noise.typical;
         return is_resonant
-            && (shear(0) - shear(1)).abs()
-                > checked.options.negligible_stress() * densities.noise.typical;
+            && step > negligible
+            && step > negligible + rounded_mismatch(densities, zone, 0.0);
     }
-    let is_driven = densities.nodal_data.zones[zone].is_rough()
-        || (is_resonant && (corner_zone.has_data(checked) || corner_zone.slides_on_curve));
+    let has_data = zone
+        .edges()
+        .iter()
+        .any(|&edge| !densities.data().is_zero_on(edge));
+    let is_driven = densities.nodal_data.zones[index].is_rough()
+        || (is_resonant && (has_data || zone.slides_on_curve));
     is_driven
         && checked.options.formulation.has_physical_densities()
-        && matches!(vertex_stress(densities, zone), VertexStress::Unbounded(_))
+        && matches!(vertex_stress(densities, index), VertexStress::Unbounded(_))
 }
 
 /// The uniform stress that meets the conditions of both sides and is nearest to their own, if there
@@ -115,6 +218,7 @@ fn uniform_state(
     densities: &Densities,
     zone: usize,
     sides: [(Density, Complex64); 2],
+    repeated: f64,
     allowed: f64,
 ) -> Option<FieldSum> {
     let (checked, edges) = (
@@ -174,7 +278,7 @@ fn uniform_state(
         .values
         .iter()
         .enumerate()
-        .filter(|pair| *pair.1 > 1e-8)
+        .filter(|pair| *pair.1 > repeated)
     {
         let share = (0..4)
             .map(|row| parts.left[[row, index]] * residual[row])

@@ -1,7 +1,7 @@
 //! All that a solve knows before it has a mesh: checked data, corners and free motions.
 
 use std::collections::HashMap;
-use std::f64::consts::PI;
+use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
 use elasto_kernels::{Kernels, Position};
@@ -11,21 +11,27 @@ use rayon::prelude::*;
 use sgn_mesh::{End, Panel, Point, Region, Station};
 
 use crate::api::condition::Restraint;
-use crate::api::error::place;
 use crate::math::rigid::{PointConstraint, Rigid, fit};
-use crate::math::vector::{along, complex, length, point};
+use crate::math::vector::{complex, length, point};
 use crate::nystrom::element::Element;
 use crate::nystrom::formulation::HoleConstraint;
 use crate::nystrom::operator::Operator;
 use crate::setup::corner_exponents::{Opening, Wedge};
 use crate::setup::edge_splitting::EdgeSplitting;
 use crate::setup::load_case::LoadCase;
-use crate::{Corner, Error, Options, Problem, Support, Warning, WarningKind};
+use crate::setup::roller_alignment::Alignment;
+use crate::setup::rounding;
+use crate::{Corner, Error, Options, Problem, Support};
+use sgn_mesh::Place;
 
 #[derive(Debug)]
 pub(crate) struct CheckedProblem {
     pub region: Region,
     pub splitting: EdgeSplitting,
+    /// How its rollers were moved from those of the caller's region, if they were.
+    pub alignment: Option<Alignment>,
+    /// The largest angle, or share of the data, that was put down to the rounding of the input.
+    pub rounding: f64,
     pub options: Options,
     pub cases: Vec<LoadCase>,
     pub kernels: Kernels,
@@ -44,30 +50,9 @@ pub(crate) struct CheckedProblem {
 impl CheckedProblem {
     /// The first problem must exist.
     pub fn new(problems: &[Problem], options: &Options) -> Result<Self, Error> {
-        options.check()?;
         let first = &problems[0];
         let (region, kappa) = (first.region().clone(), first.material().kappa());
-        let restraints = |problem: &Problem| {
-            problem
-                .conditions()
-                .iter()
-                .map(|condition| condition.restraint())
-                .collect::<Vec<_>>()
-        };
-        let shared = restraints(first);
-        for (case, problem) in problems.iter().enumerate() {
-            if !(problem.region().same_as(&region)
-                && problem.material() == first.material()
-                && restraints(problem) == shared)
-            {
-                return Err(Error::DifferentCases { case });
-            }
-            if problem.far_field().is_some_and(|stress| {
-                !region.is_exterior() || !stress.iter().all(|part| part.is_finite())
-            }) {
-                return Err(Error::FarField);
-            }
-        }
+        let shared = shared_restraints(problems)?;
         let [low, high] = region.bounds().map(complex);
         let mut checked = Self {
             options: options.settled(),
@@ -78,6 +63,8 @@ impl CheckedProblem {
             kernels: Kernels::new(kappa),
             restraints: shared,
             splitting: EdgeSplitting::default(),
+            alignment: None,
+            rounding: 0.0,
             wedges: Vec::new(),
             centre: Position::from(point(0.5 * (low + high))),
             free_motions: Vec::new(),
@@ -86,6 +73,7 @@ impl CheckedProblem {
         };
         checked.check_formulation()?;
         checked.wedges = checked.find_wedges()?;
+        checked.rounding = checked.find_rounding();
         checked.free_motions = checked.fit_supports(0).1;
         if checked.hole_constraint().is_some() {
             checked.hole_points = checked
@@ -197,6 +185,58 @@ impl CheckedProblem {
             .collect())
     }
 
+    /// The angle by which the corner at the start of `edge` misses one whose stress is regular, if
+    /// rounding accounts for it. Its stress then has a plateau, and is taken to be that.
+    pub fn almost_regular(&self, edge: usize) -> Option<f64> {
+        let miss = self.wedges[edge].as_ref()?.miss_of_regular?;
+        (miss <= rounding::ANGLE || miss <= rounding::angle_at(&self.region, edge)).then_some(miss)
+    }
+
+    /// Whether the start of `edge` is a corner whose exponents make the stress unbounded.
+    pub fn is_singular(&self, edge: usize) -> bool {
+        self.wedges[edge]
+            .as_ref()
+            .is_some_and(|wedge| wedge.has_singular_exponent())
+            && self.almost_regular(edge).is_none()
+    }
+
+    /// What the angles and the data show of the input's rounding.
+    fn find_rounding(&self) -> f64 {
+        let misses = (0..self.wedges.len()).filter_map(|edge| {
+            let quarters = self.region.angle(edge) / FRAC_PI_2;
+            let off_square = (quarters - quarters.round()).abs() * FRAC_PI_2;
+            self.almost_regular(edge)
+                .or((off_square <= rounding::ANGLE).then_some(off_square))
+        });
+        let jumps = self
+            .cases
+            .iter()
+            .filter_map(|case| Some(case.closed_jump?.0));
+        misses
+            .chain(jumps)
+            .filter(|&miss| miss > rounding::EXACT)
+            .fold(0.0, f64::max)
+    }
+
+    /// Where a point of the caller's region lies in this one.
+    pub fn locate(&self, at: Point) -> Place {
+        match &self.alignment {
+            Some(alignment) => {
+                alignment.locate(&self.region, |edge| self.splitting.first_part(edge), at)
+            }
+            None => self.region.locate(at),
+        }
+    }
+
+    /// The start of `edge`, as the caller gave it.
+    pub fn given_vertex(&self, edge: usize) -> Point {
+        let (region, edge) = match (&self.alignment, self.splitting.given_start(edge)) {
+            (Some(alignment), Some(given)) => (&alignment.given, given),
+            _ => (&self.region, edge),
+        };
+        region.edges()[edge].curve().start()
+    }
+
     /// The rigid motions that the body could make without supports. At infinity it does not turn.
     pub fn motions(&self) -> Vec<Rigid> {
         Rigid::basis(0.5 * self.region.size())[..if self.region.is_exterior() { 2 } else { 3 }]
@@ -257,10 +297,10 @@ impl CheckedProblem {
             supports.sort_unstable();
             Corner {
                 edge,
-                at: self.region.edges()[edge].curve().start(),
+                at: self.given_vertex(edge),
                 angle: self.region.angle(edge),
                 supports,
-                singular: wedge.is_singular(),
+                singular: self.is_singular(edge),
                 exponents: wedge.physical.iter().map(|z| z.value).collect(),
                 k1: None,
                 k2: None,
@@ -268,69 +308,31 @@ impl CheckedProblem {
         };
         corners.map(corner).collect()
     }
+}
 
-    /// What the user should know, whatever the mesh.
-    pub fn warnings(&self) -> Vec<Warning> {
-        let notes = self.region.notes().iter();
-        let mut warnings: Vec<Warning> = notes
-            .map(|note| Warning::new(WarningKind::Geometry, note))
-            .collect();
-        warnings.extend(self.splitting.warning(&self.region));
-        if !self.free_motions.is_empty() {
-            let message = format!(
-                "rigid motion was removed: no support resists {}, so the displacement is made orthogonal to it along the boundary",
-                self.describe_free_motions()
-            );
-            warnings.push(Warning::new(WarningKind::RigidMotion, message));
+/// How each edge is held, if the load cases agree on that, on the region and on the material.
+pub(crate) fn shared_restraints(problems: &[Problem]) -> Result<Vec<Restraint>, Error> {
+    let (first, region) = (&problems[0], problems[0].region());
+    let restraints = |problem: &Problem| {
+        problem
+            .conditions()
+            .iter()
+            .map(|condition| condition.restraint())
+            .collect::<Vec<_>>()
+    };
+    let shared = restraints(first);
+    for (case, problem) in problems.iter().enumerate() {
+        if !(problem.region().same_as(region)
+            && problem.material() == first.material()
+            && restraints(problem) == shared)
+        {
+            return Err(Error::DifferentCases { case });
         }
-        let is_shallow = |corner: &Corner| {
-            let is_bent = (1e-9..0.3 * PI).contains(&(corner.angle - PI).abs());
-            corner.supports == [Support::Roller; 2] && is_bent
-        };
-        if let Some(corner) = self.corners().into_iter().find(is_shallow) {
-            let message = format!(
-                "two rollers meet at {:.4}° at {}, which pins that point: a polygon of rollers does not act as a curved roller, so draw a curve if one is meant",
-                corner.angle.to_degrees(),
-                place(corner.at)
-            );
-            warnings.push(Warning::new(WarningKind::RollerCorner, message));
-        }
-        warnings
-    }
-
-    fn describe_free_motions(&self) -> String {
-        match self.free_motions[..] {
-            [
-                Rigid {
-                    translation,
-                    rotation,
-                },
-            ] if (rotation * self.region.size()).abs() < 1e-6 => {
-                let sign = along(translation, Complex64::new(1.0, 1e-3)).signum();
-                format!(
-                    "translation along {}",
-                    place(point(translation * sign / length(translation)))
-                )
-            }
-            [
-                Rigid {
-                    translation,
-                    rotation,
-                },
-            ] => {
-                let centre = self.centre.rounded() + Complex64::I * translation / rotation;
-                let tidy = |value: f64| {
-                    if value.abs() < 1e-12 * self.region.size() {
-                        0.0
-                    } else {
-                        value
-                    }
-                };
-                format!("rotation about {}", place(point(centre).map(tidy)))
-            }
-            _ if self.region.is_exterior() => "translation".into(),
-            [_, _] => "two of the three rigid motions".into(),
-            _ => "translation or rotation".into(),
+        if problem.far_field().is_some_and(|stress| {
+            !region.is_exterior() || !stress.iter().all(|part| part.is_finite())
+        }) {
+            return Err(Error::FarField);
         }
     }
+    Ok(shared)
 }

@@ -1,6 +1,6 @@
 //! The exponents of a corner: those of the elastic field, and those that the equation adds.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 use corner_spectra::{Exponent, MAX_REAL_LIMIT, wedge_exponents};
 use num_complex::Complex64;
@@ -12,6 +12,12 @@ use crate::{Error, Formulation};
 
 /// Exponents this near 0 or 1 come from the rounding of an angle.
 const ROUNDING: f64 = 1e-9;
+
+/// No rounding of the input takes an exponent further than this from 1.
+const NEAR_ONE: f64 = 0.025;
+
+/// An exponent this near 1 is put down to the input's rounding, however slowly it varies with the angle.
+const ALL_BUT_ONE: f64 = 1e-4;
 
 /// What the exponents of a corner depend on. The first support is on the edge that leaves it.
 #[derive(Clone, Copy, Debug)]
@@ -63,6 +69,8 @@ pub(crate) struct Wedge {
     pub physical: Vec<Exponent>,
     /// The exponents up to 2 of the wedge outside the body, which the density can hold too.
     pub outside: Vec<Exponent>,
+    /// How far the angle is from one whose first exponent is 1, if that is near.
+    pub miss_of_regular: Option<f64>,
 }
 
 impl Wedge {
@@ -88,13 +96,26 @@ impl Wedge {
                 .max(1),
         );
         let support = formulation.outside_support();
+        let first = |angle: f64| {
+            Some(
+                exponents(angle, opening.supports, 1.0 + 2.0 * NEAR_ONE)
+                    .ok()?
+                    .first()?
+                    .value
+                    .re,
+            )
+        };
+        let miss_of_regular = physical
+            .first()
+            .and_then(|z| miss_of_regular(z.value, opening.angle, first));
         Ok(Self {
             physical,
+            miss_of_regular,
             outside: exponents(TAU - opening.angle, [support; 2], 2.0)?,
         })
     }
 
-    pub fn is_singular(&self) -> bool {
+    pub fn has_singular_exponent(&self) -> bool {
         self.physical.first().is_some_and(|z| is_singular(z.value))
     }
 
@@ -123,4 +144,19 @@ impl Wedge {
 
 fn is_singular(exponent: Complex64) -> bool {
     exponent.re < 1.0 - ROUNDING
+}
+
+/// The change of angle that takes the first exponent `z` to 1, if it is small. `first` gives that
+/// exponent at any angle.
+fn miss_of_regular(z: Complex64, angle: f64, first: impl Fn(f64) -> Option<f64>) -> Option<f64> {
+    let gap = (z - 1.0).norm();
+    if gap > NEAR_ONE {
+        return None;
+    } else if gap < ALL_BUT_ONE {
+        // The rate at a tangent joint between free edges.
+        return Some(gap * FRAC_PI_2);
+    }
+    // Exponents fall as the angle grows, so this step leads away from 1, where roots crowd.
+    let step = 1e-3 * (1.0 - z.re).signum();
+    Some(gap * (step / (first(angle + step)? - z.re)).abs())
 }

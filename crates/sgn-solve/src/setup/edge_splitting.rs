@@ -45,7 +45,7 @@ impl EdgeSplitting {
             .cases
             .iter()
             .map(|data| divided_problem(data, &region, &parts));
-        let problems = problems.collect::<Result<Vec<_>, _>>()?;
+        let problems = problems.collect::<Vec<_>>();
         let splitting = Self { parts };
         let mut divided = CheckedProblem::new(&problems, &checked.options)
             .map_err(|error| splitting.given_error(error))?;
@@ -58,6 +58,15 @@ impl EdgeSplitting {
         self.parts.get(edge).map_or(Some(edge), |part| {
             (part.range[0] == 0.0).then_some(part.edge)
         })
+    }
+
+    /// The first part of one of the caller's edges, or the number of edges if there is no such one.
+    pub fn first_part(&self, given: usize) -> usize {
+        if self.parts.is_empty() {
+            given
+        } else {
+            self.parts.partition_point(|part| part.edge < given)
+        }
     }
 
     /// The same panel on the caller's edge.
@@ -148,9 +157,9 @@ fn parts_of(checked: &CheckedProblem, edge: usize) -> Vec<Part> {
     stops.windows(2).map(part).collect()
 }
 
-fn divided_problem(data: &LoadCase, region: &Region, parts: &[Part]) -> Result<Problem, Error> {
-    let mut problem = Problem::new(region.clone(), data.problem.material());
-    for (index, part) in parts.iter().enumerate() {
+fn divided_problem(data: &LoadCase, region: &Region, parts: &[Part]) -> Problem {
+    let mut conditions = Vec::with_capacity(parts.len());
+    for part in parts {
         let mut condition = data.problem.conditions()[part.edge].clone();
         for (side, inwards) in [1.0, -1.0]
             .into_iter()
@@ -163,12 +172,9 @@ fn divided_problem(data: &LoadCase, region: &Region, parts: &[Part]) -> Result<P
             condition =
                 condition.map_varying(|value| on_one_side(value, [vertex.x, vertex.y], inside));
         }
-        problem.set_condition(index, condition)?;
+        conditions.push(condition);
     }
-    Ok(match data.problem.far_field() {
-        Some(stress) => problem.with_far_field(stress),
-        None => problem,
-    })
+    data.problem.on_region(region.clone(), conditions)
 }
 
 /// Graded nodes lie closer to a step than coordinates can resolve, so they take the value at `inside`.

@@ -4,16 +4,27 @@ use legendre_quad::Rule;
 use num_complex::Complex64;
 use sgn_mesh::{End, Panel, Station, interpolation_error};
 
-use crate::math::rigid::{PointConstraint, Rigid, fit};
+use crate::math::rigid::{PointConstraint, Rigid};
 use crate::math::vector::{along, complex, length, point};
 use crate::nystrom::element::position;
 use crate::{BoundaryPoint, Error, Problem, Value};
+use sgn_mesh::Point;
 
 /// The samples that are shared among the edges with varying data, and the range for one edge.
 const SAMPLES: (usize, usize, usize) = (8192, 128, 1024);
 
 /// A displacement, and a traction over `2μ`.
 pub(crate) type Pair = [Complex64; 2];
+
+/// What is added to the data of an edge, to make up for the rounding of the input.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Correction {
+    /// The displacement at each end. It is linear between them.
+    pub displacements: [Complex64; 2],
+    /// The traction over `2μ`, which varies as a rigid motion about `centre` does.
+    pub traction: Rigid,
+    pub centre: Complex64,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct LoadCase {
@@ -23,6 +34,12 @@ pub(crate) struct LoadCase {
     scans: Vec<Vec<Pair>>,
     /// The size of the displacements and of the tractions over `2μ`.
     pub scales: [f64; 2],
+    /// For each edge.
+    corrections: Vec<Option<Box<Correction>>>,
+    /// The largest relative jump of the displacement that they close, and where.
+    pub closed_jump: Option<(f64, Point)>,
+    /// The share by which they change the loads, to balance them.
+    pub imbalance: Option<f64>,
 }
 
 impl LoadCase {
@@ -32,6 +49,9 @@ impl LoadCase {
             problem: problem.clone(),
             scans: Vec::new(),
             scales: [0.0; 2],
+            corrections: vec![None; problem.conditions().len()],
+            closed_jump: None,
+            imbalance: None,
         };
         let conditions = problem.conditions();
         let varying = conditions
@@ -90,13 +110,37 @@ impl LoadCase {
         let jump = (0.3 * tolerance).clamp(1e-13, 1e-7) * data.scales[0];
         for edge in 0..conditions.len() {
             data.check_interior(edge, jump)?;
-            data.check_vertex(edge, jump)?;
+            data.join_at_vertex(edge, jump)?;
+        }
+        if data.closed_jump.is_some() {
+            (0..conditions.len()).for_each(|edge| data.rescan(edge));
         }
         Ok(data)
     }
 
     pub fn is_zero_on(&self, edge: usize) -> bool {
-        self.problem.conditions()[edge].is_homogeneous()
+        self.problem.conditions()[edge].is_homogeneous() && self.corrections[edge].is_none()
+    }
+
+    pub fn correction(&mut self, edge: usize) -> &mut Correction {
+        self.corrections[edge].get_or_insert_default()
+    }
+
+    /// The size of the traction over `2μ` that is prescribed on an edge.
+    pub fn largest_traction(&self, edge: usize) -> f64 {
+        let stations = (0..=16).map(|index| Station::new(End::Start, f64::from(index) / 16.0));
+        stations
+            .map(|station| length(self.at(edge, station)[1]))
+            .fold(0.0, f64::max)
+    }
+
+    /// Scans an edge again, whose correction has changed.
+    pub fn rescan(&mut self, edge: usize) {
+        let count = self.scans[edge].len();
+        let station = |index: usize| Station::new(End::Start, index as f64 / (count - 1) as f64);
+        self.scans[edge] = (0..count)
+            .map(|index| self.at(edge, station(index)))
+            .collect();
     }
 
     /// Evenly spaced values from end to end of an edge on which they vary.
@@ -151,12 +195,30 @@ impl LoadCase {
     }
 
     pub fn at(&self, edge: usize, station: Station) -> Pair {
-        let [displacement, traction] =
-            self.problem.conditions()[edge].prescribed(self.place(edge, station));
-        [
+        let (place, condition) = (self.place(edge, station), &self.problem.conditions()[edge]);
+        let [displacement, traction] = condition.prescribed(place);
+        let mut pair = [
             displacement,
             traction / (2.0 * self.problem.material().mu()),
-        ]
+        ];
+        if let Some(correction) = &self.corrections[edge] {
+            let ([first, last], restraint) = (correction.displacements, condition.restraint());
+            let terms = [
+                first + (last - first) * station.parameter(),
+                correction
+                    .traction
+                    .at(Complex64::new(place.x, place.y) - correction.centre),
+            ];
+            for (axis, held) in restraint
+                .axes(Complex64::new(-place.ny, place.nx))
+                .into_iter()
+                .zip(restraint.held)
+            {
+                let part = usize::from(!held);
+                pair[part] += axis * along(axis, terms[part]);
+            }
+        }
+        pair
     }
 
     pub fn checked(&self, edge: usize, station: Station) -> Result<Pair, Error> {
@@ -169,7 +231,7 @@ impl LoadCase {
     }
 
     /// Blames the value that is least finite at a place.
-    fn not_finite(&self, edge: usize, station: Station) -> Error {
+    pub fn not_finite(&self, edge: usize, station: Station) -> Error {
         let place = self.place(edge, station);
         let values = self.problem.conditions()[edge].values();
         let worst = values
@@ -187,114 +249,10 @@ impl LoadCase {
         }
     }
 
-    /// Closes in on the sharpest bend of each quantity, which tells a pole or a jump from a kink.
-    fn check_interior(&self, edge: usize, jump: f64) -> Result<(), Error> {
-        let scan = &self.scans[edge];
-        for part in (0..2).filter(|_| !scan.is_empty()) {
-            let sharpest = |values: &[Pair]| {
-                let bends = values.windows(3).map(|three| {
-                    (three[0][part] + three[2][part] - 2.0 * three[1][part]).l1_norm()
-                });
-                bends.enumerate().fold((0, 0.0), |best, (index, bend)| {
-                    if bend > best.1 {
-                        (index + 1, bend)
-                    } else {
-                        best
-                    }
-                })
-            };
-            let mut step = ((scan.len() - 1) as f64).recip();
-            let (index, mut bend) = sharpest(scan);
-            let (mut middle, mut heights) = (index as f64 * step, Vec::new());
-            let floor = if part == 0 {
-                jump
-            } else {
-                1e-9 * self.scales[1]
-            };
-            while bend > floor && step > self.least_step(edge) {
-                step *= 0.5;
-                let first = (middle - 3.0 * step).clamp(0.0, 1.0 - 6.0 * step);
-                let stations =
-                    (0..7).map(|index| Station::new(End::Start, first + f64::from(index) * step));
-                let window = stations
-                    .map(|station| self.checked(edge, station))
-                    .collect::<Result<Vec<_>, _>>()?;
-                let (index, sharper) = sharpest(&window);
-                (middle, bend) = (first + index as f64 * step, sharper);
-                heights.push((
-                    window
-                        .iter()
-                        .map(|pair| pair[part].l1_norm())
-                        .fold(0.0, f64::max),
-                    bend,
-                ));
-            }
-            let [
-                ..,
-                (earlier, earlier_bend),
-                _,
-                _,
-                _,
-                _,
-                _,
-                _,
-                _,
-                _,
-                _,
-                (height, _),
-            ] = heights[..]
-            else {
-                continue;
-            };
-            let station = Station::new(End::Start, middle);
-            if bend > floor && bend > 0.3 * earlier_bend && bend > 1e-7 * self.scales[part] {
-                if height > 1.05 * earlier {
-                    return Err(self.not_finite(edge, station));
-                } else if part == 0 {
-                    let place = self.place(edge, station);
-                    return Err(Error::DisplacementJump {
-                        edge,
-                        at: [place.x, place.y],
-                        jump: bend,
-                    });
-                }
-            }
-        }
-        Ok(())
-    }
-
     /// The step along an edge that its coordinates still resolve well.
-    fn least_step(&self, edge: usize) -> f64 {
+    pub fn least_step(&self, edge: usize) -> f64 {
         let curve = self.problem.region().edges()[edge].curve();
         1e-14 * (1.0 + complex(curve.start()).l1_norm() / curve.length())
-    }
-
-    fn check_vertex(&self, edge: usize, allowed: f64) -> Result<(), Error> {
-        let region = self.problem.region();
-        let edges = [region.previous(edge), edge];
-        if edges.iter().all(|&edge| self.is_zero_on(edge)) {
-            return Ok(());
-        }
-        let constraints = self.vertex_constraints(edge);
-        let (best, _) = fit(&Rigid::basis(1.0)[..2], &constraints);
-        let jump = 2.0
-            * constraints
-                .iter()
-                .map(|each| each.misfit(best).abs())
-                .fold(0.0, f64::max);
-        let rounding = edges
-            .map(|edge| self.least_step(edge))
-            .into_iter()
-            .fold(0.0, f64::max)
-            * self.scales[0];
-        if jump > allowed + rounding {
-            return Err(Error::DisplacementJump {
-                edge,
-                at: region.edges()[edge].curve().start(),
-                jump,
-            });
-        }
-        Ok(())
     }
 
     /// What the supports prescribe at a place, with offsets from `centre`.
@@ -308,7 +266,7 @@ impl LoadCase {
         let condition = &self.problem.conditions()[edge];
         let (offset, displacement) = (
             Complex64::new(place.x, place.y) - centre,
-            condition.prescribed(place)[0],
+            self.at(edge, station)[0],
         );
         let directions = condition
             .held_directions([place.nx, place.ny])

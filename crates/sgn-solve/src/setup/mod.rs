@@ -4,16 +4,34 @@
 //! May use: the folders up to `nystrom`.
 
 pub(crate) mod checked_problem;
+pub(crate) mod continuity;
 pub(crate) mod corner_exponents;
 pub(crate) mod edge_splitting;
 pub(crate) mod kinks;
 pub(crate) mod load_case;
+pub(crate) mod roller_alignment;
+pub(crate) mod rounding;
+pub(crate) mod warnings;
 
 use crate::{Error, Options, Problem};
-use checked_problem::CheckedProblem;
+use checked_problem::{CheckedProblem, shared_restraints};
 use edge_splitting::EdgeSplitting;
+use roller_alignment::Alignment;
 
-/// Checks load cases, of which there is at least one, and gives each kink of their data a vertex.
+/// Checks load cases, of which there is at least one. Rollers that rounding has misaligned are put
+/// right, and each kink of the data gets a vertex.
 pub(crate) fn check(problems: &[Problem], options: &Options) -> Result<CheckedProblem, Error> {
-    EdgeSplitting::apply(CheckedProblem::new(problems, options)?)
+    options.check()?;
+    let restraints = shared_restraints(problems)?;
+    let Some(alignment) = Alignment::new(problems[0].region(), &restraints) else {
+        return EdgeSplitting::apply(CheckedProblem::new(problems, options)?);
+    };
+    let aligned = |problem: &Problem| {
+        problem.on_region(alignment.aligned.clone(), problem.conditions().to_vec())
+    };
+    let problems: Vec<Problem> = problems.iter().map(aligned).collect();
+    let mut checked = EdgeSplitting::apply(CheckedProblem::new(&problems, options)?)?;
+    checked.rounding = checked.rounding.max(alignment.turn.0);
+    checked.alignment = Some(alignment);
+    Ok(checked)
 }
