@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use crate::limits;
+use crate::sketch::Sketch;
 
 /// Byte offsets into the decoded text of a file.
 pub(crate) type Span = Range<usize>;
@@ -119,6 +120,8 @@ pub struct InputError {
     pub faults: Vec<Fault>,
     /// Whether there are more faults than those.
     pub truncated: bool,
+    /// What was read of the outline, if anything, with its faults.
+    pub sketch: Option<Box<Sketch>>,
 }
 
 impl InputError {
@@ -138,6 +141,7 @@ impl InputError {
             file: file.to_owned(),
             faults: faults.collect(),
             truncated,
+            sketch: None,
         }
     }
 }

@@ -31,15 +31,17 @@
 mod diagnostic;
 mod drawing;
 mod expression;
+mod geometry;
 pub mod limits;
 mod output;
 mod problem;
 mod request;
+mod sketch;
 mod syntax;
 mod text;
 
 pub use diagnostic::{Fault, InputError, Position};
-pub use drawing::{Drawing, DrawingError, read_drawing};
+pub use drawing::{Drawing, DrawingError, DrawingOptions, read_drawing};
 pub use output::Results;
 pub use output::exponent_listing::{ExponentListing, FredholmListing};
 pub use output::mesh_listing::MeshListing;
@@ -48,6 +50,7 @@ pub use problem::{ProblemFile, ReadOptions, SCHEMA, problem_as_json, read_proble
 pub use request::points_csv::{PointTable, read_point_table, read_points};
 pub use request::{Profile, Request, RequestError};
 pub use sgn_solve;
+pub use sketch::Sketch;
 pub use text::read::{read_file, read_limited};
 pub use text::writers::FORMAT;
 

@@ -5,6 +5,7 @@
 //! | A [`Field`] in colour over the body | [`FieldPlot`] |
 //! | The same for values of your own | [`ScalarPlot`] |
 //! | A diagram of named edges, supports, loads and panels | [`problem_picture`] |
+//! | Edges that may bound no body, with their faults | [`OutlinePlot`] |
 //! | Curves and heat maps on labelled axes | [`Chart`] |
 //! | A file for ParaView | [`vtu`] |
 //! | One HTML page with the problem and its results | [`Report`] |
@@ -47,6 +48,7 @@ pub use export::vtu::vtu;
 pub use figure::chart::{Axis, Chart, HeatMap, Series};
 pub use figure::diagram::problem_picture;
 pub use figure::field_plot::{Deformation, FieldPlot};
+pub use figure::outline_plot::OutlinePlot;
 pub use figure::scalar_plot::ScalarPlot;
 pub use sampling::field::{Field, UnknownField};
 /// The solver whose types appear here.

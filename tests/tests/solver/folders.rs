@@ -14,7 +14,7 @@ const ORDERS: [(&str, &str); 4] = [
     ("sgn-mesh", "curve region mesh"),
     (
         "sgn-io",
-        "text syntax expression drawing request problem output",
+        "text syntax expression geometry drawing request problem output",
     ),
     ("sgn-plot", "canvas axes sampling figure export"),
 ];

@@ -80,6 +80,7 @@ fn stored_commands_give_their_stored_results() {
     for (arguments, result) in [
         ("solve plate.toml", "plate.result.json"),
         ("solve voids.json", "voids.result.json"),
+        ("mesh chosen.toml", "chosen.mesh.json"),
         ("mesh plate.toml", "plate.mesh.json"),
         ("fredholm voids.json --s 1 --nu 0.75", "voids.fredholm.json"),
         ("corner --angle 270 --lambda 1 --mu 2", "corner.json"),
@@ -127,12 +128,18 @@ fn schema_keys(schema: &Value) -> Vec<&str> {
 #[test]
 fn every_key_of_the_schema_is_in_a_stored_problem_and_in_the_manual() {
     let read = |path: PathBuf| fs::read_to_string(path).unwrap();
-    let plate =
-        sgn_io::problem_as_json("plate", read(stored().join("plate.toml")).as_bytes()).unwrap();
-    let (problems, manual) = (
-        plate + &read(stored().join("voids.json")),
-        read(repository().join("docs/file-format.md")),
-    );
+    let paths = fs::read_dir(stored())
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let problems: String = paths
+        .filter(|path| {
+            path.extension()
+                .is_some_and(|extension| extension == "toml")
+        })
+        .map(|path| sgn_io::problem_as_json("stored", read(path).as_bytes()).unwrap())
+        .chain([read(stored().join("voids.json"))])
+        .collect();
+    let manual = read(repository().join("docs/file-format.md"));
     let schema = sgn("schema", "").json();
     assert!(schema_keys(&schema).len() > 50);
     for key in schema_keys(&schema) {

@@ -5,11 +5,11 @@ use std::f64::consts::PI;
 use crate::runner::*;
 
 /// An entity on a layer. `groups` are codes and values separated by spaces.
-fn entity(kind: &str, layer: &str, groups: &str) -> String {
+pub fn entity(kind: &str, layer: &str, groups: &str) -> String {
     format!("0\n{kind}\n8\n{layer}\n{}\n", groups.replace(' ', "\n"))
 }
 
-fn line(layer: &str, [x0, y0]: [f64; 2], [x1, y1]: [f64; 2]) -> String {
+pub fn line(layer: &str, [x0, y0]: [f64; 2], [x1, y1]: [f64; 2]) -> String {
     entity("LINE", layer, &format!("10 {x0} 20 {y0} 11 {x1} 21 {y1}"))
 }
 
@@ -108,5 +108,5 @@ fn a_missing_drawing_or_layer_is_named() {
         format!("{MATERIAL}[[boundary]]\ndxf = 'none.dxf'\n{PULL}"),
         &["none.dxf", "line 6"],
     );
-    run("solve", &plate(0.0).replace("left", "LEFT"), "").refused(&["did you mean `LEFT`"]);
+    run("solve", &plate(0.0).replace("left", "Lefty"), "").refused(&["did you mean `Lefty`"]);
 }

@@ -1,6 +1,7 @@
 //! Tests through the `sgn` binary, in one executable to keep linking short.
 
 mod compatibility;
+mod drawing_cases;
 mod drawings;
 mod encodings;
 mod faults;

@@ -23,8 +23,8 @@ fn matches(pattern: &str, line: &str) -> bool {
 fn follow(page: &str) -> Folder {
     let folder = Folder::new();
     folder.write(
-        "bracket.dxf",
-        fs::read(repository().join("data/drawings/bracket.dxf")).unwrap(),
+        "hanger.dxf",
+        fs::read(repository().join("data/drawings/hanger.dxf")).unwrap(),
     );
     let binaries = Path::new(env!("CARGO_BIN_EXE_sgn"))
         .parent()
@@ -75,11 +75,17 @@ fn follow(page: &str) -> Folder {
 
 #[cfg(unix)]
 #[test]
-fn the_tutorial_leads_from_a_drawing_to_a_notch_factor() {
+fn the_tutorial_leads_from_a_drawing_to_the_stress_in_a_fillet() {
     let folder = follow("tutorial.md");
     mentions(
         &folder.names().join(" "),
-        &["edges.png", "stress.png", "bracket.html", "hole.csv"],
+        &[
+            "edges.png",
+            "stress.png",
+            "hanger.html",
+            "fillet.csv",
+            "read.png",
+        ],
     );
 }
 

@@ -12,8 +12,7 @@ use sgn_mesh::{Curve, CurveError, Turn};
 
 use crate::drawing::records::Record;
 use crate::drawing::spline;
-
-pub(crate) type Point = [f64; 2];
+use crate::geometry::vector::Point;
 
 /// The slope out of the xy plane that is put down to rounding.
 const TILT: f64 = 1e-6;

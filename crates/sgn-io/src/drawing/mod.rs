@@ -1,23 +1,38 @@
 //! Outlines from DXF drawings.
 //!
-//! The file is split into records (`drawing_records`), the visible ones become curves in the world's
-//! frame (`drawing_scene`, `drawing_entities`, `drawing_spline`), and those are chained into loops
-//! (`drawing_chain`).
+//! The file is split into records (`records`, `code_page`), and the visible ones become curves in the
+//! world's frame (`scene`, `entities`, `spline`, `strokes`). `chain` makes loops of those, by way of
+//! `overlaps`, `graph`, `centre_marks`, `faces` and `gaps`. `faults` words a refusal, and `mend` finds
+//! the options that lift it.
 //!
 //! In: the bytes of a DXF file. Out: closed loops of named edges.
-//! May use: `text`.
+//! May use: `text`, `geometry`.
 
+pub(crate) mod centre_marks;
 pub(crate) mod chain;
+pub(crate) mod code_page;
 pub(crate) mod entities;
+pub(crate) mod error;
+pub(crate) mod faces;
+pub(crate) mod faults;
+pub(crate) mod gaps;
+pub(crate) mod graph;
+pub(crate) mod mend;
+pub(crate) mod overlaps;
 pub(crate) mod records;
 pub(crate) mod scene;
 pub(crate) mod spline;
+pub(crate) mod strokes;
 
-use sgn_mesh::Loop;
+use sgn_mesh::{Loop, Point};
 
-use crate::drawing::chain::chain;
-use crate::drawing::records::Position;
+use crate::drawing::chain::Network;
+pub use crate::drawing::error::DrawingError;
+use crate::drawing::faces::Candidate;
+use crate::drawing::records::File;
 use crate::drawing::scene::Scene;
+use crate::drawing::strokes::Strokes;
+use crate::geometry::fit_arcs::fit_or_offer;
 use crate::limits;
 
 /// The closed outlines of a drawing.
@@ -30,30 +45,75 @@ pub struct Drawing {
     pub notes: Vec<String>,
 }
 
-/// Why a drawing is refused. `Display` gives the cause, its place and how to mend it.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{message}")]
-pub struct DrawingError {
-    message: String,
+/// What to take from a drawing, and how to mend it.
+///
+/// ```
+/// let file = "0 SECTION 2 ENTITIES 0 CIRCLE 10 0 20 0 40 2 0 CIRCLE 10 9 20 0 40 1 0 ENDSEC 0 EOF";
+/// let options = sgn_io::DrawingOptions::new().part([9.0, 0.0]);
+/// assert_eq!(options.read(file.replace(' ', "\n").as_bytes())?.loops.len(), 1);
+/// # Ok::<(), sgn_io::DrawingError>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct DrawingOptions {
+    part: Option<Point>,
+    skip: Vec<Point>,
+    layers: Option<Vec<String>>,
+    join: f64,
+    fit_arcs: Option<bool>,
 }
 
-impl DrawingError {
-    pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self {
-            message: message.into(),
-        }
+impl DrawingOptions {
+    /// Every visible curve, as it was drawn.
+    pub fn new() -> Self {
+        Self::default()
     }
 
-    pub(crate) fn at(position: Position, message: impl std::fmt::Display) -> Self {
-        Self::new(format!("at {position}, {message}"))
+    /// Keeps only the part whose material covers this point.
+    #[must_use]
+    pub fn part(mut self, point: Point) -> Self {
+        self.part = Some(point);
+        self
+    }
+
+    /// Also leaves out the curve nearest to this point, and the rest of any loop that this opens.
+    #[must_use]
+    pub fn skip(mut self, point: Point) -> Self {
+        self.skip.push(point);
+        self
+    }
+
+    /// Reads only these layers, whose names match in any case.
+    #[must_use]
+    pub fn layers(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.layers = Some(names.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// Closes gaps up to this width, as well as those that rounding explains.
+    #[must_use]
+    pub fn join(mut self, gap: f64) -> Self {
+        self.join = gap;
+        self
+    }
+
+    /// Whether runs of short lines on a circle become arcs. Until this is set, they get a note.
+    #[must_use]
+    pub fn fit_arcs(mut self, is_wanted: bool) -> Self {
+        self.fit_arcs = Some(is_wanted);
+        self
+    }
+
+    /// As [`read_drawing`], under these options.
+    pub fn read(&self, bytes: &[u8]) -> Result<Drawing, DrawingError> {
+        Source::parse(bytes)?.read(self)
     }
 }
 
 /// Reads the outlines in the model space of a text or binary DXF file, as exact curves.
 ///
 /// Lines, arcs, circles, ellipses, polylines and splines are read, inside blocks too, and chained
-/// into loops. Annotation, and whatever is hidden or dashed, is skipped with a note. A curve that is
-/// part of no loop is an error.
+/// into loops. Annotation, centre marks, and whatever is hidden or dashed, are skipped with a note. A curve that is
+/// part of no loop is an error, unless [`DrawingOptions`] leave it out.
 ///
 /// ```
 /// let file = "0\nSECTION\n2\nENTITIES\n0\nCIRCLE\n8\nbore\n10\n0\n20\n0\n40\n2.5\n0\nENDSEC\n0\nEOF\n";
@@ -62,28 +122,72 @@ impl DrawingError {
 /// # Ok::<(), sgn_io::DrawingError>(())
 /// ```
 pub fn read_drawing(bytes: &[u8]) -> Result<Drawing, DrawingError> {
-    if bytes.len() > limits::DRAWING_BYTES {
-        return Err(DrawingError::new(format!(
-            "the file is larger than the limit of {} MiB",
-            limits::DRAWING_BYTES >> 20
-        )));
-    }
-    let file = records::read(bytes)?;
-    let scene = Scene::of(&file)?;
-    let mut notes = scene.notes();
-    let loops = chain(scene.strokes, &mut notes).map_err(|mut error| {
-        // What was skipped is often what is missing.
-        for note in &notes {
-            error.message.push_str(&format!("\nnote: {note}"));
+    DrawingOptions::new().read(bytes)
+}
+
+/// A parsed file, which can be read under several options.
+pub(crate) struct Source(File);
+
+impl Source {
+    pub fn parse(bytes: &[u8]) -> Result<Self, DrawingError> {
+        if bytes.len() > limits::DRAWING_BYTES {
+            return Err(DrawingError::new(format!(
+                "the file is larger than the limit of {} MiB",
+                limits::DRAWING_BYTES >> 20
+            )));
         }
-        error
-    })?;
-    notes.extend(
-        file.units
-            .and_then(unit_name)
-            .map(|unit| format!("the drawing's unit is the {unit}; lengths are used as drawn")),
-    );
-    Ok(Drawing { loops, notes })
+        records::read(bytes).map(Self)
+    }
+
+    pub fn read(&self, options: &DrawingOptions) -> Result<Drawing, DrawingError> {
+        let scene = Scene::of(&self.0, options.layers.as_deref())?;
+        let mut notes = scene.notes();
+        let mut strokes = Strokes::new(scene.strokes)?;
+        strokes.drop_specks(&mut notes);
+        let loops = match scene.fault {
+            Some(error) => Err(error),
+            None if strokes.list.is_empty() => Err(DrawingError::new(
+                "there is no outline: model space shows no line, arc, circle, ellipse, polyline or spline",
+            )),
+            None => Network::new(&mut strokes, options, &mut notes).loops(
+                &mut strokes,
+                options.part,
+                &mut notes,
+            ),
+        };
+        let mut loops = loops.map_err(|mut error| {
+            // What was skipped is often what is missing.
+            for note in &notes {
+                error.message.push_str(&format!("\nnote: {note}"));
+            }
+            error.sketch.edges = strokes.edges();
+            error
+        })?;
+        notes.extend(fit_or_offer(&mut loops, options.fit_arcs));
+        let unit = self.0.units.and_then(unit_name);
+        notes.extend(
+            unit.map(|unit| format!("the drawing's unit is the {unit}; lengths are used as drawn")),
+        );
+        Ok(Drawing { loops, notes })
+    }
+
+    /// The layers that show something under these options, in the order of the file.
+    fn layers(&self, options: &DrawingOptions) -> Vec<String> {
+        let scene = Scene::of(&self.0, options.layers.as_deref());
+        scene.map_or(Vec::new(), |scene| scene.layers_read())
+    }
+
+    /// The areas that `part` might choose under these options.
+    fn candidates(&self, options: &DrawingOptions) -> Vec<Candidate> {
+        let scene = Scene::of(&self.0, options.layers.as_deref()).ok();
+        let sound = scene.filter(|scene| scene.fault.is_none());
+        let Some(Ok(mut strokes)) = sound.map(|scene| Strokes::new(scene.strokes)) else {
+            return Vec::new();
+        };
+        let notes = &mut Vec::new();
+        strokes.drop_specks(notes);
+        Network::new(&mut strokes, options, notes).candidates(&strokes)
+    }
 }
 
 /// The unit that a value of `$INSUNITS` stands for, if a part might be drawn in it.

@@ -8,9 +8,10 @@ use std::collections::HashMap;
 use std::fmt;
 
 use dxf::ExpectedType;
-use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use encoding_rs::Encoding;
 
 use crate::drawing::DrawingError;
+use crate::drawing::code_page::Names;
 
 /// Values kept from one file. An edge takes about ten.
 const MOST_VALUES: usize = 4_000_000;
@@ -47,6 +48,15 @@ pub(crate) struct Record {
 }
 
 impl Record {
+    /// Words for an entity that is shown on `layer`.
+    pub fn describe(&self, layer: &str) -> String {
+        format!(
+            "the {} at {} (layer {layer:?})",
+            self.kind.escape_debug(),
+            self.position
+        )
+    }
+
     pub fn number(&self, code: i32) -> Option<f64> {
         self.numbers
             .iter()
@@ -278,50 +288,6 @@ impl<'a> Groups<'a> {
     }
 }
 
-/// How names are decoded.
-struct Names {
-    code_page: &'static Encoding,
-    /// From release 2007 on, the text is UTF-8 whatever code page the header gives.
-    is_unicode: bool,
-}
-
-impl Names {
-    fn set_code_page(&mut self, name: &[u8]) {
-        let name = String::from_utf8_lossy(name).to_ascii_uppercase();
-        let label = match name.trim_start_matches("ANSI_").trim_start_matches("DOS") {
-            "932" => "shift_jis".into(),
-            "936" => "gbk".into(),
-            "949" => "euc-kr".into(),
-            "950" => "big5".into(),
-            "866" => "ibm866".into(),
-            number => format!("windows-{number}"),
-        };
-        self.code_page = Encoding::for_label(label.as_bytes()).unwrap_or(WINDOWS_1252);
-    }
-
-    fn decode(&self, bytes: &[u8]) -> String {
-        // Many programs write UTF-8 into old releases. Only a double-byte code page can pass for it by chance.
-        let is_utf8 = (self.is_unicode || self.code_page.is_single_byte())
-            && std::str::from_utf8(bytes).is_ok();
-        let text = if is_utf8 { UTF_8 } else { self.code_page }
-            .decode_without_bom_handling(bytes)
-            .0;
-        let mut parts = text.split("\\U+");
-        let mut name = parts.next().unwrap_or_default().to_owned();
-        for part in parts {
-            match part
-                .get(..4)
-                .and_then(|digits| u32::from_str_radix(digits, 16).ok())
-                .and_then(char::from_u32)
-            {
-                Some(letter) => name.extend([letter].into_iter().chain(part[4..].chars())),
-                None => name.extend(["\\U+", part]),
-            }
-        }
-        name
-    }
-}
-
 /// The kinds of record whose numbers are needed. Of any other only the visibility is read.
 pub(crate) const CURVE_KINDS: [&str; 8] = [
     "LINE",
@@ -504,10 +470,7 @@ pub(crate) fn read(bytes: &[u8]) -> Result<File, DrawingError> {
                 .map_or(bytes, |text| text.trim_start_matches('\u{feff}').as_bytes()),
         ),
         upcoming: None,
-        names: Names {
-            code_page: WINDOWS_1252,
-            is_unicode: text.is_some(),
-        },
+        names: Names::new(text.is_some()),
         file: File::default(),
         values: 0,
     };

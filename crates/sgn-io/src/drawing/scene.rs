@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
 
-use sgn_mesh::Curve;
-
+use crate::diagnostic::{quoted, suggestion};
 use crate::drawing::DrawingError;
 use crate::drawing::entities::{Figure, Flaw, Frame, figures};
 use crate::drawing::records::{CURVE_KINDS, File, Record};
+use crate::drawing::strokes::Stroke;
 use crate::limits;
 
 /// Depth of blocks within blocks.
@@ -21,26 +21,10 @@ const OPAQUE_KINDS: [&str; 8] = [
     "REGION", "BODY", "3DSOLID", "3DFACE", "3DLINE", "MESH", "MLINE", "HELIX",
 ];
 
-/// A curve in the world's frame, and where it came from.
-pub(crate) struct Stroke<'a> {
-    pub curve: Curve,
-    pub layer: &'a str,
-    pub record: &'a Record,
-}
-
-impl Stroke<'_> {
-    pub fn describe(&self) -> String {
-        describe(self.record, self.layer)
-    }
-}
-
-fn describe(record: &Record, layer: &str) -> String {
-    format!(
-        "the {} at {} (layer {layer:?})",
-        record.kind.escape_debug(),
-        record.position
-    )
-}
+/// Parts of the names of the standard line types that are not solid, for a file that does not define them.
+const DASHED_NAMES: [&str; 10] = [
+    "CENTER", "CENTRE", "DASH", "HIDDEN", "PHANTOM", "DOT", "DIVIDE", "BORDER", "CHAIN", "ACAD_ISO",
+];
 
 /// What the entities of a block take from the INSERT that shows it.
 #[derive(Clone, Copy)]
@@ -58,7 +42,15 @@ type Figures = Rc<Vec<Result<Figure, Flaw>>>;
 
 pub(crate) struct Scene<'a> {
     pub strokes: Vec<Stroke<'a>>,
+    /// The first entity that cannot be read, or a wanted layer that is not there.
+    pub fault: Option<DrawingError>,
     file: &'a File,
+    /// The layers to read, in capitals, if not all.
+    wanted: Option<BTreeSet<String>>,
+    /// The one spelling of each layer, by its name in capitals.
+    spellings: HashMap<String, &'a str>,
+    /// The layers that show curves, wanted or not, and when each was first seen.
+    shown: HashMap<&'a str, usize>,
     decoded: HashMap<&'a str, Figures>,
     visits: usize,
     /// Counts by kind.
@@ -66,6 +58,8 @@ pub(crate) struct Scene<'a> {
     /// Counts by layer.
     hidden: BTreeMap<&'a str, usize>,
     dashed: BTreeMap<&'a str, usize>,
+    unwanted: BTreeMap<&'a str, usize>,
+    centre_marks: BTreeMap<&'a str, usize>,
     on_paper: usize,
     caveats: BTreeSet<&'static str>,
     heights: [f64; 2],
@@ -73,6 +67,14 @@ pub(crate) struct Scene<'a> {
 
 fn draws_curves(record: &Record) -> bool {
     CURVE_KINDS.contains(&record.kind.as_str())
+}
+
+/// Whether a block is named as SolidWorks and others name their centre marks.
+fn is_centre_mark(block: &str) -> bool {
+    let name = block.to_uppercase().replace(['_', '-', ' '], "");
+    name.contains("CENTERMARKSYMBOL")
+        || name.starts_with("CENTERMARK")
+        || name.starts_with("CENTREMARK")
 }
 
 fn decode(records: &[Record]) -> Figures {
@@ -85,10 +87,16 @@ fn decode(records: &[Record]) -> Figures {
 }
 
 impl<'a> Scene<'a> {
-    pub fn of(file: &'a File) -> Result<Self, DrawingError> {
+    pub fn of(file: &'a File, layers: Option<&[String]>) -> Result<Self, DrawingError> {
         let mut scene = Self {
             strokes: Vec::new(),
+            fault: None,
             file,
+            wanted: layers.map(|names| names.iter().map(|name| name.to_uppercase()).collect()),
+            spellings: HashMap::new(),
+            shown: HashMap::new(),
+            unwanted: BTreeMap::new(),
+            centre_marks: BTreeMap::new(),
             decoded: HashMap::new(),
             visits: 0,
             annotations: BTreeMap::new(),
@@ -105,7 +113,83 @@ impl<'a> Scene<'a> {
             depth: 0,
         };
         scene.visit(&file.entities, &decode(&file.entities), world)?;
+        let is_known = |name: &&String| {
+            let key = name.to_uppercase();
+            scene.spellings.contains_key(&key) || file.layers.contains_key(&key)
+        };
+        if let Some(name) = layers
+            .unwrap_or_default()
+            .iter()
+            .find(|name| !is_known(name))
+        {
+            let mend = suggestion(name, &scene.layers_shown(), "layers with curves");
+            scene = Self::of(file, None)?;
+            scene.fault = Some(DrawingError::new(format!(
+                "there is no layer {}; {mend}",
+                quoted(name)
+            )));
+        }
         Ok(scene)
+    }
+
+    fn see(&mut self, layer: &'a str) {
+        let order = self.shown.len();
+        self.shown.entry(layer).or_insert(order);
+    }
+
+    fn is_wanted(&self, layer: &str) -> bool {
+        self.wanted
+            .as_ref()
+            .is_none_or(|wanted| wanted.contains(&layer.to_uppercase()))
+    }
+
+    fn layers_shown(&self) -> Vec<&'a str> {
+        let mut layers: Vec<&str> = self.shown.keys().copied().collect();
+        layers.sort_by_key(|layer| self.shown[layer]);
+        layers
+    }
+
+    pub fn layers_read(&self) -> Vec<String> {
+        let layers = self.layers_shown().into_iter();
+        layers
+            .filter(|layer| !self.unwanted.contains_key(layer))
+            .map(str::to_owned)
+            .collect()
+    }
+
+    /// Whether a line type has gaps: by its pattern, or else by its name.
+    fn has_dashes(&self, line_type: &str) -> bool {
+        match self.file.line_types.get(line_type) {
+            Some(entry) => entry
+                .numbers
+                .iter()
+                .any(|&(code, length)| code == 49 && length < 0.0),
+            None => DASHED_NAMES.iter().any(|name| line_type.contains(name)),
+        }
+    }
+
+    /// Records an entity that cannot be read. The rest is still read, for a picture of the drawing.
+    fn flaw(&mut self, record: &Record, layer: &'a str, frame: &Frame, words: &str) {
+        self.see(layer);
+        if !self.is_wanted(layer) {
+            *self.unwanted.entry(layer).or_default() += 1;
+            return;
+        }
+        let error = self.fault.get_or_insert_with(|| {
+            DrawingError::new(format!("{} {words}", record.describe(layer)))
+        });
+        let layers = &mut error.clues.layers;
+        if layers.len() < limits::FAULTS && !layers.iter().any(|known| known == layer) {
+            layers.push(layer.to_owned());
+        }
+        error.clues.layers_are_spare = true;
+        if let (Some(x), Some(y), true) = (
+            record.number(10),
+            record.number(20),
+            *frame == Frame::IDENTITY,
+        ) {
+            error.sketch.faults.push([x, y]);
+        }
     }
 
     fn visit(
@@ -147,8 +231,12 @@ impl<'a> Scene<'a> {
         } else {
             &record.layer
         };
-        let entry = self.file.layers.get(&layer.to_uppercase());
-        let layer = entry.map_or(layer, |entry| &entry.name);
+        let key = layer.to_uppercase();
+        let entry = self.file.layers.get(&key);
+        let layer = *self
+            .spellings
+            .entry(key)
+            .or_insert(entry.map_or(layer, |entry| &entry.name));
         let is_frozen = entry.is_some_and(|entry| entry.has_flag(70, 1))
             || layer.eq_ignore_ascii_case("Defpoints");
         let is_off = entry.is_some_and(|entry| entry.number(62).is_some_and(|color| color < 0.0));
@@ -157,38 +245,41 @@ impl<'a> Scene<'a> {
             *self.hidden.entry(layer).or_default() += 1;
             return Ok(());
         }
-        let has_dashes = |name: &str| {
-            self.file.line_types.get(name).is_some_and(|entry| {
-                entry
-                    .numbers
-                    .iter()
-                    .any(|&(code, length)| code == 49 && length < 0.0)
-            })
-        };
         let is_dashed = match record.line_type.as_str() {
             "BYBLOCK" => context.is_dashed,
-            "BYLAYER" | "" => entry.is_some_and(|entry| has_dashes(&entry.line_type)),
-            name => has_dashes(name),
+            "BYLAYER" | "" => entry.is_some_and(|entry| self.has_dashes(&entry.line_type)),
+            name => self.has_dashes(name),
         };
         let refuse = |words: &str| {
             Err(DrawingError::new(format!(
                 "{} {words}",
-                describe(record, layer)
+                record.describe(layer)
             )))
         };
+        let is_insert = record.kind == "INSERT";
+        let is_opaque =
+            OPAQUE_KINDS.contains(&record.kind.as_str()) || record.kind.ends_with("SURFACE");
+        let is_shown = is_opaque || (figure.is_some() && !is_insert && !is_dashed);
+        if is_shown {
+            self.see(layer);
+        }
+        let frame = &context.frame;
         match figure {
-            None if OPAQUE_KINDS.contains(&record.kind.as_str())
-                || record.kind.ends_with("SURFACE") =>
-            {
-                return refuse(
-                    "cannot be read; explode it into lines and arcs, or turn its layer off",
-                );
+            _ if is_shown && !self.is_wanted(layer) => {
+                *self.unwanted.entry(layer).or_default() += 1
             }
+            None if is_opaque => self.flaw(
+                record,
+                layer,
+                frame,
+                "cannot be read; explode it into lines and arcs, or turn its layer off",
+            ),
             None => *self.annotations.entry(&record.kind).or_default() += 1,
-            Some(_) if is_dashed && record.kind != "INSERT" => {
-                *self.dashed.entry(layer).or_default() += 1
+            Some(_) if is_dashed && !is_insert => *self.dashed.entry(layer).or_default() += 1,
+            Some(_) if is_insert && is_centre_mark(&record.name) => {
+                *self.centre_marks.entry(layer).or_default() += 1
             }
-            Some(Err(Flaw(words))) => return refuse(words),
+            Some(Err(Flaw(words))) => self.flaw(record, layer, frame, words),
             Some(Ok(Figure::Curves {
                 curves,
                 height,
@@ -213,14 +304,17 @@ impl<'a> Scene<'a> {
                 let name = &record.name;
                 let Some((key, block)) = self.file.blocks.get_key_value(&name.to_uppercase())
                 else {
-                    return refuse(&format!(
-                        "refers to the block {name:?}, which the file does not hold"
-                    ));
+                    let words =
+                        format!("refers to the block {name:?}, which the file does not hold");
+                    self.flaw(record, layer, frame, &words);
+                    return Ok(());
                 };
                 if block.head.has_flag(70, 4 | 8) {
-                    return refuse(&format!(
+                    let words = format!(
                         "refers to another file, {name:?}; bind that reference before exporting"
-                    ));
+                    );
+                    self.flaw(record, layer, frame, &words);
+                    return Ok(());
                 }
                 if context.depth == DEEPEST {
                     return refuse(&format!(
@@ -275,6 +369,8 @@ impl<'a> Scene<'a> {
             &self.dashed,
             &on_layer,
         );
+        list("centre marks", &self.centre_marks, &on_layer);
+        list("not in `layers`", &self.unwanted, &on_layer);
         notes.extend((self.on_paper > 0).then(|| {
             format!(
                 "skipped as not in model space: {} in paper space",

@@ -3,7 +3,8 @@
 use dxf::entities::Spline;
 use sgn_mesh::{Curve, CurveError, Turn};
 
-use crate::drawing::entities::{Flaw, Frame, Point, flat};
+use crate::drawing::entities::{Flaw, Frame, flat};
+use crate::geometry::vector::Point;
 
 /// The highest degree that AutoCAD's splines have.
 const HIGHEST_DEGREE: usize = 25;

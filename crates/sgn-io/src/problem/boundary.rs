@@ -1,52 +1,38 @@
 //! The `[[boundary]]` tables: loops, their edges, and the region that they bound.
 
-use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use sgn_solve::{Curve, CurveError, Edge, Loop, Region, Turn};
+use sgn_mesh::FaultKind;
+use sgn_solve::{Curve, CurveError, Edge, Loop, Region, RegionError, Turn};
 
-use crate::diagnostic::{Finding, Span, line_of, listed, quoted};
+use crate::diagnostic::{Finding, Span, line_of, listed};
 use crate::expression::dual::Dual;
+use crate::geometry::fit_arcs::fit_or_offer;
+use crate::limits;
+use crate::problem::drawings::Drawn;
+use crate::problem::names::Names;
 use crate::problem::reader::{Reader, Table, one_or_many};
 use crate::syntax::Node;
 use crate::text::number::show_point;
-use crate::{limits, read_drawing, read_file};
 
 const SHAPES: [&str; 5] = ["polygon", "circle", "ellipse", "path", "dxf"];
-const LOOP_KEYS: [&str; 8] = [
-    "polygon", "circle", "ellipse", "path", "dxf", "start", "name", "names",
+/// The keys that go with some shapes only, and those shapes.
+const COMPANIONS: [(&str, &[&str]); 7] = [
+    ("start", &["path"]),
+    ("names", &["polygon"]),
+    ("part", &["dxf"]),
+    ("layers", &["dxf"]),
+    ("join", &["dxf"]),
+    ("skip", &["dxf"]),
+    ("fit_arcs", &["dxf", "polygon"]),
 ];
 const EDGE_KEYS: [&str; 10] = [
     "to", "name", "center", "turn", "radii", "through", "control", "x", "y", "t",
 ];
 /// How far `start` may be from a first edge by formula, over that edge's length: typed digits.
 const START_GAP: f64 = 1e-6;
-
-/// The edge names that a file defines, known even when its geometry is faulty.
-#[derive(Debug, Default)]
-pub(crate) struct Names {
-    known: HashSet<String>,
-    in_order: Vec<String>,
-    /// Whether a fault may have hidden some, so that no name can be called unknown.
-    partial: bool,
-}
-
-impl Names {
-    fn add(&mut self, name: &str) {
-        if !name.is_empty() && !self.known.contains(name) {
-            self.known.insert(name.to_owned());
-            self.in_order.push(name.to_owned());
-        }
-    }
-
-    pub fn lacks(&self, name: &str) -> bool {
-        !self.partial && !self.known.contains(name)
-    }
-
-    pub fn all(&self) -> Vec<&str> {
-        self.in_order.iter().map(String::as_str).collect()
-    }
-}
+/// Polygons whose facets get a note.
+const FACET_NOTES: usize = 5;
 
 /// Where each loop and edge was written, in the order in which the region was given them.
 #[derive(Clone, Debug, Default)]
@@ -62,21 +48,31 @@ impl Places {
 /// What the boundary tables hold.
 #[derive(Default)]
 pub(crate) struct Boundary {
-    loops: Vec<Loop>,
+    pub loops: Vec<Loop>,
     edge_count: usize,
+    /// Polygons that have facets.
+    faceted: usize,
     pub names: Names,
     places: Places,
     pub notes: Vec<String>,
-    pub drawings: Vec<PathBuf>,
+    pub drawn: Vec<Drawn>,
 }
 
 impl Boundary {
-    fn push(&mut self, ring: Loop, span: &Span, edges: &[Node]) {
+    pub fn push(&mut self, ring: Loop, span: &Span, edges: &[Node]) {
         self.loops.push(ring);
         self.places.0.push((
             span.clone(),
             edges.iter().map(|edge| edge.span.clone()).collect(),
         ));
+    }
+}
+
+pub(crate) fn region_of(loops: Vec<Loop>, exterior: bool) -> Result<Region, RegionError> {
+    if exterior {
+        Region::exterior(loops)
+    } else {
+        Region::bounded(loops)
     }
 }
 
@@ -91,42 +87,73 @@ impl Reader<'_> {
     ) -> Option<Region> {
         boundary.names.partial = node.is_none();
         let node = node?;
+        let mut unread = 0;
         let read = self.each(one_or_many(node), |reader, node| {
-            reader.read_loop(node, folder, boundary)
+            let read = reader.read_loop(node, folder, boundary);
+            unread += usize::from(read.is_none());
+            read
         });
         boundary.names.partial |= self.is_full();
-        read?;
-        let loops = std::mem::take(&mut boundary.loops);
-        let made = if exterior? {
-            Region::exterior(loops)
-        } else {
-            Region::bounded(loops)
-        };
-        made.map_err(|error| {
-            for fault in error.faults() {
-                let mut spans: Vec<Span> = fault
-                    .sources()
-                    .iter()
-                    .filter_map(|&source| boundary.places.of(source))
-                    .collect();
-                spans.sort_by_key(|span| span.start);
-                let line = |span: &Span| line_of(self.text(), span.start);
-                let cause = match &spans[..] {
-                    [first, .., last] if line(first) != line(last) => {
-                        format!("{fault} (lines {} and {})", line(first), line(last))
-                    }
-                    _ => fault.to_string(),
-                };
-                self.report(
-                    Finding::at(spans.last().unwrap_or(&node.span), cause).mend(fault.help()),
-                );
-            }
-        })
-        .ok()
+        self.sketch.edges = boundary
+            .loops
+            .iter()
+            .flat_map(Loop::edges)
+            .cloned()
+            .collect();
+        self.report_drawings(boundary, exterior.filter(|_| unread == 1));
+        let (_, exterior) = (read?, exterior?);
+        region_of(boundary.loops.clone(), exterior)
+            .map_err(|error| self.report_region(&error, exterior, node, boundary))
+            .ok()
+    }
+
+    fn report_region(
+        &mut self,
+        error: &RegionError,
+        exterior: bool,
+        node: &Node,
+        boundary: &Boundary,
+    ) {
+        for fault in error.faults() {
+            self.sketch.faults.extend(fault.at());
+            let edges = fault
+                .sources()
+                .iter()
+                .filter_map(|&(ring, edge)| boundary.loops.get(ring)?.edges().get(edge));
+            // The second edge of a misplaced loop's fault stands for the loop that it is not in.
+            let is_misplaced = matches!(fault.kind(), FaultKind::Outside | FaultKind::Island);
+            let edges: Vec<&Edge> = match fault.sources() {
+                [(ring, _), ..] if is_misplaced => boundary.loops[*ring].edges().iter().collect(),
+                _ => edges.collect(),
+            };
+            self.sketch
+                .faulty
+                .extend(edges.into_iter().map(|edge| edge.curve().clone()));
+        }
+        if self.blame_drawing(boundary, exterior, error) {
+            return;
+        }
+        for fault in error.faults() {
+            let mut spans: Vec<Span> = fault
+                .sources()
+                .iter()
+                .filter_map(|&source| boundary.places.of(source))
+                .collect();
+            spans.sort_by_key(|span| span.start);
+            let line = |span: &Span| line_of(self.text(), span.start);
+            let cause = match &spans[..] {
+                [first, .., last] if line(first) != line(last) => {
+                    format!("{fault} (lines {} and {})", line(first), line(last))
+                }
+                _ => fault.to_string(),
+            };
+            self.report(Finding::at(spans.last().unwrap_or(&node.span), cause).mend(fault.help()));
+        }
     }
 
     fn read_loop(&mut self, node: &Node, folder: &Path, boundary: &mut Boundary) -> Option<()> {
-        let table = self.table(node, "[[boundary]]", &LOOP_KEYS);
+        let keys = [&SHAPES[..], &["name"], &COMPANIONS.map(|(key, _)| key)].concat();
+        let table = self.table(node, "[[boundary]]", &keys);
         boundary.names.partial |= table.as_ref().is_none_or(|table| table.has_strangers);
         let table = table?;
         let name = self.name_in(&table, boundary);
@@ -150,17 +177,18 @@ impl Reader<'_> {
                 };
             }
         };
-        let strays: &[&str] = match shape {
-            "polygon" => &["start"],
-            "path" => &["names"],
-            _ => &["start", "names"],
-        };
-        boundary.names.partial |= self.forbid(&table, strays, &format!("`{shape}`")).is_none();
+        let strays = COMPANIONS
+            .iter()
+            .filter(|(_, shapes)| !shapes.contains(&shape));
+        let strays: Vec<&str> = strays.map(|&(key, _)| key).collect();
+        boundary.names.partial |= self
+            .forbid(&table, &strays, &format!("`{shape}`"))
+            .is_none();
         let (value, first) = (table.get(shape)?, boundary.loops.len());
         match shape {
             "polygon" => self.polygon(&table, value, boundary)?,
             "path" => self.path(&table, value, boundary)?,
-            "dxf" => self.drawing(value, folder, boundary)?,
+            "dxf" => self.drawing(&table, value, folder, boundary)?,
             _ => {
                 self.count_edges(1, value, boundary)?;
                 let made = if shape == "circle" {
@@ -199,7 +227,12 @@ impl Reader<'_> {
         name
     }
 
-    fn count_edges(&mut self, count: usize, node: &Node, boundary: &mut Boundary) -> Option<()> {
+    pub fn count_edges(
+        &mut self,
+        count: usize,
+        node: &Node,
+        boundary: &mut Boundary,
+    ) -> Option<()> {
         let was_within = boundary.edge_count <= limits::EDGES;
         boundary.edge_count += count;
         if boundary.edge_count <= limits::EDGES {
@@ -234,7 +267,8 @@ impl Reader<'_> {
             reader.each(items, |reader, item| reader.name(item, key, boundary))
         });
         boundary.names.partial |= names.is_none();
-        let (points, names) = (points?, names?);
+        let fit_arcs = self.fit_arcs(table);
+        let (points, names, fit_arcs) = (points?, names?, fit_arcs?);
         let closes_itself = points.len() > 1 && points.first() == points.last();
         let ring = match names {
             None => Loop::polygon(&points),
@@ -254,7 +288,24 @@ impl Reader<'_> {
                 return self.refuse(Finding::at(table.span_of("names"), cause).mend(mend));
             }
         };
+        let mut rings = [ring];
+        let note = fit_or_offer(&mut rings, fit_arcs);
+        let [ring] = rings;
+        let corners = if ring.edges().len() == corners.len() {
+            corners
+        } else {
+            &[]
+        };
         boundary.push(ring, &node.span, corners);
+        if let Some(note) = note {
+            boundary.faceted += 1;
+            if boundary.faceted <= FACET_NOTES {
+                let line = line_of(self.text(), node.span.start);
+                boundary
+                    .notes
+                    .push(format!("the polygon on line {line}: {note}"));
+            }
+        }
         Some(())
     }
 
@@ -411,43 +462,5 @@ impl Reader<'_> {
             ([x.value, y.value], [x.slope, y.slope])
         };
         Some(Curve::parametric(curve, range?))
-    }
-
-    fn drawing(&mut self, node: &Node, folder: &Path, boundary: &mut Boundary) -> Option<()> {
-        let was_partial = std::mem::replace(&mut boundary.names.partial, true);
-        let name = self.string(node, "dxf")?;
-        // A problem file written on Windows must open elsewhere too.
-        let path = folder.join(name.replace('\\', "/"));
-        let drawing =
-            match read_file(&path, limits::DRAWING_BYTES).map(|bytes| read_drawing(&bytes)) {
-                Ok(Ok(drawing)) => drawing,
-                Ok(Err(error)) => {
-                    return self.refuse(Finding::at(
-                        &node.span,
-                        format!("in the drawing {}: {error}", quoted(name)),
-                    ));
-                }
-                Err(error) => {
-                    let cause = format!("cannot read the drawing {}: {error}", path.display());
-                    return self.refuse(
-                        Finding::at(&node.span, cause)
-                            .mend("its path counts from the folder of the problem file"),
-                    );
-                }
-            };
-        boundary.names.partial = was_partial;
-        boundary.drawings.push(path);
-        boundary
-            .notes
-            .extend(drawing.notes.iter().map(|note| format!("{name}: {note}")));
-        for ring in drawing.loops {
-            self.count_edges(ring.edges().len(), node, boundary)?;
-            ring.edges()
-                .iter()
-                .filter_map(Edge::name)
-                .for_each(|name| boundary.names.add(name));
-            boundary.push(ring, &node.span, &[]);
-        }
-        Some(())
     }
 }

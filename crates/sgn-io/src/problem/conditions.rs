@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use sgn_solve::{BoundaryPoint, Component, Condition, Problem, Value};
 
 use crate::diagnostic::{Finding, Span, line_of, quoted, suggestion};
-use crate::problem::boundary::Names;
+use crate::problem::names::Names;
 use crate::problem::reader::{Reader, Table, one_or_many};
 use crate::syntax::{Item, Node};
 
@@ -39,7 +39,7 @@ pub(crate) struct Conditions<'n> {
 
 impl Reader<'_> {
     /// Reads the conditions and checks their names, which needs no sound geometry.
-    pub fn conditions<'n>(&mut self, node: Option<&'n Node>, names: &Names) -> Conditions<'n> {
+    pub fn conditions<'n>(&mut self, node: Option<&'n Node>, names: &'n Names) -> Conditions<'n> {
         let keys = [&["on"], &GROUPS.concat()[..]].concat();
         let mut conditions = Conditions::default();
         self.each(node.map_or(&[], one_or_many), |reader, node| {
@@ -90,8 +90,13 @@ impl Reader<'_> {
     }
 
     /// An edge's name, which must be among `names`.
-    pub fn edge_name<'n>(&mut self, node: &'n Node, key: &str, names: &Names) -> Option<&'n str> {
-        let name = self.string(node, key)?.trim();
+    pub fn edge_name<'n>(
+        &mut self,
+        node: &'n Node,
+        key: &str,
+        names: &'n Names,
+    ) -> Option<&'n str> {
+        let name = names.spelling(self.string(node, key)?.trim());
         if name.is_empty() {
             return self.refuse(
                 Finding::at(&node.span, format!("`{key}` has an empty name"))
@@ -99,12 +104,7 @@ impl Reader<'_> {
             );
         }
         if names.lacks(name) {
-            let mend = match names.all() {
-                all if all.is_empty() => {
-                    "name the edges in [[boundary]], with `name` or `names`".into()
-                }
-                all => suggestion(name, &all, "edge names"),
-            };
+            let mend = names.mend(name);
             return self.refuse(
                 Finding::at(&node.span, format!("no edge is named {}", quoted(name))).mend(mend),
             );
@@ -113,7 +113,7 @@ impl Reader<'_> {
     }
 
     /// Claims the edges of the condition that is read next.
-    fn cover<'n>(&mut self, table: &Table<'n>, names: &Names, conditions: &mut Conditions<'n>) {
+    fn cover<'n>(&mut self, table: &Table<'n>, names: &'n Names, conditions: &mut Conditions<'n>) {
         let index = conditions.written.len();
         let text = self.text();
         let clash = |span: &Span, edges: &str, other: &Span, mend: &str| {

@@ -1,11 +1,14 @@
 //! A whole problem file: its top level, its `[output]`, and the faults that only a solve finds.
 //!
 //! In: a file in TOML or JSON. Out: a [`ProblemFile`], or every fault in it.
-//! May use: `text`, `syntax`, `expression`, `drawing`, `request`.
+//! May use: `text`, `syntax`, `expression`, `geometry`, `drawing`, `request`.
 
 pub(crate) mod boundary;
 pub(crate) mod conditions;
+pub(crate) mod drawings;
+pub(crate) mod edges;
 pub(crate) mod material;
+pub(crate) mod names;
 pub(crate) mod parameters;
 pub(crate) mod reader;
 
@@ -14,7 +17,8 @@ use std::path::{Path, PathBuf};
 use sgn_solve::{Error, Options, Problem};
 
 use crate::diagnostic::{Finding, InputError, Span};
-use crate::problem::boundary::{Boundary, Names};
+use crate::problem::boundary::Boundary;
+use crate::problem::names::Names;
 use crate::problem::reader::{Reader, TOP_VALUES, Table, one_or_many};
 use crate::request::{Profile, Request};
 use crate::syntax::{self, Node};
@@ -25,11 +29,12 @@ use crate::{limits, read_file};
 /// The JSON Schema of a problem file, for editors.
 pub const SCHEMA: &str = include_str!("../../schema/problem.schema.json");
 
-const TOP_TABLES: [&str; 7] = [
+const TOP_TABLES: [&str; 8] = [
     "parameters",
     "material",
     "far_field",
     "boundary",
+    "edges",
     "condition",
     "output",
     "$schema",
@@ -141,7 +146,10 @@ impl ReadOptions {
                 }
                 Ok(ProblemFile { text, ..file })
             }
-            _ => Err(InputError::new(name, &text, reader.findings)),
+            _ => Err(InputError {
+                sketch: (!reader.sketch.edges.is_empty()).then(|| Box::new(reader.sketch)),
+                ..InputError::new(name, &text, reader.findings)
+            }),
         }
     }
 }
@@ -194,6 +202,7 @@ impl Reader<'_> {
             "a [[boundary]] table with a polygon, a circle, an ellipse, a path or a dxf",
         );
         let region = self.region(loops, exterior, &options.folder, &mut boundary);
+        let region = self.name_edges(top.get("edges"), region, &mut boundary.names);
         let conditions = self.conditions(top.get("condition"), &boundary.names);
         let request = self.optional(&top, "output", |reader, node, _| {
             reader.request(node, &boundary.names)
@@ -215,7 +224,7 @@ impl Reader<'_> {
             parameters: std::mem::take(&mut self.parameters).into_values(),
             request,
             notes: boundary.notes,
-            drawings: boundary.drawings,
+            drawings: self.sketch.drawings.clone(),
             name: name.to_owned(),
             text: String::new(),
             condition_spans,

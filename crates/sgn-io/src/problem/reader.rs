@@ -8,6 +8,7 @@ use crate::expression::parser;
 use crate::expression::{Expression, Step};
 use crate::limits;
 use crate::problem::parameters::Parameters;
+use crate::sketch::Sketch;
 use crate::syntax::{Entry, Item, Node};
 
 /// The keys that only the top of a file takes, and that TOML hands to whichever table they follow.
@@ -38,6 +39,8 @@ pub(crate) struct Reader<'a> {
     text: &'a str,
     pub parameters: Parameters,
     pub findings: Vec<Finding>,
+    /// The outline as far as it has been read.
+    pub sketch: Sketch,
 }
 
 /// A table whose keys have been checked. Keys match in any case.
@@ -100,6 +103,7 @@ impl<'a> Reader<'a> {
             text,
             parameters: Parameters::default(),
             findings: Vec::new(),
+            sketch: Sketch::default(),
         }
     }
 

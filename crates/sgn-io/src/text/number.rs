@@ -8,3 +8,8 @@ use crate::text::writers::Complex;
 pub(crate) fn show_exponent(z: Complex, digits: usize) -> String {
     sgn_number::exponent(z.re, z.im, digits)
 }
+
+/// A point as a problem file has it, with all its digits.
+pub(crate) fn show_pair([x, y]: [f64; 2]) -> String {
+    format!("[{}, {}]", show(x, 15), show(y, 15))
+}

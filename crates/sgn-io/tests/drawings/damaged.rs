@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::RngSeed;
-use sgn_io::read_drawing;
+
+use sgn_io::{DrawingOptions, read_drawing};
 use sgn_mesh::Region;
 
 use crate::{assert_refused, fixture};
@@ -44,10 +44,20 @@ fn a_file_cut_short_never_loses_a_hole() {
 
 /// Reads a file to the end, where it must have become a sound region or a message.
 fn assert_survives(bytes: &[u8]) {
-    match read_drawing(bytes).map(|drawing| Region::bounded(drawing.loops)) {
-        Ok(Ok(region)) => assert!(region.area() > 0.0 && region.size().is_finite()),
-        Ok(Err(error)) => assert!(!error.faults().is_empty()),
-        Err(error) => assert!(!error.to_string().is_empty()),
+    let chosen = DrawingOptions::new()
+        .part([0.5; 2])
+        .skip([9.0; 2])
+        .join(0.5)
+        .fit_arcs(true);
+    for options in [DrawingOptions::new(), chosen] {
+        match options
+            .read(bytes)
+            .map(|drawing| Region::bounded(drawing.loops))
+        {
+            Ok(Ok(region)) => assert!(region.area() > 0.0 && region.size().is_finite()),
+            Ok(Err(error)) => assert!(!error.faults().is_empty()),
+            Err(error) => assert!(!error.to_string().is_empty()),
+        }
     }
 }
 
@@ -57,7 +67,7 @@ const ODD_VALUES: [&str; 16] = [
 ];
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(11), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(crate::seeded(256))]
 
     #[test]
     fn changed_values_give_a_region_or_a_message(

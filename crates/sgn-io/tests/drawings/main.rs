@@ -1,11 +1,23 @@
 //! Drawings written by ezdxf (see `write.py`), and small ones typed here.
 
+mod by_place;
 mod damaged;
+mod exported;
 mod typed;
 mod written;
 
+use proptest::test_runner::{Config, RngSeed};
 use sgn_io::{Drawing, read_drawing};
 use sgn_mesh::Region;
+
+fn seeded(cases: u32) -> Config {
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(11),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}
 
 fn fixture(name: &str) -> Vec<u8> {
     std::fs::read(format!(

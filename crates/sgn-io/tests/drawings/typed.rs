@@ -69,7 +69,7 @@ fn strays_and_forks_are_refused() {
         "more than two ends meet at (0, 0)",
     );
     assert_refused(
-        &with("0 LINE 10 0 20 0 11 0.5 21 0"),
+        &with("0 LINE 10 0 20 0 11 -0.5 21 0"),
         "more than two ends meet at (0, 0)",
     );
     assert_refused(

@@ -1,4 +1,4 @@
-"""Writes the test drawings, and the tutorial's bracket, with ezdxf.
+"""Writes the test drawings, and those of the manual, with ezdxf.
 
 Run `python3 crates/sgn-io/tests/drawings/write.py` after `pip install ezdxf`. Beside the drawings it
 writes `points.json`: points on their curves, as ezdxf itself evaluates them, with their layers.
@@ -52,6 +52,37 @@ def bracket() -> Drawing:
     space.add_lwpolyline([(120, 40), (40, 40), (40, 100)], dxfattribs=outline)
     space.add_line((40, 100), (0, 100), dxfattribs={"layer": "wall"})
     space.add_circle((95, 20), 8, dxfattribs={"layer": "hole"})
+    return drawing
+
+
+def hanger() -> Drawing:
+    """The tutorial's sheet, on one layer and to four decimals: a hanger with a fillet, and a washer."""
+    drawing = new("R2010", units=4)
+    space = drawing.modelspace()
+
+    def rounded(*point: float) -> tuple[float, ...]:
+        return tuple(round(value, 4) for value in point)
+
+    def on(center: tuple[float, float], radius: float, degrees: float) -> tuple[float, float]:
+        angle = math.radians(degrees)
+        return center[0] + radius * math.cos(angle), center[1] + radius * math.sin(angle)
+
+    # The upright's inner side leans by 6 degrees, and the arm's underside rises by 8.
+    heel, fillet = (20.0, 20.0), (42.0, 43.0)
+    under, inner = on(heel, 20, 278), on(fillet, 8, 186)
+    tip = (120.0, under[1] + (120 - under[0]) * math.tan(math.radians(8)))
+    top = (inner[0] - (110 - inner[1]) * math.tan(math.radians(6)), 110.0)
+    for run in [[under, tip, (120.0, 35.0), on(fillet, 8, 270)], [inner, top, (0.0, 110.0), (0.0, 20.0)]]:
+        for start, end in zip(run, run[1:]):
+            space.add_line(rounded(*start), rounded(*end))
+    space.add_arc(heel, 20, 180, 278)
+    space.add_arc(fillet, 8, 186, 270)
+    for x, y in [(14, 65), (14, 96)]:
+        space.add_circle((x, y), 5.5)
+        space.add_line((x - 8, y), (x + 8, y))
+        space.add_line((x, y - 8), (x, y + 8))
+    for radius in [5.5, 12]:
+        space.add_circle((85, 80), radius)
     return drawing
 
 
@@ -204,6 +235,7 @@ def main() -> None:
     named("R12", "荷重", "cp932").saveas(HERE / "japanese.dxf")
     named("R2007", "Fuß 荷", "cp1252").saveas(HERE / "unicode-binary.dxf", fmt="bin")
     bracket().saveas(HERE.parents[3] / "data" / "drawings" / "bracket.dxf")
+    hanger().saveas(HERE.parents[3] / "data" / "drawings" / "hanger.dxf")
 
 
 if __name__ == "__main__":

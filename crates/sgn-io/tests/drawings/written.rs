@@ -133,7 +133,7 @@ fn every_encoding_gives_the_same_drawing() {
 }
 
 #[test]
-fn the_tutorial_bracket_has_one_sharp_inner_corner() {
+fn the_layered_bracket_has_one_sharp_inner_corner() {
     let (region, _) = read(&fixture("../../../../data/drawings/bracket"));
     assert_eq!(region.names(), ["outline", "load", "wall", "hole"]);
     assert!((region.area() - (6800.0 + 36.0 * PI)).abs() < 1e-11);

@@ -8,8 +8,9 @@ use crate::curve::{Curve, End, Shape};
 use crate::vector::{add_scaled, scale};
 
 impl Curve {
-    /// The part between two ascending parameters, whose own parameter is linear in this one's.
-    pub(crate) fn part(&self, [from, to]: [f64; 2]) -> Self {
+    /// The part between two ascending parameters in `[0, 1]`. Its own parameter is linear in this one's.
+    #[must_use]
+    pub fn part(&self, [from, to]: [f64; 2]) -> Self {
         let (start, end, width) = (self.point(from), self.point(to), to - from);
         let sides = [(End::Start, from), (End::Finish, 1.0 - to)];
         let shape = match self.shape() {

@@ -212,6 +212,23 @@ impl Region {
         }))
     }
 
+    /// The same body with other names for some edges, each given by its index.
+    #[must_use]
+    pub fn renamed(&self, names: impl IntoIterator<Item = (usize, impl Into<String>)>) -> Self {
+        let mut edges = self.edges().to_vec();
+        for (index, name) in names {
+            edges[index] = edges[index].clone().named(name);
+        }
+        Self(Arc::new(Parts {
+            edges,
+            loops: self.0.loops.clone(),
+            owners: self.0.owners.clone(),
+            notes: self.0.notes.clone(),
+            locator: OnceLock::new(),
+            ..*self.0
+        }))
+    }
+
     /// What was merged or moved to make the region, in words for the user.
     pub fn notes(&self) -> &[String] {
         &self.0.notes

@@ -8,6 +8,7 @@ use crate::axes::{Frame, SMALL_SIZE};
 use crate::canvas::colour::{self, Colour, INK, MUTED};
 use crate::canvas::font;
 use crate::canvas::{Path, Pen, Picture, Rectangle, Text};
+use crate::figure::coordinates::{draw_grid, label_places};
 use crate::figure::edge_group::{EdgeGroup, edge_groups};
 use crate::figure::labels::Labeller;
 use crate::figure::shading::{MOST_RINGS, draw_rings};
@@ -18,6 +19,10 @@ use crate::vector::{Point, between, distance, norm, step, subtract, unit};
 
 const BODY: Colour = [236, 239, 243, 255];
 const LEGEND_ROW: f64 = 19.0;
+/// Ticks on panels shorter than this many points would merge, and hide the outline.
+const SHORTEST_TICKED: f64 = 5.0;
+/// With more edges than this, only those that are held or loaded are bold.
+const MOST_BOLD_EDGES: usize = 40;
 const MOST_LEGEND_ROWS: usize = 24;
 /// Colour tells the other edges of a name.
 const MOST_LABELS_OF_A_NAME: usize = 4;
@@ -62,6 +67,7 @@ pub(crate) fn draw(
 
     let diagram = Diagram::new(problem, sheet.frame);
     picture.fill(diagram.body(), BODY);
+    draw_grid(&mut picture, &sheet.frame);
     let mut obstacles = Vec::new();
     for (index, group) in groups.iter().enumerate().rev() {
         diagram.draw_group(&mut picture, group, colour_of(index, group), &mut obstacles);
@@ -69,6 +75,11 @@ pub(crate) fn draw(
     diagram.draw_far_field(&mut picture);
     diagram.draw_panels(&mut picture, panels);
     if singular.len() <= MOST_RINGS {
+        obstacles.extend(
+            singular
+                .iter()
+                .flat_map(|&at| Rectangle::around([at]).grown(4.0).corners()),
+        );
         draw_rings(&mut picture, singular);
     }
     diagram.draw_names(&mut picture, &groups, obstacles);
@@ -106,7 +117,9 @@ fn notes(problem: &Problem, groups: usize, panels: usize, singular: usize) -> St
             "Far away, σxx = {sxx}, σyy = {syy} and σxy = {sxy}."
         ));
     }
-    notes.push(format!("Ticks divide the {panels} panels."));
+    notes.push(format!(
+        "Ticks divide the {panels} panels, where there is room. Small labels give x, y."
+    ));
     notes.extend(match singular {
         0 => None,
         1..=MOST_RINGS => Some("Stress can be unbounded at a ringed corner.".to_owned()),
@@ -358,7 +371,9 @@ impl<'a> Diagram<'a> {
             path,
             Pen::new(
                 colour,
-                if self.sizes.len() > 50 {
+                if self.sizes.len() > 50
+                    || (self.traces.len() > MOST_BOLD_EDGES && !group.is_active)
+                {
                     0.6 * width
                 } else {
                     width
@@ -393,7 +408,10 @@ impl<'a> Diagram<'a> {
 
     fn draw_panels(&self, picture: &mut Picture, panels: &[Panel]) {
         let mut ticks = Path::default();
-        for panel in panels {
+        let region = self.problem.region();
+        let is_visible =
+            |panel: &&Panel| panel.length(region) * self.frame.scale(0) >= SHORTEST_TICKED;
+        for panel in panels.iter().filter(is_visible) {
             let (site, _) = self.site(panel.edge(), panel.ends()[0].parameter());
             ticks.add_line(
                 [-3.0, 3.0].map(|reach| step(site.at, reach * site.size.max(0.4), site.normal)),
@@ -421,6 +439,7 @@ impl<'a> Diagram<'a> {
                 labeller.place(picture, name, colour_of(index, group), &sites);
             }
         }
+        label_places(picture, &self.frame, region.edges(), &mut labeller);
     }
 
     /// The site near a share of the way along consecutive edges, and clear of their vertices.

@@ -5,10 +5,12 @@
 
 pub(crate) mod auto_scale;
 pub(crate) mod chart;
+pub(crate) mod coordinates;
 pub(crate) mod diagram;
 pub(crate) mod edge_group;
 pub(crate) mod field_plot;
 pub(crate) mod labels;
+pub(crate) mod outline_plot;
 pub(crate) mod raster;
 pub(crate) mod scalar_plot;
 pub(crate) mod shading;
