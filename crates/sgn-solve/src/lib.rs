@@ -53,6 +53,7 @@ mod postprocess;
 mod setup;
 mod system;
 
+pub use api::cancellation::Cancellation;
 pub use api::condition::{BoundaryPoint, Component, Condition, Support, Value};
 pub use api::error::{Error, Warning, WarningKind};
 pub use api::options::{Formulation, Grading, LinearSolver, Options, Progress, Stage};

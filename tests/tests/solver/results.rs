@@ -320,3 +320,26 @@ fn a_curved_roller_that_slides_has_the_right_stress_at_its_ends() {
         "{misfit:?}"
     );
 }
+
+#[test]
+fn a_cancelled_solve_goes_no_further_than_its_stage() {
+    use sgn_solve::{Cancellation, Error, LinearSolver, Progress, Stage};
+    use std::sync::{Arc, Mutex};
+
+    let problem = sgn_tests::references::problem("l-bracket");
+    for stage in [Stage::Mesh, Stage::Condense, Stage::Factorise, Stage::Solve] {
+        let (cancellation, last) = (Cancellation::new(), Arc::new(Mutex::new(None)));
+        let mut options = Options::with_tolerance(1e-4);
+        options.linear_solver = LinearSolver::Fast;
+        options.cancellation = Some(cancellation.clone());
+        let heard = last.clone();
+        options.progress = Some(Progress::new(move |now| {
+            *heard.lock().unwrap() = Some(now);
+            if now == stage {
+                cancellation.cancel();
+            }
+        }));
+        assert_eq!(solve(&problem, &options).unwrap_err(), Error::Cancelled);
+        assert_eq!(*last.lock().unwrap(), Some(stage));
+    }
+}

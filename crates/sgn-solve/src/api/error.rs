@@ -83,6 +83,9 @@ pub enum Error {
     #[error("the solver broke down: {reason}")]
     #[non_exhaustive]
     Breakdown { reason: String },
+    /// Its [`Cancellation`](crate::Cancellation) was set.
+    #[error("the solve was cancelled")]
+    Cancelled,
 }
 
 impl Error {
@@ -115,6 +118,7 @@ impl Error {
             Self::Formulation { .. } => "use the direct formulation",
             Self::DifferentCases { .. } => "solve it on its own",
             Self::TooLarge { .. } => "loosen the tolerance, or simplify the outline or the data",
+            Self::Cancelled => "solve again with a new cancellation",
             Self::Breakdown { .. } => {
                 "check that the supports hold the body, and use units nearer to one"
             }

@@ -2,6 +2,7 @@
 //!
 //! May use: `math`.
 
+pub(crate) mod cancellation;
 pub(crate) mod condition;
 pub(crate) mod error;
 pub(crate) mod options;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use crate::Error;
+use crate::{Cancellation, Error};
 
 /// The integral equation that is solved.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -127,6 +127,8 @@ pub struct Options {
     pub linear_solver: LinearSolver,
     /// Hears of each stage.
     pub progress: Option<Progress>,
+    /// Stops the solve when it is set.
+    pub cancellation: Option<Cancellation>,
     /// The degree to start from, if that is more than the tolerance asks for.
     pub(crate) least_degree: usize,
 }
@@ -153,6 +155,7 @@ impl Options {
             plain_across_corners: false,
             linear_solver: LinearSolver::default(),
             progress: None,
+            cancellation: None,
             least_degree: 0,
         }
     }
@@ -233,5 +236,6 @@ impl Options {
         if let Some(Progress(callback)) = &self.progress {
             callback(stage);
         }
+        self.stop_if_cancelled();
     }
 }

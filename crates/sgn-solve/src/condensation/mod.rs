@@ -161,6 +161,7 @@ fn shared<K: Hash + Eq, T: Clone + Send>(
         checked.restraints[first] == checked.restraints[second]
     });
     let mut values: Vec<(usize, T)> = (order.into_iter().par_bridge())
+        .inspect(|_| checked.options.stop_if_cancelled())
         .map(|number| (number, make(&groups[number])))
         .collect();
     values.sort_by_key(|value| value.0);

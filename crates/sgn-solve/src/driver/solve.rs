@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::api::cancellation::cancellable;
 use crate::discretization::Discretization;
 use crate::discretization::equilibrium::balance;
 use crate::driver::diagnosis::explain;
@@ -35,10 +36,12 @@ pub fn solve_cases(problems: &[Problem], options: &Options) -> Result<Vec<Soluti
     if problems.is_empty() {
         return options.check().map(|()| Vec::new());
     }
-    options.report(Stage::Mesh);
-    let (checked, mesh) = check_and_mesh(problems, options)?;
-    let checked = Arc::new(checked);
-    solve_checked(&checked, mesh).map_err(|error| checked.splitting.given_error(error))
+    cancellable(|| {
+        options.report(Stage::Mesh);
+        let (checked, mesh) = check_and_mesh(problems, options)?;
+        let checked = Arc::new(checked);
+        solve_checked(&checked, mesh).map_err(|error| checked.splitting.given_error(error))
+    })
 }
 
 /// Checks the load cases, and makes the first mesh, on which their balance is known.

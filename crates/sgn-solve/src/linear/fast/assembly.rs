@@ -9,6 +9,7 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 use sgn_fmm::{DisplacementSource, Plan};
 
+use crate::Error;
 use crate::linear::fast::matrix::{Correction, Matrix, PanelRows};
 use crate::math::blas::{add_multiple, entries};
 use crate::math::vector::point;
@@ -16,8 +17,8 @@ use crate::nystrom::element::Element;
 use crate::nystrom::fmm_kernel::{Kernel, Source, exactly, force};
 use crate::nystrom::formulation::{KNOWN, Quantity, UNKNOWN};
 use crate::nystrom::operator::{Targets, is_within};
+use crate::setup::checked_problem::CheckedProblem;
 use crate::system::System;
-use crate::{Error, Region};
 
 /// The sums go to rounding at any tolerance. No residual would show their error, which a slender
 /// body magnifies by the cube of its length.
@@ -26,7 +27,7 @@ const ACCURACY: f64 = 1e-15;
 /// The matrix, the plan of its sums, and `B f` for each load case.
 pub(super) fn assemble<'a>(
     system: &'a System,
-    region: &Region,
+    checked: &'a CheckedProblem,
 ) -> Result<(Matrix<'a>, Plan, Vec<Vec<f64>>), Error> {
     let assembler = Assembler::new(system);
     let nodes: Vec<_> = assembler.rows.iter().step_by(2).map(|row| row.0).collect();
@@ -34,6 +35,7 @@ pub(super) fn assemble<'a>(
         || Plan::among(&nodes, ACCURACY),
         || {
             let targets = (0..system.elements().len()).into_par_iter().with_min_len(8);
+            let targets = targets.inspect(|_| checked.options.stop_if_cancelled());
             let parts = targets.map_init(
                 || system.operator.near_field(),
                 |near, target| assembler.panel(target, near),
@@ -70,11 +72,12 @@ pub(super) fn assemble<'a>(
         .into_iter()
         .zip(system.elements())
         .map(|((corrections, _), element)| PanelRows {
-            boundary: region.loop_of(element.panel.edge()),
+            boundary: checked.region.loop_of(element.panel.edge()),
             corrections,
         });
     let constraints = || system.constraints.list.iter();
     let matrix = Matrix {
+        options: &checked.options,
         kernel,
         rows,
         columns,

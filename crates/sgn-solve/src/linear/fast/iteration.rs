@@ -51,9 +51,9 @@ impl<'a> Iteration<'a> {
     /// Also returns `B f` for each load case.
     pub fn new(
         system: &'a System,
-        checked: &CheckedProblem,
+        checked: &'a CheckedProblem,
     ) -> Result<(Self, Vec<Vec<f64>>), Error> {
-        let (matrix, plan, images) = assemble(system, &checked.region)?;
+        let (matrix, plan, images) = assemble(system, checked)?;
         checked.options.report(Stage::Factorise);
         let clusters = Clusters::new(&matrix);
         let inverse = Inverse::new(&matrix, &clusters, COMPRESSIONS[0]);

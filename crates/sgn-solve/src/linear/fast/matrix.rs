@@ -12,6 +12,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 use sgn_fmm::Plan;
 
+use crate::Options;
 use crate::math::blas::{add_multiple, dot, entries_mut};
 use crate::nystrom::fmm_kernel::{Kernel, Source};
 
@@ -58,6 +59,7 @@ pub(super) struct PanelRows {
 
 /// Node `n` has the rows and unknowns `2n` and `2n + 1`.
 pub(super) struct Matrix<'a> {
+    pub options: &'a Options,
     pub kernel: Kernel,
     pub rows: Vec<Source>,
     pub columns: Vec<Source>,
@@ -82,6 +84,7 @@ impl Matrix<'_> {
 
     /// The product with `x`, whose last entries belong to the border, as accurately as `plan` sums.
     pub fn apply(&self, plan: &Plan, x: &[f64]) -> Vec<f64> {
+        self.options.stop_if_cancelled();
         let (x, multipliers) = x.split_at(self.columns.len());
         let mut product = self.kernel.sums(plan, &self.rows, &self.columns, x);
         let parts = product

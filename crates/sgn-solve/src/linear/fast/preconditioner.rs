@@ -95,6 +95,7 @@ fn factorise(
     index: usize,
     skeletons: &mut [Skeleton],
 ) -> Subtree {
+    matrix.options.stop_if_cancelled();
     let cluster = &clusters.list[index];
     let (own, below) = skeletons.split_last_mut().expect("a subtree has a root");
     let Skeleton {

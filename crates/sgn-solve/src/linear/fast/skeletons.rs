@@ -139,6 +139,7 @@ impl Stage<'_> {
 
     fn compress(&self, index: usize) -> Skeleton {
         let matrix = self.matrix;
+        matrix.options.stop_if_cancelled();
         let cluster = &self.clusters.list[index];
         let (own, near) = (self.candidates(index), self.neighbours(index));
         let proxies = Proxies::new(cluster, matrix.kernel.kappa(), self.tolerance);
