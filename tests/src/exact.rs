@@ -218,7 +218,8 @@ impl Field {
     }
 }
 
-fn remove_rigid(samples: &[Sample], errors: &mut [Complex64]) {
+/// Takes the rigid motion that fits them best out of the errors at these samples.
+pub fn remove_rigid(samples: &[Sample], errors: &mut [Complex64]) {
     let count = samples.len() as f64;
     let centre = samples
         .iter()

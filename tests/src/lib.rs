@@ -2,6 +2,7 @@
 
 pub mod classics;
 pub mod exact;
+pub mod filleted;
 pub mod random;
 pub mod references;
 pub mod wedges;

@@ -24,8 +24,8 @@ impl Face {
     /// Every kind.
     pub const ALL: [Self; 4] = [Self::Free, Self::Clamped, Self::Roller, Self::Guided];
 
-    /// Along the normal and the tangent.
-    fn held(self) -> [bool; 2] {
+    /// Whether it holds the normal and the tangential component.
+    pub fn held(self) -> [bool; 2] {
         [Self::Roller, Self::Guided].map(|kind| self == kind || self == Self::Clamped)
     }
 }
@@ -133,6 +133,7 @@ impl Sector {
             [direction.cos(), direction.sin()]
         });
         let outline = Loop::polygon([[0.0; 2]].into_iter().chain(rim).collect::<Vec<_>>());
+        let outline = outline.with_names((0..chords + 2).map(|edge| edge.to_string()));
         let mut problem = Problem::new(Region::bounded([outline]).ok()?, field.material);
         for chord in 0..chords {
             let condition = field.condition(true, [chord == chords / 2; 2]);

@@ -3,6 +3,7 @@
 mod bench;
 mod record;
 mod reproduce;
+mod survey;
 mod table;
 mod verify;
 
@@ -19,6 +20,8 @@ enum Task {
     Reproduce(reproduce::Arguments),
     /// Measure the errors against reference values and exact solutions.
     Verify(verify::Arguments),
+    /// Check the promise and the fitted error bounds on many seeded problems.
+    Survey(survey::Arguments),
     /// Measure time and memory, beside NGSolve if it is installed.
     Bench(bench::Arguments),
 }
@@ -27,6 +30,7 @@ fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Reproduce(arguments) => reproduce::run(&arguments),
         Task::Verify(arguments) => verify::run(&arguments),
+        Task::Survey(arguments) => survey::run(&arguments),
         Task::Bench(arguments) => bench::run(&arguments),
     };
     if let Err(error) = outcome {

@@ -60,6 +60,8 @@ pub use api::options::{Formulation, Grading, LinearSolver, Options, Progress, St
 pub use api::problem::Problem;
 pub use api::results::{Corner, DensityNode, Location, PeakStress, Reaction, Sample};
 pub use driver::plan::{Plan, plan};
+#[doc(hidden)]
+pub use driver::point_bounds::PointBounds;
 pub use driver::solution::Solution;
 pub use driver::solve::{solve, solve_cases};
 pub use elasto_kernels::{Material, MaterialError, Plane};

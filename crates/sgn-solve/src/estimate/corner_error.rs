@@ -1,6 +1,7 @@
 //! The errors within a corner's zone, which the tails of the coarse panels do not show.
 //!
-//! The factors come from some thousand wedges with exact modes, of every angle and pair of conditions.
+//! The factors are fitted to wedges with exact modes. `cargo xtask survey` measures them, in the rows of
+//! its table of bounds that begin with "corner".
 
 use std::f64::consts::TAU;
 
@@ -8,13 +9,31 @@ use crate::condensation::condensed_corner::CondensedCorner;
 use crate::discretization::corner_zone::CornerZone;
 use crate::setup::checked_problem::CheckedProblem;
 
+/// The factor by which Legendre coefficients fall with each degree, on a panel as far from the vertex as
+/// it is long.
+const DECAY: f64 = 5.8;
+
+/// The angle in radians below which a wedge, in the body or outside it, magnifies the errors.
+const SHARP: f64 = 0.2;
+
+/// The errors of the displacement and of the stress, over the first Legendre term that is left out.
+/// Fitted with `cargo xtask survey`: "corner, displacement" and "corner, stress".
+const DISPLACEMENT: f64 = 0.2;
+const STRESS: f64 = 12.0;
+
+/// The most by which a small exponent magnifies the error of the degree, and rounding. Beyond that the
+/// measured error of the exponent takes over.
+const MOST_SLOWNESS: [f64; 2] = [4.0, 100.0];
+
 /// What rounding leaves in the displacement beside a support, whose traction comes from a derivative.
+/// Fitted with `cargo xtask survey`: "corner, rounding".
 const ROUNDING: f64 = 1e3 * f64::EPSILON;
 
 /// From this degree on, rounding moves a small exponent more than the degree does.
 const SETTLED_DEGREE: usize = 18;
 
 /// Relative errors beside one vertex.
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct CornerError {
     /// Of the displacement. A higher degree lowers it.
     pub displacement: f64,
@@ -35,11 +54,11 @@ impl CornerError {
         let (edge, degree) = (zone.edge(), zone.rule.count());
         // Each level errs as an outer panel does, and a sharp wedge on either side magnifies that.
         let angle = checked.region.angle(edge);
-        let sharpness = 0.2 / angle.min(TAU - angle);
-        let error = 5.8_f64.powi(-(degree as i32)) * (1.0 + sharpness * (1.5 + sharpness));
+        let sharpness = SHARP / angle.min(TAU - angle);
+        let error = DECAY.powi(-(degree as i32)) * (1.0 + sharpness * (1.5 + sharpness));
         let mut errors = Self {
-            displacement: 0.2 * error * motion,
-            stress: 12.0 * error,
+            displacement: DISPLACEMENT * error * motion,
+            stress: STRESS * error,
             lasting: 0.0,
         };
         let is_supported =
@@ -47,13 +66,13 @@ impl CornerError {
         let Some(fixed_point) = condensed.fixed_point.as_ref().filter(|_| is_supported) else {
             return errors;
         };
-        // The errors of the levels add up for as long as the mode takes to fade.
+        // The errors of the levels add up for as long as the mode takes to decay.
         let slowness = (0.5 / checked.wedge(edge).physical_power())
             .max(1.0)
             .powi(2);
-        errors.displacement *= 2.0 * slowness.min(4.0);
-        let slit = 1.0 + 4.0 * (0.2 / (TAU - angle)).min(1.0);
-        errors.lasting = ROUNDING * slit * slowness.min(100.0) * motion;
+        errors.displacement *= 2.0 * slowness.min(MOST_SLOWNESS[0]);
+        let slit = 1.0 + 4.0 * (SHARP / (TAU - angle)).min(1.0);
+        errors.lasting = ROUNDING * slit * slowness.min(MOST_SLOWNESS[1]) * motion;
         if let Some(exponent_error) = fixed_point.exponent_error {
             errors.stress += exponent_error.stress();
             if degree < SETTLED_DEGREE {

@@ -61,6 +61,8 @@ pub(crate) struct Estimate {
     pub condensation: f64,
     /// The largest relative error of the displacement within a zone. The other parts include it.
     pub in_zones: f64,
+    /// The errors within each zone.
+    pub corners: Vec<CornerError>,
     /// The relative residual of an iteration.
     pub residual: f64,
     /// The error of the field's own quadrature.
@@ -195,6 +197,7 @@ impl Estimate {
             .iter()
             .zip(&mesh.condensed_corners)
         {
+            let mut worst = CornerError::default();
             for [_, outer] in zone.panels {
                 let motion = self.strains[outer] * zone.size;
                 let error = CornerError::new(checked, zone, condensed, motion / self.largest);
@@ -210,7 +213,11 @@ impl Estimate {
                     .as_ref()
                     .map_or(0.0, |fixed_point| fixed_point.error)
                     * motion;
+                if error.displacement >= worst.displacement {
+                    worst = error;
+                }
             }
+            self.corners.push(worst);
         }
     }
 

@@ -21,10 +21,14 @@ pub(crate) struct NoiseFloor {
 pub(crate) struct ZoneNoise {
     /// The stress at the top of the zone that error could account for.
     pub noise: f64,
+    /// The part of that which is rounding.
+    pub noise_of_rounding: f64,
     /// What rounding adds on each level.
     pub rounding: f64,
     /// The stress at the top of a jump as large as the displacement's error.
     pub jump: f64,
+    /// The relative errors at the corner: of the displacement, of it at any degree, and of the stress.
+    pub corner: [f64; 3],
 }
 
 impl NoiseFloor {

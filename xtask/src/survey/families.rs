@@ -1,0 +1,219 @@
+//! The kinds of problem in the survey. To add one, write its function and list it in [`FAMILIES`].
+
+use std::f64::consts::TAU;
+
+use sgn_solve::{Material, Plane, Problem};
+use sgn_tests::exact::Field;
+use sgn_tests::filleted::{FilletedPart, Role};
+use sgn_tests::random::{Part, Seeded};
+use sgn_tests::wedges::{Face, Sector};
+
+pub struct Family {
+    pub name: &'static str,
+    /// How many of its problems each round has.
+    pub share: usize,
+    /// Its tolerances run from 1e-3 down to this power of ten.
+    pub digits: usize,
+    pub make: fn(&mut Seeded) -> Case,
+}
+
+pub const FAMILIES: [Family; 6] = [
+    Family {
+        name: "wedges",
+        share: 6,
+        digits: 12,
+        make: wedge,
+    },
+    Family {
+        name: "weak-modes",
+        share: 2,
+        digits: 12,
+        make: weak_mode,
+    },
+    Family {
+        name: "polygons",
+        share: 2,
+        digits: 12,
+        make: |random| part(random, false),
+    },
+    Family {
+        name: "curved",
+        share: 1,
+        digits: 12,
+        make: |random| part(random, true),
+    },
+    Family {
+        name: "fillets",
+        share: 3,
+        digits: 12,
+        make: filleted,
+    },
+    // The solve that gives the answer needs three more digits.
+    Family {
+        name: "free-fillets",
+        share: 2,
+        digits: 8,
+        make: free_filleted,
+    },
+];
+
+/// What the solution is compared with.
+pub enum Answer {
+    /// A field that is smooth in the whole body.
+    Smooth(Field),
+    /// A field that is a multiple of `r^z` about the origin, with this `z`.
+    Mode(Field, f64),
+    /// A smooth field plus a little of such a mode. Its integrals and its peak are not checked.
+    WeakMode(Field),
+    /// A solve at a thousandth of the tolerance, on another mesh.
+    CloserSolve,
+}
+
+pub struct Case {
+    pub problem: Problem,
+    pub answer: Answer,
+    /// Whether no support fixes the rigid motion.
+    pub floats: bool,
+    /// The edge at whose start the deepest points lie.
+    pub vertex: usize,
+    pub description: String,
+}
+
+/// From −0.2 to 0.5, with the incompressible limit itself one time in eight.
+fn poisson(random: &mut Seeded) -> f64 {
+    random.between(-0.2, 0.6).min(0.5)
+}
+
+fn material(random: &mut Seeded) -> Material {
+    let plane = [Plane::Stress, Plane::Strain][random.below(2)];
+    Material::from_young(random.between(0.5, 5.0), poisson(random), plane).expect("it is stable")
+}
+
+/// A sector that has a real exponent, with that exponent, its problem and its mode.
+fn sector(random: &mut Seeded) -> (Sector, f64, Problem, Field) {
+    loop {
+        // Exponents come near 0 and 1 beside the multiples of a right angle.
+        let degrees = if random.below(4) == 0 {
+            let offset = 10_f64.powf(random.between(-0.3, 1.0));
+            [
+                90.0 - offset,
+                90.0 + offset,
+                180.0 - offset,
+                180.0 + offset,
+                270.0 - offset,
+                270.0 + offset,
+                358.5 - offset,
+            ][random.below(7)]
+        } else {
+            random.between(10.0, 355.0)
+        };
+        let sector = Sector {
+            degrees,
+            faces: [0, 1].map(|_| Face::ALL[random.below(4)]),
+            poisson: poisson(random),
+            turn: random.between(0.0, TAU),
+        };
+        if let Some((exponent, (problem, mode))) = sector.exponent().zip(sector.problem()) {
+            return (sector, exponent, problem, mode);
+        }
+    }
+}
+
+fn wedge(random: &mut Seeded) -> Case {
+    let (sector, exponent, problem, mode) = sector(random);
+    Case {
+        problem,
+        answer: Answer::Mode(mode, exponent),
+        floats: false,
+        vertex: 0,
+        description: format!("{sector:?}, exponent {exponent}"),
+    }
+}
+
+fn weak_mode(random: &mut Seeded) -> Case {
+    let (sector, exponent, mut problem, mode) = sector(random);
+    let amplitude = 10_f64.powf(random.between(-8.0, -1.0));
+    let smooth = Field::with_poles(mode.material, [0.0; 2], 1.0, Vec::new());
+    let parts = [smooth.clone(), mode];
+    let field = Field::new(smooth.material, move |at| {
+        let [smooth, mode] = parts.each_ref().map(|part| part.potentials(at));
+        std::array::from_fn(|index| smooth[index] + amplitude * mode[index])
+    });
+    let last = problem.region().edges().len() - 1;
+    for edge in 0..=last {
+        // The mode has no data on the faces, which its formula shows only to rounding.
+        let condition = if edge % last == 0 {
+            smooth.condition(false, sector.faces[edge / last].held())
+        } else {
+            field.condition(true, [2 * edge == last; 2])
+        };
+        problem
+            .set_condition(edge, condition)
+            .expect("it has this edge");
+    }
+    Case {
+        problem,
+        answer: Answer::WeakMode(field),
+        floats: false,
+        vertex: 0,
+        description: format!("{sector:?}, exponent {exponent}, amplitude {amplitude:.1e}"),
+    }
+}
+
+fn part(random: &mut Seeded, is_curved: bool) -> Case {
+    // The seed's remainder by 3 is the number of holes, and each hole doubles the cost.
+    let seed = 3 * random.below(1 << 40) as u64 + [0, 0, 0, 1, 1, 2][random.below(6)];
+    let part = Part {
+        material: material(random),
+        ..Part::new(seed, is_curved)
+    };
+    let field = part.field(seed);
+    let problem = part.problem_of(&field);
+    Case {
+        vertex: random.below(problem.region().edges().len()),
+        problem,
+        answer: Answer::Smooth(field),
+        floats: false,
+        description: format!("{} holes", seed % 3),
+    }
+}
+
+/// An edge that starts at an end of an arc of the outline.
+fn joint(part: &FilletedPart, random: &mut Seeded) -> usize {
+    let region = &part.region;
+    let is_arc = |edge: usize| !region.edges()[edge].curve().is_straight();
+    let joints = region.loops()[0]
+        .clone()
+        .filter(|&edge| is_arc(edge) || is_arc(region.previous(edge)));
+    let joints: Vec<usize> = joints.collect();
+    joints
+        .get(random.below(joints.len()))
+        .copied()
+        .unwrap_or_default()
+}
+
+fn filleted(random: &mut Seeded) -> Case {
+    let (mut part, floats) = (FilletedPart::new(random), random.below(4) == 0);
+    if floats {
+        part.roles.fill(Role::Loaded);
+    }
+    let field = part.field(material(random), random);
+    Case {
+        problem: part.problem_of(&field),
+        answer: Answer::Smooth(field),
+        floats,
+        vertex: joint(&part, random),
+        description: format!("{:?}", part.roles),
+    }
+}
+
+fn free_filleted(random: &mut Seeded) -> Case {
+    let part = FilletedPart::new(random);
+    Case {
+        problem: part.under_pressure(material(random)),
+        answer: Answer::CloserSolve,
+        floats: false,
+        vertex: joint(&part, random),
+        description: format!("{:?}", part.roles),
+    }
+}
