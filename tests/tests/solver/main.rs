@@ -3,6 +3,7 @@
 mod classics;
 mod folders;
 mod formulations;
+mod later_solves;
 mod properties;
 mod references;
 mod results;

@@ -226,3 +226,18 @@ fn inline_points_take_memory_in_proportion() {
         mentions(&Run::of(shell, problem.as_bytes()).text(), &["unknowns"]);
     }
 }
+
+/// The data have no value in a narrow ring round the notch, which only a closer solve looks into.
+#[test]
+fn a_later_solve_that_fails_is_reported_with_status_3() {
+    let ring = "0 * sqrt((x^2 + y^2 - 1e-8) * (x^2 + y^2 - 1e-7))";
+    let problem = format!(
+        "[material]\nlambda = 1\nmu = 2\n\
+         [[boundary]]\npolygon = [[0, 0], [1, 0], [1, 1], [-1, 1], [-1, -1], [0, -1]]\n\
+         [[condition]]\ndisplacement = ['x + 1e-5 * (x^2 + y^2)^0.6 + {ring}', '0']\n\
+         [output]\npoints = [[-1e-12, 0]]"
+    );
+    let run = sgn("solve - --tolerance 1e-3", problem);
+    assert_eq!(run.status, 3, "{run:?}");
+    mentions(&run.stderr, &["another solve, which failed", "undefined"]);
+}

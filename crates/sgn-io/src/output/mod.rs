@@ -22,8 +22,6 @@ pub struct Results<'a> {
     /// At the single points, and then on the grid.
     pub(crate) samples: Vec<Sample>,
     pub(crate) traces: Vec<Trace<'a>>,
-    /// Why some of these points miss a tolerance that the solution meets.
-    shortfall: Option<Warning>,
 }
 
 /// The field along one unbroken path of a profile.
@@ -67,11 +65,9 @@ impl<'a> Results<'a> {
             }
         }
         let samples = sample_in_batches(solution, &request.scattered(region));
-        let stops = traces.iter().flat_map(|trace| &trace.stops);
         Ok(Self {
             file,
             solution,
-            shortfall: solution.shortfall_among(samples.iter().chain(stops.map(|stop| &stop.1))),
             samples,
             traces,
         })
@@ -79,13 +75,23 @@ impl<'a> Results<'a> {
 
     /// Whether the solution meets its tolerance, and the stress at every sampled point does too.
     pub fn meets_tolerance(&self) -> bool {
-        self.solution.meets_tolerance() && self.shortfall.is_none()
+        self.solution.meets_tolerance() && self.shortfall().is_none()
+    }
+
+    /// Why some results miss a tolerance that the solution meets. A picture may still start a solve
+    /// that fails, so this is not kept.
+    fn shortfall(&self) -> Option<Warning> {
+        // The peak is written later, and may need a solve of its own.
+        self.solution.peak_stress();
+        let stops = self.traces.iter().flat_map(|trace| &trace.stops);
+        self.solution
+            .shortfall_among(self.samples.iter().chain(stops.map(|stop| &stop.1)))
     }
 
     /// The solution's warnings, and one for the sampled points that miss the tolerance.
     pub fn warnings(&self) -> Vec<Warning> {
-        let all = self.solution.warnings().iter().chain(&self.shortfall);
-        all.cloned().collect()
+        let of_solve = self.solution.warnings().iter().cloned();
+        of_solve.chain(self.shortfall()).collect()
     }
 
     /// The field at the single points that were asked for, in their order.

@@ -102,6 +102,8 @@ impl Report {
         } else {
             &self.title
         });
+        // The peak may need a solve of its own, whose failure is a shortfall too.
+        solution.peak_stress();
         let shortfall = solution.shortfall_among(&self.samples);
         results.summarise(&mut page, solution.meets_tolerance() && shortfall.is_none());
         self.list_notes(&mut page, solution, shortfall);
