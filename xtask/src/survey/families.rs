@@ -20,13 +20,13 @@ pub struct Family {
 pub const FAMILIES: [Family; 6] = [
     Family {
         name: "wedges",
-        share: 6,
+        share: 18,
         digits: 12,
         make: wedge,
     },
     Family {
         name: "weak-modes",
-        share: 2,
+        share: 3,
         digits: 12,
         make: weak_mode,
     },
@@ -44,14 +44,14 @@ pub const FAMILIES: [Family; 6] = [
     },
     Family {
         name: "fillets",
-        share: 3,
+        share: 5,
         digits: 12,
         make: filleted,
     },
     // The solve that gives the answer needs three more digits.
     Family {
         name: "free-fillets",
-        share: 2,
+        share: 3,
         digits: 8,
         make: free_filleted,
     },

@@ -76,7 +76,8 @@ impl Outcome {
             sum.wrapping_mul(257).wrapping_add(byte.into())
         });
         let mut random = Seeded(seed ^ name);
-        let digits = 3 + random.below(family.digits - 2);
+        // The looser tolerances are cheaper, and come up somewhat more often.
+        let digits = 3 + (random.between(0.0, 1.0).powf(1.4) * (family.digits - 2) as f64) as usize;
         let mut outcome = Self {
             family: family.name.into(),
             seed,
@@ -228,6 +229,7 @@ impl Outcome {
             }
         };
         let peak = solution.peak_stress();
+        self.description += &format!("; peak {:?} against {highest:?}", peak.von_mises);
         let error = match (peak.von_mises, highest) {
             (Some(found), Some(highest)) => {
                 let misread = true_at(peak.at).map_or(0.0, |exact| (found - exact).abs());

@@ -18,8 +18,8 @@ use crate::postprocess::peak_stress::{Found, Search, higher};
 /// The most maxima that are looked at closely. Beyond these, they are copies of one another or lower.
 const MOST_POLISHED: usize = 4096;
 
-/// The deepest level with a maximum of its own, and the same at a singular corner that the loads leave
-/// alone, whose deeper levels show only the error.
+/// The deepest level with a maximum of its own, and the same at a singular corner whose weak mode
+/// was not removed, so that its deeper levels show only the error.
 const DEEPEST: [usize; 2] = [40, 10];
 
 /// The stress at a node, and its place on its edge.
@@ -196,9 +196,16 @@ impl Search<'_> {
     fn in_zone(&self, index: usize) -> Option<Found> {
         let (densities, checked) = (self.densities, self.densities.checked());
         let zone = &densities.discretization().zones[index];
+        let is_cleared = || {
+            densities
+                .reconstruction(index, MIDDLE)
+                .dropped
+                .is_some_and(|(_, left)| left >= 1.0)
+        };
+        let keeps_mode = checked.is_singular(zone.edge()) && !is_cleared();
         let deepest = densities
             .deepest_stress(index)
-            .min(DEEPEST[usize::from(checked.is_singular(zone.edge()))]);
+            .min(DEEPEST[usize::from(keeps_mode)]);
         // On each side: the highest node down to a level, its maximum, and whether it is first or last.
         let highest = |last: usize| {
             let on_side = |side: usize| {
