@@ -25,15 +25,12 @@
 //!
 //! # The tolerance
 //!
-//! Anywhere in the body or on its boundary, the displacement is within the tolerance of the truth,
-//! relative to the largest displacement, and so is the energy. Stress (relative to the larger of the
-//! local and the typical stress), reactions and notch factors are within 100 times the tolerance,
-//! down to 1e-11.
+//! The tolerance bounds the relative error of the displacement, and stresses are allowed 100 times as
+//! much. `docs/method.md` in the repository states this promise in full, with its limits near a vertex.
 //!
-//! Errors of the stress can grow towards a vertex. A point there that the solve cannot vouch for gets
-//! its stress from a closer solve, which is made once and kept. If that does not settle it, the point
-//! has a [`Sample::stress_shortfall`]. A singular mode no larger than rounding counts as absent, and at
-//! tolerances of 1e-12 and below such a point can be out by 2e-10 without saying so.
+//! [`Solution::meets_tolerance`] says whether it is kept. A point very near a vertex may get its stress
+//! from a closer solve, which is made once and kept. If that does not settle it, the point has a
+//! [`Sample::stress_shortfall`], which [`Solution::shortfall_among`] turns into a warning.
 //!
 //! # Threads and features
 //!
