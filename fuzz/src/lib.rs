@@ -2,15 +2,17 @@
 //!
 //! Their source files are compiled in here, since they are private to `sgn-io`, and since that
 //! spares instrumenting the solver.
-#![allow(dead_code)]
+#![allow(dead_code, unused_imports)]
 
 #[path = "../../crates/sgn-io/src"]
 mod io {
     pub mod diagnostic;
     pub mod drawing;
     pub mod expression;
+    pub mod geometry;
     pub mod limits;
     pub mod request;
+    pub mod sketch;
     pub mod syntax;
     pub mod text;
 
@@ -24,11 +26,11 @@ mod io {
 // The files find one another at the root of the crate.
 use io::*;
 
-use diagnostic::{Finding, InputError};
-use expression::Step;
-use expression::dual::Dual;
-use syntax::{Item, Node};
-use text::decode::decode;
+use crate::diagnostic::{Finding, InputError};
+use crate::expression::Step;
+use crate::expression::dual::Dual;
+use crate::syntax::{Item, Node};
+use crate::text::decode::decode;
 
 /// A refusal has a cause, a line that exists, and nothing that a terminal would obey.
 fn check_refusal(error: &InputError, text: &str) {

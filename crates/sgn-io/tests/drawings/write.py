@@ -7,6 +7,7 @@ writes `points.json`: points on their curves, as ezdxf itself evaluates them, wi
 import json
 import math
 from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
 from pathlib import Path
 
 from ezdxf._options import options
@@ -73,7 +74,7 @@ def hanger() -> Drawing:
     tip = (120.0, under[1] + (120 - under[0]) * math.tan(math.radians(8)))
     top = (inner[0] - (110 - inner[1]) * math.tan(math.radians(6)), 110.0)
     for run in [[under, tip, (120.0, 35.0), on(fillet, 8, 270)], [inner, top, (0.0, 110.0), (0.0, 20.0)]]:
-        for start, end in zip(run, run[1:]):
+        for start, end in pairwise(run):
             space.add_line(rounded(*start), rounded(*end))
     space.add_arc(heel, 20, 180, 278)
     space.add_arc(fillet, 8, 186, 270)
