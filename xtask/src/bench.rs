@@ -5,6 +5,7 @@ mod large;
 mod peer;
 mod plates;
 mod process;
+mod python;
 mod stages;
 
 use std::path::PathBuf;
@@ -28,6 +29,8 @@ enum Part {
     Perforated,
     /// Growth with size, and the gain from a second thread.
     Large,
+    /// The package `sgn-elastic` beside the same calls from Rust.
+    Python,
 }
 
 #[derive(clap::Args)]
@@ -54,6 +57,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     if wants(Part::Small) {
         peer::small(&mut record, &build()?)?;
+    }
+    if wants(Part::Python) {
+        python::run(&record)?;
     }
     if wants(Part::Stages) {
         stages::run(&record)?;

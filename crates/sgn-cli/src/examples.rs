@@ -19,7 +19,7 @@ pub fn run(arguments: &arguments::Example) -> Result<Status> {
     Ok(Status::Done)
 }
 
-fn find(name: &str) -> Result<&'static str> {
+pub fn find(name: &str) -> Result<&'static str> {
     let stem = name.strip_suffix(".toml").unwrap_or(name);
     let found = EXAMPLES
         .iter()

@@ -1,7 +1,6 @@
 //! Exit statuses, and which error gets which.
 
 use std::fmt;
-use std::process::ExitCode;
 
 use crate::files::tell;
 
@@ -11,12 +10,6 @@ pub enum Status {
     Failed = 1,
     BadInput = 2,
     ShortOfTolerance = 3,
-}
-
-impl From<Status> for ExitCode {
-    fn from(status: Status) -> Self {
-        Self::from(status as u8)
-    }
 }
 
 /// A fault in the arguments, or in a file that they name.

@@ -8,6 +8,7 @@
 //! | Edges that may bound no body, with their faults | [`OutlinePlot`] |
 //! | Curves and heat maps on labelled axes | [`Chart`] |
 //! | A file for ParaView | [`vtu`] |
+//! | The triangles and values of that file | [`field_mesh`] |
 //! | One HTML page with the problem and its results | [`Report`] |
 //!
 //! A [`Picture`] encodes itself as PNG or SVG. The font is built in, and nothing here reads or writes
@@ -43,6 +44,7 @@ mod vector;
 
 pub use canvas::Picture;
 pub use error::PlotError;
+pub use export::field_mesh::{FieldMesh, field_mesh};
 pub use export::report::Report;
 pub use export::vtu::vtu;
 pub use figure::chart::{Axis, Chart, HeatMap, Series};

@@ -53,7 +53,7 @@ fn ours(sgn: &Path, name: &str, tolerance: &str) -> Result<Outcome> {
     outcome(name, &run, seconds)
 }
 
-fn python() -> Command {
+pub fn python() -> Command {
     Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()))
 }
 

@@ -33,6 +33,20 @@ pub(crate) struct Trace<'a> {
     pub stops: Vec<(Station, Sample)>,
 }
 
+/// The field along one unbroken path of a profile. Its lists have one entry for each point.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SampledPath {
+    /// The edges' name or "line 1", with a number in brackets if the name has several paths.
+    pub name: String,
+    /// The length from the start of the path.
+    pub distances: Vec<f64>,
+    /// The field.
+    pub samples: Vec<Sample>,
+    /// The stress across the path, along it, and the shear between the two.
+    pub local_stresses: Vec<Option<[f64; 3]>>,
+}
+
 impl<'a> Results<'a> {
     /// Samples `solution`, which solves the problem of `file`, wherever the file's request asks.
     pub fn new(file: &'a ProblemFile, solution: &'a Solution) -> Result<Self, RequestError> {
@@ -97,6 +111,18 @@ impl<'a> Results<'a> {
     /// The field at the single points that were asked for, in their order.
     pub fn points(&self) -> &[Sample] {
         &self.samples[..self.file.request.points.len()]
+    }
+
+    /// The field along each line, and each unbroken run of edges, that was asked for.
+    pub fn profiles(&self) -> impl Iterator<Item = SampledPath> {
+        self.traces
+            .iter()
+            .map(|Trace { label, stops, .. }| SampledPath {
+                name: label.clone(),
+                distances: stops.iter().map(|stop| stop.0.distance).collect(),
+                samples: stops.iter().map(|stop| stop.1).collect(),
+                local_stresses: (stops.iter().map(|stop| local_stress(&stop.0, &stop.1))).collect(),
+            })
     }
 
     /// The field at the points of the grid that lie in the body, row by row from below.

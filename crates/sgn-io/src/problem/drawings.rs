@@ -10,7 +10,6 @@ use crate::drawing::{DrawingError, DrawingOptions, Source, mend};
 use crate::problem::boundary::{Boundary, region_of};
 use crate::problem::reader::{Reader, Table, one_or_many};
 use crate::syntax::{Item, Node};
-use crate::{limits, read_file};
 
 /// Faults of a region that are quoted when one line mends them all.
 const MOST_QUOTED: usize = 3;
@@ -62,21 +61,20 @@ impl Reader<'_> {
         let name = self.string(node, "dxf")?;
         // A problem file written on Windows must open elsewhere too.
         let path = folder.join(name.replace('\\', "/"));
-        let source =
-            match read_file(&path, limits::DRAWING_BYTES).map(|bytes| Source::parse(&bytes)) {
-                Ok(Ok(source)) => source,
-                Ok(Err(error)) => {
-                    let cause = format!("in the drawing {}: {error}", quoted(name));
-                    return self.refuse(Finding::at(&node.span, cause));
-                }
-                Err(error) => {
-                    let cause = format!("cannot read the drawing {}: {error}", path.display());
-                    return self.refuse(
-                        Finding::at(&node.span, cause)
-                            .mend("its path counts from the folder of the problem file"),
-                    );
-                }
-            };
+        let source = match self.drawing_bytes(&path).map(|bytes| Source::parse(&bytes)) {
+            Ok(Ok(source)) => source,
+            Ok(Err(error)) => {
+                let cause = format!("in the drawing {}: {error}", quoted(name));
+                return self.refuse(Finding::at(&node.span, cause));
+            }
+            Err(error) => {
+                let cause = format!("cannot read the drawing {}: {error}", path.display());
+                return self.refuse(
+                    Finding::at(&node.span, cause)
+                        .mend("its path counts from the folder of the problem file"),
+                );
+            }
+        };
         self.sketch.drawings.push(path);
         let (options, first) = (options?, boundary.loops.len());
         let read = source.read(&options);

@@ -113,6 +113,7 @@ pub fn read_problem(path: impl AsRef<Path>) -> Result<ProblemFile, InputError> {
 pub struct ReadOptions {
     folder: PathBuf,
     settings: Vec<(String, String)>,
+    drawings: Vec<(PathBuf, Vec<u8>)>,
 }
 
 impl ReadOptions {
@@ -128,6 +129,14 @@ impl ReadOptions {
         self
     }
 
+    /// Takes these bytes for the drawing at `path`, as [`ProblemFile::drawings`] gives it, so that a
+    /// problem can be read where its drawings are not.
+    #[must_use]
+    pub fn drawing(mut self, path: impl Into<PathBuf>, bytes: impl Into<Vec<u8>>) -> Self {
+        self.drawings.push((path.into(), bytes.into()));
+        self
+    }
+
     /// Overrides a parameter with a number or an expression. The last setting of a name counts.
     #[must_use]
     pub fn set(mut self, name: impl Into<String>, value: impl ToString) -> Self {
@@ -139,6 +148,7 @@ impl ReadOptions {
     pub fn read(&self, name: &str, bytes: &[u8]) -> Result<ProblemFile, InputError> {
         let (text, root) = parse(name, bytes)?;
         let mut reader = Reader::new(&text);
+        reader.given_drawings = &self.drawings;
         match reader.problem_file(name, &root, self) {
             Some(mut file) if reader.findings.is_empty() => {
                 if decode::is_guessed(bytes) {

@@ -3,6 +3,8 @@
 //! A method that returns `None` has recorded why, so its caller goes on to the next independent
 //! value and every fault is reported in one run.
 
+use std::path::{Path, PathBuf};
+
 use crate::diagnostic::{Finding, Span, listed, nearest, quoted, suggestion};
 use crate::expression::parser;
 use crate::expression::{Expression, Step};
@@ -10,6 +12,7 @@ use crate::limits;
 use crate::problem::parameters::Parameters;
 use crate::sketch::Sketch;
 use crate::syntax::{Entry, Item, Node};
+use crate::text::read::{read_file, read_limited};
 
 /// The keys that only the top of a file takes, and that TOML hands to whichever table they follow.
 pub(crate) const TOP_VALUES: [&str; 4] = ["format", "title", "tolerance", "region"];
@@ -37,6 +40,8 @@ const SYNONYMS: [(&str, &str); 17] = [
 
 pub(crate) struct Reader<'a> {
     text: &'a str,
+    /// The drawings that are not to be read from their paths.
+    pub given_drawings: &'a [(PathBuf, Vec<u8>)],
     pub parameters: Parameters,
     pub findings: Vec<Finding>,
     /// The outline as far as it has been read.
@@ -101,6 +106,7 @@ impl<'a> Reader<'a> {
     pub fn new(text: &'a str) -> Self {
         Self {
             text,
+            given_drawings: &[],
             parameters: Parameters::default(),
             findings: Vec::new(),
             sketch: Sketch::default(),
@@ -109,6 +115,13 @@ impl<'a> Reader<'a> {
 
     pub fn text(&self) -> &'a str {
         self.text
+    }
+
+    pub fn drawing_bytes(&self, path: &Path) -> std::io::Result<Vec<u8>> {
+        match self.given_drawings.iter().find(|(given, _)| given == path) {
+            Some((_, bytes)) => read_limited(&bytes[..], limits::DRAWING_BYTES),
+            None => read_file(path, limits::DRAWING_BYTES),
+        }
     }
 
     /// Whether enough is wrong that working out more mends would only waste time.

@@ -3,6 +3,7 @@
 //! In: a solution. Out: a VTU file, or an HTML report.
 //! May use: every other folder.
 
+pub(crate) mod field_mesh;
 pub(crate) mod html;
 pub(crate) mod report;
 pub(crate) mod vtu;

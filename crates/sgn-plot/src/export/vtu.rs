@@ -3,10 +3,9 @@
 use sgn_solve::Solution;
 
 use crate::error::PlotError;
+use crate::export::field_mesh::graded_survey;
 use crate::markup::{base64, put};
 use crate::sampling::field::Field;
-use crate::sampling::sampled_solution::Survey;
-use crate::sampling::triangulation::{self, Fineness};
 
 /// VTK's number for a linear triangle.
 const TRIANGLE: u8 = 5;
@@ -22,17 +21,7 @@ const TRIANGLE: u8 = 5;
 ///
 /// If the region cannot be triangulated.
 pub fn vtu(solution: &Solution) -> Result<String, PlotError> {
-    let [width, height] = triangulation::window(solution.region()).size();
-    let coarsest = width.max(height) / 64.0;
-    let fineness = Fineness {
-        coarsest,
-        finest: coarsest / 256.0,
-        singular: coarsest / 256.0,
-        growth: 0.2,
-        turn: 0.05,
-        across: 8.0,
-    };
-    let survey = Survey::new(solution, fineness)?;
+    let survey = graded_survey(solution)?;
     let (points, triangles) = (&survey.mesh.points, &survey.mesh.triangles);
     let material = solution.problem().material();
 
@@ -81,7 +70,7 @@ pub fn vtu(solution: &Solution) -> Result<String, PlotError> {
             survey.values(field).into_iter().map(|value| [value]),
         );
     }
-    let shortfalls = survey.shortfalls.iter().map(|&error| [error]);
+    let shortfalls = (survey.samples.iter()).map(|sample| [sample.stress_shortfall.unwrap_or(0.0)]);
     put_floats(&mut out, "stress_shortfall", shortfalls);
     out.push_str("</PointData>\n<Points>\n");
     put_floats(&mut out, "points", points.iter().copied().map(in_space));

@@ -13,8 +13,8 @@ pub(crate) struct Survey<'a> {
     pub mesh: Triangulation,
     /// The state at each point of the mesh.
     pub states: Vec<State>,
-    /// The relative error of the stress at each point that misses the tolerance, and 0 at the others.
-    pub shortfalls: Vec<f64>,
+    /// The solution at each point of the mesh.
+    pub samples: Vec<Sample>,
     /// The points at singular corners whose stress has no value.
     pub singular: Vec<usize>,
 }
@@ -36,9 +36,6 @@ impl<'a> Survey<'a> {
         let mut samples = solution.sample_edges(&mesh.places);
         samples.extend(solution.sample_many(&mesh.points[samples.len()..]));
         let states: Vec<State> = samples.iter().map(state).collect();
-        let shortfalls = (samples.iter())
-            .map(|sample| sample.stress_shortfall.unwrap_or(0.0))
-            .collect();
         let peak = solution.peak_stress().corner;
         let singular = (solution.corners().iter().enumerate())
             .filter(|(index, corner)| corner.singular || peak == Some(*index))
@@ -49,7 +46,7 @@ impl<'a> Survey<'a> {
             solution,
             mesh,
             states,
-            shortfalls,
+            samples,
             singular,
         })
     }

@@ -1,0 +1,36 @@
+"""Elastic stresses in flat parts with corners, with no mesh to make.
+
+>>> import sgn_elastic as sgn
+>>> solution = sgn.solve(sgn.Problem.example("l-bracket"), tolerance=1e-8)
+>>> round(solution.reactions["wall"].force[1], 3)
+400.0
+"""
+
+from . import _native
+from ._errors import InputError, SolverError, ToleranceWarning
+from ._exponents import Exponent, corner_exponents
+from ._picture import Picture
+from ._problem import Problem
+from ._records import Corner, Peak, Reaction
+from ._samples import Profile, Samples, Triangulation
+from ._solution import Solution, solve
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "Corner",
+    "Exponent",
+    "InputError",
+    "Peak",
+    "Picture",
+    "Problem",
+    "Profile",
+    "Reaction",
+    "Samples",
+    "Solution",
+    "SolverError",
+    "ToleranceWarning",
+    "Triangulation",
+    "corner_exponents",
+    "solve",
+]

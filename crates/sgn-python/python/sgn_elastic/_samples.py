@@ -1,0 +1,105 @@
+"""Fields at many points, as arrays. A value that does not exist is NaN."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._errors import InputError
+
+Floats: TypeAlias = NDArray[np.float64]
+
+LOCATIONS = np.array(["inside", "boundary", "outside"])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Samples:
+    """Every field at n points."""
+
+    at: Floats
+    """(n, 2)"""
+    location: NDArray[np.str_]
+    """(n,): "inside", "boundary" or "outside"."""
+    displacement: Floats
+    """(n, 2)"""
+    stress: Floats
+    """(n, 3): sxx, syy and sxy."""
+    von_mises: Floats
+    """(n,)"""
+    principal: Floats
+    """(n, 2): the greater and the lesser principal stress in the plane."""
+    principal_angle: Floats
+    """(n,): the direction of the greater, in degrees from x."""
+    stress_shortfall: Floats
+    """(n,): the relative error of a stress that misses the tolerance, and 0 elsewhere."""
+
+    @property
+    def x(self) -> Floats:
+        """The first column of `at`."""
+        return self.at[..., 0]
+
+    @property
+    def y(self) -> Floats:
+        """The second column of `at`."""
+        return self.at[..., 1]
+
+    def __repr__(self) -> str:
+        names = ", ".join(field.name for field in fields(self))
+        return f"<{type(self).__name__} of {self.location.size} points: {names}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Profile(Samples):
+    """Every field at equal steps along a line, or along edges with the body on their left."""
+
+    name: str
+    distance: Floats
+    """(n,): the length from its start."""
+    local_stress: Floats
+    """(n, 3): the stress across the path, along it, and the shear."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Triangulation(Samples):
+    """Every field at the points of triangles that shrink towards corners and tight curves."""
+
+    triangles: NDArray[np.int64]
+    """(m, 3): indices of points, counter-clockwise."""
+
+    @property
+    def mask(self) -> NDArray[np.bool_]:
+        """(m,): the triangles at a vertex whose stress is NaN, for matplotlib to leave out."""
+        return np.asarray(np.isnan(self.von_mises)[self.triangles].any(axis=1))
+
+    @property
+    def points(self) -> Floats:
+        """(n, 3): `at` with z = 0, for PyVista."""
+        return np.pad(self.at, ((0, 0), (0, 1)))
+
+    @property
+    def faces(self) -> NDArray[np.int64]:
+        """(4 m,): each triangle after a 3, for PyVista."""
+        return np.insert(self.triangles, 0, 3, axis=1).ravel()
+
+
+def to_points(points: ArrayLike) -> Floats:
+    """An array whose last axis is x and y."""
+    try:
+        array = np.asarray(points)
+        if array.dtype.kind not in "iufO":
+            raise TypeError(f"these are of type {array.dtype}")
+        array = np.require(array, np.float64, ["C", "A"])
+    except (TypeError, ValueError) as error:
+        raise InputError(f"points must be pairs of real numbers: {error}") from None
+    if array.shape == (0,):
+        return array.reshape(0, 2)
+    if array.shape[-1:] != (2,):
+        raise InputError(f"points must have the shape (n, 2), not {array.shape}")
+    return array
+
+
+def to_fields(arrays: Mapping[str, NDArray[Any]]) -> dict[str, Any]:
+    """The fields of `Samples`, from the native arrays."""
+    return {**arrays, "location": np.asarray(LOCATIONS[arrays["location"].astype(np.intp)])}
