@@ -216,45 +216,45 @@ fn a_faceted_hole_gets_the_peak_of_a_round_one() {
 #[test]
 fn each_refusal_gives_lines_that_keep_the_plate_and_its_hole() {
     let plate = plate_with_hole();
-    let open_plate = plate.replacen("11\n100\n", "11\n99.9\n", 1);
-    let cases: [(&[&str], &[&str]); 9] = [
-        (&[&plate, &line("0", [50.0, -5.0], [50.0, 45.0])], &["part"]),
-        (&[&plate, &line("0", [0.0, 0.0], [-9.0, -9.0])], &["part"]),
+    let [short, long] =
+        ["99.9", "120"].map(|end| plate.replacen("11\n100\n", &format!("11\n{end}\n"), 1));
+    let frame =
+        rectangle("0", [-50.0; 2], [200.0; 2]) + &rectangle("0", [110.0, -45.0], [190.0, -20.0]);
+    let cases: [(&str, String, &[&str]); 11] = [
+        (&plate, line("0", [50.0, -5.0], [50.0, 45.0]), &["part"]),
+        (&plate, line("0", [0.0, 0.0], [-9.0, -9.0]), &["part"]),
         (
-            &[&plate, &line("fold", [50.0, -5.0], [50.0, 45.0])],
+            &plate,
+            line("fold", [50.0, -5.0], [50.0, 45.0]),
             &["layers"],
         ),
-        (&[&plate, &entity("REGION", "logo", "70 1")], &["layers"]),
-        (&[&plate, &circle("0", [20.0; 2], 2.0)], &["part"]),
-        (&[&plate, &circle("0", [35.0, 20.0], 15.0)], &["skip"]),
+        (&plate, entity("REGION", "logo", "70 1"), &["layers"]),
+        (&plate, circle("0", [20.0; 2], 2.0), &["part"]),
+        (&plate, circle("0", [20.0, 30.0], 12.0), &["skip"]),
         (
-            &[&plate, &rectangle("0", [100.0, 0.0], [130.0, 40.0])],
+            &plate,
+            rectangle("0", [100.0, 0.0], [130.0, 40.0]),
             &["part"],
         ),
-        (&[&open_plate], &["join"]),
+        (&plate, frame, &["part"]),
+        (&short, String::new(), &["join"]),
+        (&long, String::new(), &["join"]),
         (
-            &[&open_plate, &rectangle("0", [110.0, 0.0], [130.0, 40.0])],
+            &short,
+            rectangle("0", [110.0, 0.0], [130.0, 40.0]),
             &["join", "part"],
         ),
     ];
-    for (index, (entities, keys)) in cases.into_iter().enumerate() {
-        // A second hole that the circle crosses tells it from a hole.
-        let (extra, area) = match index {
-            5 => (circle("0", [50.0, 20.0], 5.0), PLATE_WITH_HOLE - 25.0 * PI),
-            _ => (String::new(), PLATE_WITH_HOLE),
-        };
-        Case::drawn(&[&entities.concat(), &extra])
+    for (part, extra, keys) in cases {
+        Case::drawn(&[part, &extra])
             .mended(keys)
-            .assert_area(area);
+            .assert_area(PLATE_WITH_HOLE);
     }
-    let framed = [
-        &plate,
-        &circle("0", [80.0, 20.0], 5.0),
-        &rectangle("0", [-50.0; 2], [200.0; 2]),
-    ];
-    Case::drawn(&framed.map(String::as_str))
-        .mended(&["part"])
-        .assert_area(PLATE_WITH_HOLE - 25.0 * PI);
+    let touching =
+        rectangle("0", [50.0, 10.0], [60.0, 20.0]) + &rectangle("0", [60.0, 20.0], [70.0, 25.0]);
+    Case::drawn(&[&plate, &touching])
+        .mended(&["skip", "part"])
+        .assert_area(PLATE_WITH_HOLE - 100.0);
 }
 
 #[test]

@@ -16,7 +16,7 @@ const OVERHANG: [f64; 2] = [1.0, 0.05];
 const AIM: f64 = 0.02;
 
 /// Stray lines that are looked at around one centre.
-const MOST_NEAR: usize = 200;
+const MOST_NEAR: usize = 32;
 
 /// The `strays` that form a cross on the centre of an arc or a loop of `closed`.
 pub(crate) fn find(strokes: &Strokes, closed: &Graph, strays: &[usize]) -> Vec<usize> {

@@ -5,7 +5,7 @@ use sgn_mesh::{Edge, Loop};
 use crate::drawing::faces::{Candidate, Faces};
 use crate::drawing::faults::{Strays, refuse_forks};
 use crate::drawing::graph::Graph;
-use crate::drawing::strokes::Strokes;
+use crate::drawing::strokes::{Strokes, point_on, show_bounds};
 use crate::drawing::{DrawingError, DrawingOptions, centre_marks, gaps, overlaps};
 use crate::geometry::vector::Point;
 use crate::text::writers::counted;
@@ -120,14 +120,21 @@ impl Network {
             .collect();
         let mut kept = self.closed.clone();
         kept.remove(&others);
-        if let Some(error) = refuse_forks(strokes, &kept, &[]) {
+        if let Some(mut error) = refuse_forks(strokes, &kept, &[]) {
+            // Of loops that touch, offer to skip the one that was drawn last.
+            let forks = kept.nodes().filter(|ends| ends.len() > 2);
+            error.clues.skip = forks
+                .filter_map(|ends| ends.iter().max())
+                .map(|end| point_on(&strokes.list[end / 2].curve))
+                .collect();
             return Err(error);
         }
 
         if !others.is_empty() {
             let count = counted(others.len(), "curve");
             notes.push(format!(
-                "skipped as not of the part at {place}: {count} of other parts, frames or islands"
+                "kept the part {}, and skipped {count} of other parts, frames or islands",
+                show_bounds(face.bounds())
             ));
         }
         notes.extend(

@@ -1,12 +1,14 @@
 //! The areas into which the closed paths of a drawing divide the plane. A part is one of them.
 
+use std::f64::consts::FRAC_PI_4;
+
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use crate::drawing::graph::Graph;
-use crate::drawing::strokes::Strokes;
+use crate::drawing::strokes::{Strokes, point_on};
 use crate::geometry::polygon::{Polygon, round_point_in};
-use crate::geometry::vector::{Bounds, Point, diagonal, middle, rounded_within};
+use crate::geometry::vector::{Bounds, Point, diagonal, middle};
 
 /// How closely polygons follow the curves, as a share of the drawing's size.
 const FLATNESS: f64 = 1e-5;
@@ -38,6 +40,10 @@ impl Face<'_> {
             .map(|end| end / 2)
     }
 
+    pub fn bounds(&self) -> Bounds {
+        self.0[0].polygon.bounds
+    }
+
     pub fn covers(&self, point: Point) -> bool {
         self.0[0].polygon.contains(point)
             && !self.0[1..].iter().any(|hole| hole.polygon.contains(point))
@@ -56,6 +62,9 @@ pub(crate) struct Candidate {
     pub holes: usize,
     /// A point on a curve that it shares with another area, if it does.
     pub divider: Option<Point>,
+    /// The areas around it, itself included.
+    depth: usize,
+    cutouts: usize,
     area: f64,
 }
 
@@ -167,7 +176,20 @@ impl Faces {
         )
     }
 
-    /// The areas that look like parts, the likeliest first: a frame has fewer holes than its part.
+    /// Whether a hole is round, or else empty and no upright rectangle: unlike those of a frame, which
+    /// are its parts and its title block.
+    fn is_cutout(&self, hole: &Path) -> bool {
+        let [low, high] = hole.polygon.bounds;
+        let is_inside = |other: usize| {
+            let other = &self.rims[other];
+            other.component != hole.component && hole.polygon.contains(other.polygon.points[0])
+        };
+        let filled = -hole.polygon.area / ((high[0] - low[0]) * (high[1] - low[1]));
+        (filled - FRAC_PI_4).abs() < 0.01
+            || (filled < 0.999 && !self.rims_near(hole).any(is_inside))
+    }
+
+    /// The areas that look like parts, the likeliest first.
     pub fn candidates(&self, strokes: &Strokes) -> Vec<Candidate> {
         let largest = &self.outlines[..self.outlines.len().min(MOST_CANDIDATES)];
         let mut is_on_rim = vec![false; strokes.list.len()];
@@ -189,8 +211,12 @@ impl Faces {
                 point,
                 bounds: outline.polygon.bounds,
                 holes: polygons.len() - 1,
-                divider: divider
-                    .map(|line| rounded_within(line.curve.point(0.37), 1e-3 * line.extent())),
+                divider: divider.map(|line| point_on(&line.curve)),
+                depth,
+                cutouts: face.0[1..]
+                    .iter()
+                    .filter(|hole| self.is_cutout(hole))
+                    .count(),
                 area: face.area(),
             })
         };
@@ -200,7 +226,10 @@ impl Faces {
             .map(|one| diagonal(one.bounds))
             .fold(0.0, f64::max);
         candidates.retain(|one| diagonal(one.bounds) >= SMALLEST_CANDIDATE * longest);
-        candidates.sort_by(|a, b| b.holes.cmp(&a.holes).then(b.area.total_cmp(&a.area)));
+        candidates.sort_by(|a, b| b.cutouts.cmp(&a.cutouts).then(b.area.total_cmp(&a.area)));
+        // Material and holes alternate, starting from the likeliest part.
+        let parity = candidates.first().map(|best| best.depth % 2);
+        candidates.retain(|one| one.cutouts > 0 || Some(one.depth % 2) == parity);
         candidates
     }
 }

@@ -121,6 +121,14 @@ impl<'a> Strays<'a> {
             lines.insert(0, format!("part of no closed outline: {curves}"));
         }
         let mut error = refusal(strokes, lines, self.indices, &self.loose);
+        // The outline itself is no stray, so a wider gap in it is worth closing.
+        if self
+            .largest_chain
+            .is_some_and(|chain| diagonal(chain) > 0.5 * strokes.size)
+        {
+            let mut widths = self.gaps.iter().map(|gap| gap.0);
+            error.clues.gap = widths.rfind(|&width| width <= WIDEST_GAP * strokes.size);
+        }
         error.clues.open_chain = self.largest_chain;
         error
     }

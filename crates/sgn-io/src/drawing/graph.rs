@@ -215,6 +215,17 @@ impl Graph {
             .collect()
     }
 
+    /// For each curve that is in a loop with no fork, a number for that loop.
+    pub fn plain_loops(&self) -> Vec<Option<usize>> {
+        let (mut sets, mut is_plain) = (self.components(), self.is_present.clone());
+        for ends in self.nodes().filter(|ends| ends.len() != 2) {
+            is_plain[sets.find(ends[0] / 2)] = false;
+        }
+        (0..is_plain.len())
+            .map(|index| Some(sets.find(index)).filter(|&set| is_plain[set]))
+            .collect()
+    }
+
     /// The curves, in sets that hang together.
     pub fn components(&self) -> Sets {
         let mut sets = Sets::new(self.is_present.len());

@@ -6,9 +6,10 @@ use sgn_mesh::{FaultKind, Loop, RegionError};
 
 use crate::drawing::error::Clues;
 use crate::drawing::faces::Candidate;
+use crate::drawing::strokes::{point_on, show_bounds};
 use crate::drawing::{DrawingOptions, Source};
-use crate::geometry::vector::{Bounds, Point, depth_in, diagonal, enclose, rounded_within};
-use crate::text::number::{show, show_pair, show_point};
+use crate::geometry::vector::{Bounds, Point, depth_in, diagonal, enclose};
+use crate::text::number::{show, show_pair};
 use crate::text::writers::counted;
 
 /// Readings of the drawing that one refusal may cost.
@@ -182,12 +183,8 @@ fn clues_of(loops: &[Loop], error: &RegionError) -> Clues {
             );
         }
     }
-    // An odd parameter is clear of the axes, where other curves tend to cross.
-    let point_on = |ring: usize| {
-        let curve = loops[ring].edges()[0].curve();
-        rounded_within(curve.point(0.37), 1e-3 * curve.length())
-    };
-    clues.skip = skipped.into_iter().map(point_on).collect();
+    let first_curve = |ring: usize| loops[ring].edges()[0].curve();
+    clues.skip = skipped.into_iter().map(first_curve).map(point_on).collect();
     clues
 }
 
@@ -228,13 +225,10 @@ fn describe(given: &DrawingOptions, trial: &Trial) -> Mend {
         ));
     }
     if let [part, others @ ..] = &trial.parts[..] {
-        let slack = 1e-4 * diagonal(part.bounds);
-        let [low, high] = part
-            .bounds
-            .map(|corner| show_point(rounded_within(corner, slack)));
         let mut line = format!(
-            "`part = {}` to keep only the part from {low} to {high}, with {}",
+            "`part = {}` to keep only the part {}, with {}",
             show_pair(part.point),
+            show_bounds(part.bounds),
             counted(part.holes, "hole")
         );
         if !others.is_empty() {

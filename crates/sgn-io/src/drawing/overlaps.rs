@@ -6,15 +6,19 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 use sgn_mesh::{Curve, Turn};
 
+use crate::drawing::graph::Graph;
 use crate::drawing::strokes::{Stroke, Strokes, and_more};
 use crate::geometry::carrier::Carrier;
-use crate::geometry::vector::{Point, distance, dot, turn};
+use crate::geometry::vector::{Point, distance, distance_to_segment, dot, turn};
 
 /// Pairs of an end and a curve that are compared. A scribble has quadratically many.
-const MOST_COMPARISONS: usize = 5_000_000;
+const MOST_COMPARISONS: usize = 2_000_000;
 
 /// A curve that leaves another at a wider angle than this, in radians, does not run along it.
 const ALONG: f64 = 0.01;
+
+/// Within one loop, curves are copies only if they are this near, as a share of the size.
+const NARROWEST_SLIT: f64 = 1e-10;
 
 /// Pairs of layers that get a note.
 const MOST_NOTES: usize = 100;
@@ -26,7 +30,8 @@ pub(crate) fn merge(strokes: &mut Strokes, join: f64, notes: &mut Vec<String>) {
     for stroke in &strokes.list {
         *counts.entry(stroke.layer).or_default() += 1;
     }
-    let cuts = cuts(strokes, join);
+    let loops = Graph::new(strokes, 0.0).plain_loops();
+    let cuts = cuts(strokes, &loops, join);
     let (mut pieces, mut origins, mut shares) = (Vec::new(), Vec::new(), Vec::new());
     for (origin, (stroke, cuts)) in strokes.list.iter().zip(cuts).enumerate() {
         let parts = cut(&stroke.curve, &cuts, strokes.rounded_gap());
@@ -38,7 +43,10 @@ pub(crate) fn merge(strokes: &mut Strokes, join: f64, notes: &mut Vec<String>) {
     }
     strokes.list = pieces;
 
-    let groups = twins(strokes);
+    let groups = twins(
+        strokes,
+        &Vec::from_iter(origins.iter().map(|&origin| loops[origin])),
+    );
     let mut covered = vec![0; shares.len()];
     groups
         .iter()
@@ -97,9 +105,14 @@ pub(crate) fn merge(strokes: &mut Strokes, join: f64, notes: &mut Vec<String>) {
     strokes.list.retain(|_| is_dropped.next() == Some(false));
 }
 
-/// How far apart two copies of a curve may be. A short curve is told from its neighbours.
-fn tolerance(strokes: &Strokes, extent: f64) -> f64 {
-    strokes.rounded_gap().min(5e-3 * extent + strokes.rounding)
+/// How far apart two copies of a curve may be, given the plain loop of each. A short curve is told from
+/// its neighbours, and the faces of a narrow slit from each other.
+fn tolerance(strokes: &Strokes, extent: f64, loops: [Option<usize>; 2]) -> f64 {
+    if loops[0].is_some() && loops[0] == loops[1] {
+        NARROWEST_SLIT * strokes.size + strokes.rounding
+    } else {
+        strokes.rounded_gap().min(5e-3 * extent + strokes.rounding)
+    }
 }
 
 fn is_closed(curve: &Curve) -> bool {
@@ -115,7 +128,7 @@ fn center_of_whole(curve: &Curve) -> Option<Point> {
 }
 
 /// For each curve, the parameters at which another starts to run along it.
-fn cuts(strokes: &Strokes, join: f64) -> Vec<Vec<f64>> {
+fn cuts(strokes: &Strokes, loops: &[Option<usize>], join: f64) -> Vec<Vec<f64>> {
     let gap = strokes.rounded_gap();
     let boxes = strokes.list.iter().enumerate().map(|(index, stroke)| {
         let [low, high] = stroke.curve.bounds();
@@ -136,11 +149,23 @@ fn cuts(strokes: &Strokes, join: f64) -> Vec<Vec<f64>> {
         .take(MOST_COMPARISONS)
         .filter(|&(end, under)| end / 2 != under)
     {
+        let curve = &strokes.list[under].curve;
+        if curve.is_straight()
+            && distance_to_segment(strokes.end(end), [curve.start(), curve.end()]) > gap
+        {
+            continue;
+        }
+        let tolerance = tolerance(
+            strokes,
+            strokes.list[end / 2].extent(),
+            [loops[end / 2], loops[under]],
+        );
         cuts[under].extend(start_of_overlap(
             strokes,
             end,
             &strokes.list[under],
             join.max(2.0 * gap),
+            tolerance,
         ));
     }
     cuts
@@ -148,7 +173,13 @@ fn cuts(strokes: &Strokes, join: f64) -> Vec<Vec<f64>> {
 
 /// The parameter on `under` at which `end` lies, if its curve runs along `under` from there for more
 /// than `shortest`.
-fn start_of_overlap(strokes: &Strokes, end: usize, under: &Stroke, shortest: f64) -> Option<f64> {
+fn start_of_overlap(
+    strokes: &Strokes,
+    end: usize,
+    under: &Stroke,
+    shortest: f64,
+    tolerance: f64,
+) -> Option<f64> {
     let (over, at) = (&strokes.list[end / 2], strokes.end(end));
     let is_whole = center_of_whole(&under.curve).is_some();
     let is_near = |point: Point| distance(point, at) <= shortest;
@@ -173,7 +204,7 @@ fn start_of_overlap(strokes: &Strokes, end: usize, under: &Stroke, shortest: f64
         } else {
             1.0 - share
         });
-        under.curve.closest(point).1 <= tolerance(strokes, over.extent())
+        under.curve.closest(point).1 <= tolerance
     };
     (over.extent() > shortest && is_on(share) && is_on(0.5 * share)).then_some(t)
 }
@@ -212,7 +243,7 @@ fn cut(curve: &Curve, cuts: &[f64], gap: f64) -> Vec<Curve> {
 }
 
 /// The groups of curves that coincide, each in the order of the file.
-fn twins(strokes: &Strokes) -> Vec<Vec<usize>> {
+fn twins(strokes: &Strokes, loops: &[Option<usize>]) -> Vec<Vec<usize>> {
     // The box around a curve is the same in either direction and at any speed.
     let key = |stroke: &Stroke| {
         let [low, high] = stroke.curve.bounds();
@@ -230,8 +261,10 @@ fn twins(strokes: &Strokes) -> Vec<Vec<usize>> {
         if is_taken[index] {
             continue;
         }
-        let tolerance = tolerance(strokes, stroke.extent());
-        let coincides = |other: &Stroke| {
+        let reach = 2.0 * tolerance(strokes, stroke.extent(), [None; 2]);
+        let coincides = |other: usize| {
+            let tolerance = tolerance(strokes, stroke.extent(), [loops[index], loops[other]]);
+            let other = &strokes.list[other];
             let lies_on = |a: &Stroke, b: &Stroke| {
                 a.landmarks()
                     .iter()
@@ -240,9 +273,9 @@ fn twins(strokes: &Strokes) -> Vec<Vec<usize>> {
             lies_on(stroke, other) && lies_on(other, stroke)
         };
         let mut group: Vec<usize> = tree
-            .locate_within_distance(keys[index], (2.0 * tolerance).powi(2))
+            .locate_within_distance(keys[index], reach * reach)
             .map(|item| item.data)
-            .filter(|&other| other > index && !is_taken[other] && coincides(&strokes.list[other]))
+            .filter(|&other| other > index && !is_taken[other] && coincides(other))
             .collect();
         if !group.is_empty() {
             group.push(index);

@@ -4,7 +4,7 @@ use sgn_mesh::{Curve, Edge};
 
 use crate::drawing::DrawingError;
 use crate::drawing::records::Record;
-use crate::geometry::vector::{Point, diagonal, distance, enclose};
+use crate::geometry::vector::{Bounds, Point, diagonal, distance, enclose, rounded_within};
 use crate::text::number::show_point;
 
 /// The widest gap that rounding explains, as a share of the drawing's size. In numbers rounded to a
@@ -128,4 +128,17 @@ pub(crate) fn and_more(count: usize) -> String {
     } else {
         String::new()
     }
+}
+
+/// A point on a curve with few digits, for `skip`. An odd parameter is clear of the axes, where
+/// other curves tend to cross.
+pub(crate) fn point_on(curve: &Curve) -> Point {
+    rounded_within(curve.point(0.37), 1e-3 * curve.length())
+}
+
+/// The extent of a part, to the digits that tell it from others.
+pub(crate) fn show_bounds(bounds: Bounds) -> String {
+    let [low, high] =
+        bounds.map(|corner| show_point(rounded_within(corner, 1e-4 * diagonal(bounds))));
+    format!("from {low} to {high}")
 }

@@ -20,7 +20,7 @@ const CONVINCING_FACETS: usize = 6;
 const EVENNESS: f64 = 1.6;
 
 /// Lines are one side only if they also bend by less than this share of their length.
-const STRAIGHTNESS: f64 = 0.005;
+const STRAIGHTNESS: f64 = 0.015;
 
 /// Consecutive edges of a loop that are one curve.
 #[derive(Clone, Debug)]

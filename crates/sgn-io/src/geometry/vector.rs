@@ -27,7 +27,8 @@ pub(crate) fn cross([ax, ay]: Point, [bx, by]: Point) -> f64 {
 }
 
 pub(crate) fn distance(a: Point, b: Point) -> f64 {
-    (a[0] - b[0]).hypot(a[1] - b[1])
+    let between = minus(a, b);
+    dot(between, between).sqrt()
 }
 
 pub(crate) fn unit([x, y]: Point) -> Point {

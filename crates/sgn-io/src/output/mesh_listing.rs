@@ -101,6 +101,15 @@ impl<'a> MeshListing<'a> {
     /// Writes what `sgn mesh` prints.
     pub fn write_summary(&self, out: &mut dyn Write) -> io::Result<()> {
         let (region, plan) = (self.file.problem.region(), self.plan);
+        // A drawing's zero is often some 1e-13 of its size.
+        let denoised = |value: f64| {
+            if value.abs() < 1e-12 * region.size() {
+                0.0
+            } else {
+                value
+            }
+        };
+        let show_point = |point: [f64; 2]| show_point(point.map(denoised));
         let [low, high] = region.bounds().map(show_point);
         write_heading(out, self.file)?;
         if region.is_exterior() {

@@ -298,3 +298,23 @@ fn names_are_read_in_old_code_pages() {
         assert_eq!(read(&drawing).0.names(), [name]);
     }
 }
+
+#[test]
+fn a_slit_as_narrow_as_rounding_is_no_double_line() {
+    let (region, notes) = read(&entities(
+        "0 LWPOLYLINE 70 1 10 0 20 0 10 99 20 0 10 99 20 40 10 50.0001 20 40 10 50 20 20 10 49.9999 20 40 10 0 20 40",
+    ));
+    assert!(region.edges().len() == 7 && notes.is_empty());
+}
+
+#[test]
+fn facets_may_be_so_fine_that_rounding_hides_their_turn() {
+    let rounded = |point: Point| point.map(|x| (x * 1e3).round() / 1e3);
+    let points = Vec::from_iter(
+        around([50.0, 20.0], 2.0, 360, 0..360)
+            .into_iter()
+            .map(rounded),
+    );
+    let region = polygon(&points, "");
+    assert!(region.edges().len() == 1 && (region.area() - 4.0 * PI).abs() < 5e-3);
+}

@@ -16,7 +16,9 @@ const ROW: f64 = 19.0;
 const MOST_NAMES: usize = 12;
 /// Further faults get a ring but no label.
 const MOST_LABELS: usize = 8;
-const MOST_RINGS: usize = 2000;
+const MOST_RINGS: usize = 200;
+/// Points that labels avoid. With more, the page is full anyway.
+const MOST_OBSTACLES: usize = 200_000;
 
 /// Draws edges on a grid, with coordinates, whether or not they bound a body.
 ///
@@ -83,27 +85,29 @@ impl<'a> OutlinePlot<'a> {
         let mut picture = sheet.picture(24.0, ROW * (names.len() + key.len()) as f64 + 8.0);
         draw_grid(&mut picture, &frame);
 
-        let mut paths = vec![Path::default(); names.len() + 1];
+        // Orange is passed over, since it looks like a fault.
+        let colour_of = |group: usize| match group {
+            0 => INK,
+            _ => colour::distinct([0, 2, 5, 4, 6, 3, 7][(group - 1) % 7]),
+        };
         let mut obstacles = Vec::new();
         for edge in self.edges {
             let points = trace(&frame, edge.curve());
-            for pair in points.windows(2) {
+            for pair in points
+                .windows(2)
+                .take(MOST_OBSTACLES.saturating_sub(obstacles.len()))
+            {
                 let steps = (distance(pair[0], pair[1]) / 4.0).ceil().max(1.0);
                 obstacles.extend(
                     (0..steps as usize).map(|step| between(pair[0], pair[1], step as f64 / steps)),
                 );
             }
             let group = names.iter().position(|&name| name == edge.name());
-            paths[group.unwrap_or(names.len())].add_line(points);
-        }
-        // Orange is passed over, since it looks like a fault.
-        let colour_of = |group: usize| match group {
-            0 => INK,
-            _ if group == names.len() => MUTED,
-            _ => colour::distinct([0, 2, 5, 4, 6, 3, 7][(group - 1) % 7]),
-        };
-        for (group, path) in paths.into_iter().enumerate() {
-            picture.stroke(path, Pen::new(colour_of(group), 1.1));
+            // One path of thousands of crossing lines is slow to rasterise.
+            picture.stroke(
+                Path::line(points),
+                Pen::new(group.map_or(MUTED, colour_of), 1.1),
+            );
         }
         let mut labeller = Labeller::new(frame.area, obstacles);
         picture.clipped(frame.area.path(), |picture| {
@@ -157,11 +161,9 @@ impl<'a> OutlinePlot<'a> {
     }
 
     fn draw_marks(&self, picture: &mut Picture, frame: &Frame, labeller: &mut Labeller) {
-        let mut path = Path::default();
-        self.faulty
-            .iter()
-            .for_each(|curve| path.add_line(trace(frame, curve)));
-        picture.stroke(path, Pen::new(FAULT, 1.8));
+        for curve in self.faulty {
+            picture.stroke(Path::line(trace(frame, curve)), Pen::new(FAULT, 1.8));
+        }
         for &point in self.parts.iter().take(MOST_LABELS) {
             let (at, mut dot) = (frame.place(point), Path::default());
             dot.add_circle(at, 3.0);
