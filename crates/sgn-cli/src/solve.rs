@@ -32,6 +32,9 @@ pub fn run(arguments: &Solve) -> Result<Status> {
 
     // A picture or a file that fails does not cost the other results of a long solve.
     setup::tell_warnings(&results.warnings());
+    if let Some(tolerance) = solution.attainable_tolerance() {
+        crate::files::tell(format!("help: `--tolerance {tolerance:e}` should pass"));
+    }
     let mut outcomes: Vec<Result<()>> = drawn
         .into_iter()
         .map(|drawn| drawn.and_then(|(output, bytes)| output.write_bytes(&bytes)))

@@ -7,3 +7,4 @@ mod later_solves;
 mod properties;
 mod references;
 mod results;
+mod rounded;

@@ -9,6 +9,8 @@ mod loads;
 mod manual;
 mod outputs;
 mod properties;
+mod rounded;
 mod runner;
 mod shapes;
+mod slender;
 mod theory;

@@ -207,3 +207,12 @@ pub fn same_answer(first: &Value, second: &Value) {
         );
     }
 }
+
+/// Solves one of the files in `tests/cases`, as JSON.
+pub fn case(name: &str, more: &str) -> Run {
+    let mut command = Folder::new().command(&format!("solve {name}.toml --json {more}"));
+    Run::of(
+        command.current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases")),
+        b"",
+    )
+}

@@ -136,7 +136,7 @@ impl Grader<'_> {
             return false;
         }
         if !(resolution.holds_curve(region, &outer)
-            && resolution.holds_curve(region, &zone.inner(side, 0)))
+            && resolution.holds_end_of_curve(region, &zone.inner(side, 0), &zone.inner(side, 1)))
         {
             return false;
         }

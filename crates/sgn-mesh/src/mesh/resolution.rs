@@ -66,6 +66,16 @@ impl Resolution<'_> {
             || self.is_small(panel, &|panel| self.curve_misfit(region, panel))
     }
 
+    /// The same for the panel at a vertex, whose `half` is at the vertex too. Where the curvature is
+    /// unbounded no size resolves the tangent, so it is enough that the points are in place.
+    pub(crate) fn holds_end_of_curve(&self, region: &Region, panel: &Panel, half: &Panel) -> bool {
+        self.holds_curve(region, panel) || {
+            let misfit = self.curve_misfit(region, panel);
+            misfit * panel.width() <= 0.1 * self.tolerance
+                && self.curve_misfit(region, half) > 0.25 * misfit
+        }
+    }
+
     fn is_small(&self, panel: &Panel, misfit: &dyn Fn(&Panel) -> f64) -> bool {
         let whole = misfit(panel);
         // A small misfit that neither half improves on is noise.

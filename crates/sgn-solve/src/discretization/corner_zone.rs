@@ -25,6 +25,9 @@ const STRAIGHT: f64 = 4e-16;
 const KEY_SHARE: f64 = 0.02;
 const COARSEST_KEY: f64 = 1e-11;
 
+/// The level whose bend is compared with that of the top.
+const PROBED_LEVEL: usize = 12;
+
 /// The two panels on each side of a corner, on one mesh.
 #[derive(Clone, Debug)]
 pub(crate) struct CornerZone {
@@ -39,6 +42,8 @@ pub(crate) struct CornerZone {
     pub size: f64,
     /// How far the sides are from straight lines at constant speed, as a share of their velocity.
     pub bend: f64,
+    /// The power of the size with which that vanishes: below 1 if the curvature is unbounded.
+    pub bend_power: f64,
     /// The directions in which the supports let the vertex move.
     pub free: Vec<Rigid>,
     /// Whether the vertex is free to move, but a translation would change the data beside it.
@@ -50,11 +55,16 @@ pub(crate) struct CornerZone {
 impl CornerZone {
     pub fn new(checked: &CheckedProblem, mesh: &Mesh, rule: &'static Rule, geometry: Zone) -> Self {
         let (region, panels) = (&checked.region, mesh.zone_panels(&geometry));
-        let bends = (0..2).flat_map(|side| {
-            let (inner, vertex) = (geometry.inner(side, 0), 1.0 - 2.0 * side as f64);
-            let velocity = inner.velocity(region, vertex);
-            [0.0, -vertex].map(|s| 2.0 * length(inner.velocity(region, s) / velocity - 1.0))
-        });
+        let bend = |level: usize| {
+            let bends = (0..2).flat_map(|side| {
+                let (inner, vertex) = (geometry.inner(side, level), 1.0 - 2.0 * side as f64);
+                let velocity = inner.velocity(region, vertex);
+                [0.0, -vertex].map(|s| 2.0 * length(inner.velocity(region, s) / velocity - 1.0))
+            });
+            bends.fold(0.0, f64::max)
+        };
+        let (bend, deeper) = (bend(0), bend(PROBED_LEVEL));
+        let power = (bend / deeper).log2() / PROBED_LEVEL as f64;
         let constraints = checked.cases[0].vertex_constraints(geometry.edge());
         let (_, free) = fit(&Rigid::basis(1.0)[..2], &constraints);
         let is_curved_support = |edge: usize| {
@@ -77,7 +87,12 @@ impl CornerZone {
                 .inner(0, 0)
                 .length(region)
                 .max(geometry.inner(1, 0).length(region)),
-            bend: bends.fold(0.0, f64::max),
+            bend,
+            bend_power: if deeper > 1e-13 && power < 0.85 {
+                power.max(0.1)
+            } else {
+                1.0
+            },
         }
     }
 
@@ -156,7 +171,9 @@ impl CornerZone {
             (self.outer[side].width() / self.geometry.inner(side, 0).width() - 1.0).abs() > ROUNDING
         });
         let bent = if self.bend > STRAIGHT {
-            ((self.bend / tolerance).log2() / decay).ceil().max(0.0)
+            ((self.bend / tolerance).log2() / (decay - 1.0 + self.bend_power))
+                .ceil()
+                .max(0.0)
         } else {
             0.0
         };

@@ -125,6 +125,9 @@ impl ZoneData {
             for (((arm, component), &held), before) in
                 dofs.blocks().zip(&self.held).zip(&mut errors)
             {
+                let steep = data.rounding(&panels[arm][0].panel)[usize::from(!held)]
+                    / data.scales[usize::from(!held)];
+                let noise = noise.max(4.0 * steep);
                 let (scale, allowed) = if held {
                     // The slope of the displacement must hold too, so its allowance shrinks with the panel.
                     (

@@ -1,5 +1,6 @@
 //! Why a solution falls short of its tolerance.
 
+use crate::Options;
 use crate::api::error::place;
 use crate::estimate::Estimate;
 use crate::field::densities::Densities;
@@ -10,6 +11,9 @@ const MAIN_SHARE: f64 = 0.3;
 
 /// Rounding is named from a lower share on, since its estimate is the least generous.
 const ROUNDING_SHARE: f64 = 0.1;
+
+/// How much an estimate may grow when the mesh changes.
+const MARGIN: f64 = 3.0;
 
 /// Says what keeps a solution from its tolerance.
 pub(crate) fn explain(
@@ -56,4 +60,15 @@ pub(crate) fn explain(
         WarningKind::Tolerance,
         format!("{what}: {}", reasons.join("; ")),
     )
+}
+
+/// The closest power of ten that should be met, with a margin for the scatter of rounding.
+pub(crate) fn attainable_tolerance(options: &Options, estimate: &Estimate) -> Option<f64> {
+    let least = MARGIN
+        * estimate
+            .displacement()
+            .max(0.01 * estimate.stress.0)
+            .max(options.tolerance);
+    let tolerance: f64 = format!("1e{}", least.log10().ceil()).parse().ok()?;
+    (options.is_adaptive() && Options::TOLERANCES.contains(&tolerance)).then_some(tolerance)
 }

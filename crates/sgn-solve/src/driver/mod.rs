@@ -6,6 +6,7 @@
 pub(crate) mod closer_solves;
 pub(crate) mod deferred;
 pub(crate) mod diagnosis;
+pub(crate) mod iterative_refinement;
 pub(crate) mod plan;
 pub(crate) mod point_bounds;
 pub(crate) mod refinement;

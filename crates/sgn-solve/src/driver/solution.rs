@@ -8,6 +8,7 @@ use sgn_mesh::{Panel, Region};
 use crate::Error;
 use crate::driver::closer_solves::CloserSolves;
 use crate::driver::deferred::{Deferred, Permit};
+use crate::driver::diagnosis::attainable_tolerance;
 use crate::estimate::Estimate;
 use crate::field::densities::Densities;
 use crate::field::noise_floor::NoiseFloor;
@@ -26,6 +27,7 @@ use crate::{Corner, DensityNode, Options, PeakStress, Problem, Reaction, Warning
 pub struct Solution {
     pub(super) densities: Densities,
     error_estimate: f64,
+    attainable_tolerance: Option<f64>,
     warnings: Vec<Warning>,
     reactions: Vec<Reaction>,
     energy: OnceLock<Option<f64>>,
@@ -65,6 +67,9 @@ impl Solution {
     ) -> Self {
         densities.noise = NoiseFloor::new(&densities, estimate);
         densities.make_continuous();
+        let attainable_tolerance = shortfall
+            .as_ref()
+            .and_then(|_| attainable_tolerance(&densities.checked().options, estimate));
         let mut warnings = densities.checked().warnings(densities.case);
         warnings.extend(
             densities
@@ -75,6 +80,7 @@ impl Solution {
         );
         Self {
             error_estimate: estimate.displacement(),
+            attainable_tolerance,
             warnings,
             reactions: reactions(&densities),
             energy: OnceLock::new(),
@@ -140,6 +146,11 @@ impl Solution {
         self.warnings
             .iter()
             .all(|warning| warning.kind() != WarningKind::Tolerance)
+    }
+
+    /// If the tolerance was missed, one that this problem should meet.
+    pub fn attainable_tolerance(&self) -> Option<f64> {
+        self.attainable_tolerance
     }
 
     /// What the user should know.

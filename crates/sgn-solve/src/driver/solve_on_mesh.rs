@@ -6,6 +6,7 @@ use crate::condensation::CondensedMesh;
 use crate::condensation::condensed_load::CondensedLoad;
 use crate::discretization::Discretization;
 use crate::discretization::nodal_data::NodalData;
+use crate::driver::iterative_refinement::refine_iteratively;
 use crate::estimate::Estimate;
 use crate::field::densities::Densities;
 use crate::linear::{Solver, check_size};
@@ -58,12 +59,17 @@ pub(crate) fn solve_on(
     let mut solved = Vec::with_capacity(cases.len());
     for (case, ((data, loads), image)) in cases.into_iter().zip(loads).zip(images).enumerate() {
         checked.options.report(Stage::Solve);
-        let (mut densities, residual) = solve_case(&mesh, &mut solver, case, data, loads, &image)?;
+        let (mut densities, multipliers, residual) =
+            solve_case(&mesh, &mut solver, case, data, loads, &image)?;
         let largest = (!checked.options.formulation.has_double_layer())
             .then(|| remove_rigid_motion(&mut densities));
 
         checked.options.report(Stage::Estimate);
-        let estimate = Estimate::new(&densities, largest, residual, &mut solver);
+        let mut estimate = Estimate::new(&densities, largest, residual, &mut solver);
+        if solver.can_refine() && estimate.suffers_from_rounding(&checked.options) {
+            let left = refine_iteratively(&mut densities, &multipliers, &mut solver);
+            estimate = Estimate::new(&densities, largest, left / estimate.largest, &mut solver);
+        }
         solved.push(SolvedCase {
             densities,
             estimate,
@@ -72,7 +78,8 @@ pub(crate) fn solve_on(
     Ok(solved)
 }
 
-/// The densities of one load case, whose `B f` is `image`, and the residual that was reached.
+/// The densities of one load case, whose `B f` is `image`, with the constraints' multipliers and the
+/// residual that was reached.
 fn solve_case(
     mesh: &Arc<CondensedMesh>,
     solver: &mut Solver,
@@ -80,7 +87,7 @@ fn solve_case(
     data: NodalData,
     loads: Vec<CondensedLoad>,
     image: &[f64],
-) -> Result<(Densities, f64), Error> {
+) -> Result<(Densities, Vec<f64>, f64), Error> {
     let system = solver.system();
     let mut particular = ParticularField::new(&mesh.checked.cases[case]);
     let rows = particular.rows(&mesh.checked, system.elements());
@@ -92,11 +99,12 @@ fn solve_case(
         });
     }
     let multipliers = values.split_off(mesh.discretization.unknowns());
-    for (constraint, value) in system.constraints.list.iter().zip(multipliers) {
+    for (constraint, &value) in system.constraints.list.iter().zip(&multipliers) {
         particular.add(&constraint.field, value);
     }
     Ok((
         Densities::new(mesh.clone(), case, data, loads, values, particular),
+        multipliers,
         residual,
     ))
 }

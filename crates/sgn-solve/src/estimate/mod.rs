@@ -14,9 +14,11 @@ pub(crate) mod vertex_bound;
 use num_complex::Complex64;
 
 use crate::Options;
+use crate::discretization::corner_zone::CornerZone;
 use crate::estimate::corner_error::CornerError;
 use crate::estimate::tails::{Tail, bend_error};
 use crate::field::densities::Densities;
+use crate::field::noise_floor::Spot;
 use crate::field::panel_density::{PanelDensity, strain_size};
 use crate::linear::Solver;
 use crate::math::vector::length;
@@ -36,6 +38,18 @@ const PANEL_SHARE: f64 = 0.5;
 
 /// The relative error with which one panel's polynomial holds a corner's singular mode.
 const UNRESOLVED_MODE: f64 = 0.03;
+
+/// A displacement below this share of the stress over `2μ` times the size is rounding.
+const STILL: f64 = 1e-12;
+
+/// Rounding is in every Legendre term, so it shows in the stress this much more than a tail of its size.
+const NOISE_IN_STRESS: f64 = 8.0;
+
+/// The relative error of the stress where an edge's curvature is unbounded, over the zone's bend.
+const UNRESOLVED_BEND: f64 = 0.1;
+
+/// A panel shorter than this share of its edge is all but at a point.
+const POINTLIKE: f64 = 1e-4;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Estimate {
@@ -73,6 +87,12 @@ pub(crate) struct Estimate {
     biases: Vec<f64>,
     /// The largest density of each layer.
     largest_densities: [f64; 2],
+    /// For each panel, the size of a number whose rounding is as large as that of its equations.
+    pub magnitudes: Vec<f64>,
+    /// The largest error of the stress that is rounding.
+    stress_noise: f64,
+    /// Places too near a vertex for the mesh to vouch for. Their errors are not among the others.
+    pub spots: Vec<Spot>,
 }
 
 impl Estimate {
@@ -133,6 +153,11 @@ impl Estimate {
             [sum + chord * strains[index].powi(2), total + chord]
         });
         let typical = (sums[0] / sums[1]).sqrt();
+        // A confined, incompressible body bears pressure without moving at all.
+        let compressed = typical * checked.region.size();
+        let is_still = checked.is_incompressible()
+            && largest < checked.options.tolerance.max(STILL) * compressed;
+        let largest = if is_still { compressed } else { largest };
         Self {
             largest,
             typical,
@@ -143,6 +168,10 @@ impl Estimate {
             tails: vec![0.0; panels.len()],
             biases: vec![0.0; panels.len()],
             largest_densities,
+            magnitudes: match &densities.refinement {
+                Some(refinement) => refinement.magnitudes.clone(),
+                None => vec![largest_densities[0].max(largest_densities[1]); panels.len()],
+            },
             ..Self::default()
         }
     }
@@ -155,13 +184,26 @@ impl Estimate {
         for [_, outer] in discretization.zones.iter().flat_map(|zone| zone.panels) {
             growths[outer] = GROWTH_IN_ZONE;
         }
-        let scale = self.largest_densities[0].max(self.largest_densities[1]);
+
         for (index, panel) in resolved(densities) {
+            let (scale, [moved, forced]) = (
+                self.magnitudes[index],
+                densities.data().rounding(&panel.panel),
+            );
+            let half_chord = 0.5 * length(panel.patch.chord());
             let tails = [
-                Tail::new(rule, &panel.displacement, scale),
-                Tail::new(rule, &panel.force, degree * scale),
+                Tail::new(
+                    rule,
+                    densities.deformation(index),
+                    scale + (moved + forced * half_chord / degree) / f64::EPSILON,
+                ),
+                Tail::new(
+                    rule,
+                    &panel.force,
+                    degree * scale + forced * half_chord / f64::EPSILON,
+                ),
             ];
-            let (speed, bend) = (0.5 * length(panel.patch.chord()), bend_error(panel));
+            let (speed, bend) = (half_chord, bend_error(panel));
             let errors = |[moved, forced]: [f64; 2]| {
                 // By Markov's inequality, a derivative magnifies the last term by the square of its degree.
                 let stress = if self.has_strain {
@@ -176,14 +218,28 @@ impl Estimate {
                     stress * growths[index],
                 ]
             };
-            let all = errors(tails.map(|tail| tail.size));
-            let curable = errors(tails.map(|tail| if tail.is_noise { 0.0 } else { tail.size }));
+            let sizes =
+                |noise: f64| tails.map(|tail| tail.size * if tail.is_noise { noise } else { 1.0 });
+            let (mut all, curable) = (
+                [errors(sizes(1.0))[0], errors(sizes(NOISE_IN_STRESS))[1]],
+                errors(sizes(0.0)),
+            );
+            self.stress_noise = self.stress_noise.max(all[1] - curable[1]);
+            if is_pointlike(densities, panel) {
+                let stress = all[1] * self.strains[index].max(self.typical);
+                self.spots.push(Spot {
+                    at: panel.patch.nodes()[panel.count() / 2],
+                    reach: 2.0 * half_chord,
+                    stress,
+                });
+                all[1] = curable[1];
+            }
             self.record(options, index, all, curable);
             self.tails[index] = curable[0] * self.largest;
             // The error of quadrature is in proportion to the whole density, with one sign on all nodes.
             let quadrature = 5.0 * 16_f64.powf(-degree) + 0.01 * bend;
-            self.biases[index] =
-                quadrature * greatest(&panel.displacement) + self.tails[index] / (degree * degree);
+            self.biases[index] = quadrature * greatest(&panel.displacement).min(scale)
+                + self.tails[index] / (degree * degree);
         }
         self.evaluation = EVALUATION_SHARE * options.tolerance;
     }
@@ -197,6 +253,15 @@ impl Estimate {
             .iter()
             .zip(&mesh.condensed_corners)
         {
+            if zone.bend_power < 1.0 {
+                let stress =
+                    UNRESOLVED_BEND * zone.bend * self.strains[zone.panels[0][1]].max(self.typical);
+                self.spots.push(Spot {
+                    at: zone.vertex,
+                    reach: zone.size,
+                    stress,
+                });
+            }
             let mut worst = CornerError::default();
             for [_, outer] in zone.panels {
                 let motion = self.strains[outer] * zone.size;
@@ -230,6 +295,15 @@ impl Estimate {
         self.excess[panel] = self.excess[panel]
             .max(curable[0] / (PANEL_SHARE * options.tolerance))
             .max(curable[1] / options.stress_tolerance());
+    }
+
+    /// Whether rounding may be what keeps it from the tolerance.
+    pub fn suffers_from_rounding(&self, options: &Options) -> bool {
+        let is_resolved = self.excess.iter().all(|&excess| excess <= 1.0);
+        let unresolved =
+            self.rounding + self.residual + if is_resolved { self.spread } else { 0.0 };
+        (self.displacement() > options.tolerance && unresolved > 0.1 * options.tolerance)
+            || self.stress_noise > options.stress_tolerance()
     }
 
     /// The estimate of the displacement's relative error.
@@ -281,4 +355,20 @@ fn greatest(values: &[Complex64]) -> f64 {
         .map(|value| value.norm_sqr())
         .fold(0.0, f64::max)
         .sqrt()
+}
+
+/// Whether a panel is tiny only to follow a steep ramp in the data, or an end of unbounded curvature.
+fn is_pointlike(densities: &Densities, panel: &PanelDensity) -> bool {
+    let (checked, edge) = (densities.checked(), panel.panel.edge());
+    if checked.splitting.given_panel(&panel.panel).width() > POINTLIKE {
+        return false;
+    }
+    let is_near_rough_end =
+        |zone: &CornerZone| zone.bend_power < 1.0 && zone.edges().contains(&edge);
+    densities.data().varies_on(edge)
+        || densities
+            .discretization()
+            .zones
+            .iter()
+            .any(is_near_rough_end)
 }

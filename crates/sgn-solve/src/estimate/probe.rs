@@ -61,10 +61,7 @@ impl Estimate {
         with_tails: bool,
         pattern: usize,
     ) -> Vec<f64> {
-        let (discretization, noise) = (
-            densities.discretization(),
-            2.0 * f64::EPSILON * self.largest_densities[0].max(self.largest_densities[1]),
-        );
+        let discretization = densities.discretization();
         let top = discretization.rule.nodes().iter().map(|&s| {
             legendre_values(s)
                 .nth(discretization.rule.count() - 1)
@@ -87,7 +84,10 @@ impl Estimate {
                     } else {
                         0.0
                     };
-                    noise * (pseudo_random(index) + 0.5 * sign(2)) + truncation
+                    2.0 * f64::EPSILON
+                        * self.magnitudes[panel]
+                        * (pseudo_random(index) + 0.5 * sign(2))
+                        + truncation
                 }
                 None => 0.0,
             }

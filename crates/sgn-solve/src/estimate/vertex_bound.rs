@@ -60,10 +60,16 @@ impl NoiseFloor {
             let corner = estimate.corners.get(index).copied().unwrap_or_default();
             let strains = zone.panels.map(|[_, outer]| estimate.strains[outer]);
             let strain = estimate.typical.max(strains[0]).max(strains[1]);
+            let moved = zone
+                .panels
+                .as_flattened()
+                .iter()
+                .map(|&panel| estimate.magnitudes[panel])
+                .fold(0.0, f64::max);
             let unit = (zone.rule.count() as f64 / 16.0).powi(4) * f64::EPSILON;
             let rounding = MAGNIFICATION[usize::from(!zone.floats(checked))]
                 * unit
-                * (strain + estimate.largest / zone.size);
+                * (strain + estimate.largest.min(moved) / zone.size);
             // Between two supports, the rounding of the condensation does not decay.
             let lasting = if zone.is_doubly_held {
                 BETWEEN_SUPPORTS * unit * strain
@@ -91,6 +97,7 @@ impl NoiseFloor {
             spread,
             zones: zones.iter().enumerate().map(of_zone).collect(),
             slides: slides.collect(),
+            spots: estimate.spots.clone(),
         }
     }
 
@@ -107,7 +114,7 @@ impl NoiseFloor {
             _ => ("panels, stress", self.panels),
         };
         let deep = evaluation.depth.filter(|&(_, level)| level > SHALLOW);
-        if !self.has_strain || (deep.is_none() && self.slides.is_empty()) {
+        if !self.has_strain || (deep.is_none() && self.slides.is_empty() && self.spots.is_empty()) {
             return on_panels;
         }
         let in_zone = deep.map_or(("", 0.0), |(zone, level)| {
@@ -118,7 +125,7 @@ impl NoiseFloor {
             let distance = length(at - zone.vertex).max(LEAST_DISTANCE * zone.size);
             stress * (SLIDE_REACH * zone.size / distance).ln_1p()
         });
-        let (name, stress) = sum([in_zone, ("vertex, slide", slid.sum())]);
+        let (name, stress) = sum([in_zone, ("vertex, slide", slid.sum()), ("vertex, steep data", self.in_spots(at))]);
         let bound = stress / strain_size(&evaluation.sum).max(self.typical);
         if bound > self.panels {
             (name, bound)

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use num_complex::Complex64;
 use sgn_mesh::{Station, Zone};
 
 use crate::condensation::CondensedMesh;
@@ -12,9 +13,11 @@ use crate::field::evaluate::Summation;
 use crate::field::noise_floor::NoiseFloor;
 use crate::field::panel_density::PanelDensity;
 use crate::field::reconstruction::{Reconstruction, Reconstructor};
+use crate::math::rigid::Rigid;
 use crate::math::vector::length;
 use crate::setup::checked_problem::CheckedProblem;
 use crate::setup::load_case::LoadCase;
+use crate::system::local_frames::{Frame, LocalFrames};
 use crate::system::particular_field::ParticularField;
 
 /// The depth that pictures need.
@@ -29,6 +32,15 @@ const SETTLED_BITS: f64 = 50.0;
 /// On the last levels of singular data, the stress shows where their sampling ends.
 const UNRESOLVED_LEVELS: usize = 4;
 
+/// What iterative refinement leaves, for each coarse panel.
+#[derive(Debug)]
+pub(crate) struct Refinement {
+    pub frames: LocalFrames,
+    /// The size of a number whose rounding is as large as that of the panel's equations.
+    pub magnitudes: Vec<f64>,
+    deformations: Vec<Vec<Complex64>>,
+}
+
 #[derive(Debug)]
 pub(crate) struct Densities {
     pub condensed_mesh: Arc<CondensedMesh>,
@@ -40,6 +52,8 @@ pub(crate) struct Densities {
     pub summation: OnceLock<Summation>,
     /// Empty until the errors have been estimated.
     pub noise: NoiseFloor,
+    pub refinement: Option<Refinement>,
+    /// If there was a refinement, their remainders in its frames.
     unknowns: Vec<f64>,
     loads_of_zones: Vec<CondensedLoad>,
     /// For each zone, made when a point comes near enough to need them.
@@ -55,42 +69,98 @@ impl Densities {
         unknowns: Vec<f64>,
         particular: ParticularField,
     ) -> Self {
-        let (discretization, formulation) = (
-            &condensed_mesh.discretization,
-            condensed_mesh.checked.options.formulation,
-        );
-        let values = |panel: usize| {
-            [&unknowns, &nodal_data.known].map(|values| discretization.on_panel(values, panel))
-        };
-        let elements = discretization.elements.iter().cloned().enumerate();
-        let mut on_panels: Vec<PanelDensity> = elements
-            .map(|(panel, element)| PanelDensity::new(formulation, element, values(panel)))
-            .collect();
-        for zone in &discretization.zones {
-            let at_vertex =
-                PanelDensity::vertex_value(zone.panels.map(|[inner, _]| &on_panels[inner]));
-            for (side, [inner, outer]) in zone.panels.into_iter().enumerate() {
-                let at_outer = on_panels[outer].displacement_at(1.0 - 2.0 * side as f64);
-                on_panels[inner].use_weak_derivative(side, at_vertex, at_outer);
-            }
-        }
-        let reconstructions = discretization
-            .zones
-            .iter()
-            .map(|_| Default::default())
-            .collect();
-        Self {
+        let mut densities = Self {
             condensed_mesh,
             case,
             nodal_data,
             particular,
-            on_panels,
+            on_panels: Vec::new(),
             summation: OnceLock::new(),
             noise: NoiseFloor::default(),
+            refinement: None,
             unknowns,
             loads_of_zones,
-            reconstructions,
+            reconstructions: Vec::new(),
+        };
+        densities.make_panels();
+        densities
+    }
+
+    /// Takes the outcome of iterative refinement: the `remainders` of the unknowns in their `frames`,
+    /// and for each panel the size of the numbers that were rounded to find them.
+    pub fn refine(&mut self, frames: LocalFrames, remainders: Vec<f64>, magnitudes: Vec<f64>) {
+        self.unknowns = remainders;
+        self.refinement = Some(Refinement {
+            frames,
+            magnitudes,
+            deformations: Vec::new(),
+        });
+        self.make_panels();
+    }
+
+    fn make_panels(&mut self) {
+        let (discretization, formulation) = (
+            &self.condensed_mesh.discretization,
+            self.checked().options.formulation,
+        );
+        let values = |panel: usize| {
+            [&self.unknowns, &self.nodal_data.known]
+                .map(|values| discretization.on_panel(values, panel))
+        };
+        let elements = discretization.elements.iter().cloned().enumerate();
+        let mut panels: Vec<PanelDensity> = elements
+            .map(|(panel, element)| PanelDensity::new(formulation, element, values(panel)))
+            .collect();
+        let frame = |panel: usize| {
+            self.refinement
+                .as_ref()
+                .map_or_else(Frame::default, |refinement| refinement.frames.0[panel])
+        };
+        for zone in &discretization.zones {
+            let at_vertex =
+                PanelDensity::vertex_value(zone.panels.map(|[inner, _]| &panels[inner]));
+            for (side, [inner, outer]) in zone.panels.into_iter().enumerate() {
+                let rigid = frame(outer)
+                    .less(frame(inner))
+                    .at(panels[inner].patch.ends()[side]);
+                let at_outer = panels[outer].displacement_at(1.0 - 2.0 * side as f64) + rigid;
+                panels[inner].use_weak_derivative(side, at_vertex, at_outer);
+            }
         }
+        if let Some(refinement) = &mut self.refinement {
+            refinement.deformations = panels
+                .iter()
+                .map(|panel| panel.displacement.clone())
+                .collect();
+            for (panel, frame) in panels.iter_mut().zip(&refinement.frames.0) {
+                panel.add_rigid(frame.motion, frame.centre);
+            }
+        }
+        self.reconstructions = discretization
+            .zones
+            .iter()
+            .map(|_| Default::default())
+            .collect();
+        self.on_panels = panels;
+        self.summation.take();
+    }
+
+    /// The coarse unknowns, before any refinement.
+    pub fn unknowns(&self) -> &[f64] {
+        &self.unknowns
+    }
+
+    pub fn condensed_loads(&self) -> &[CondensedLoad] {
+        &self.loads_of_zones
+    }
+
+    /// The displacement on a coarse panel, less any rigid motion that is held apart from it.
+    pub fn deformation(&self, panel: usize) -> &[Complex64] {
+        self.refinement
+            .as_ref()
+            .map_or(&self.on_panels[panel].displacement, |refinement| {
+                &refinement.deformations[panel]
+            })
     }
 
     /// Makes the densities continuous wherever two resolved panels meet. That spoils their tails, so
@@ -136,6 +206,14 @@ impl Densities {
 
     pub fn data(&self) -> &LoadCase {
         &self.checked().cases[self.case]
+    }
+
+    /// Whether a zone lies on a ramp of the data so steep that its deep levels show only rounding.
+    pub fn is_on_steep_ramp(&self, zone: usize) -> bool {
+        let zone = &self.discretization().zones[zone];
+        let allowed = self.checked().options.stress_tolerance() * self.noise.typical;
+        zone.edges().iter().any(|&edge| self.data().varies_on(edge))
+            && self.noise.in_spots(zone.vertex) > allowed
     }
 
     /// The zone at the start of `edge`.
@@ -192,6 +270,10 @@ impl Densities {
 
     fn reconstructor(&self, zone: usize) -> Reconstructor<'_> {
         let corner_zone = &self.discretization().zones[zone];
+        let frames = self
+            .refinement
+            .as_ref()
+            .map(|refinement| &refinement.frames);
         Reconstructor {
             checked: self.checked(),
             zone: corner_zone,
@@ -200,11 +282,17 @@ impl Densities {
             outer: corner_zone.panels.map(|[_, outer]| &self.on_panels[outer]),
             deepest: self.deepest(zone),
             noise: self.noise.noise(zone),
-            unknowns: corner_zone
-                .indices()
-                .into_iter()
-                .map(|index| self.unknowns[index])
-                .collect(),
+            unknowns: match frames {
+                Some(frames) => {
+                    frames.zone_vector(self.discretization(), corner_zone, &self.unknowns)
+                }
+                None => corner_zone
+                    .indices()
+                    .into_iter()
+                    .map(|index| self.unknowns[index])
+                    .collect(),
+            },
+            frame: frames.map_or_else(Rigid::default, |frames| frames.of_zone(corner_zone).motion),
         }
     }
 

@@ -1,5 +1,9 @@
 //! The stress that error alone could account for in each zone.
 
+use elasto_kernels::Position;
+
+use crate::math::vector::length;
+
 /// The errors of one solution that grow towards its vertices. Stresses are over `2μ`.
 #[derive(Debug, Default)]
 pub(crate) struct NoiseFloor {
@@ -15,6 +19,15 @@ pub(crate) struct NoiseFloor {
     /// The zones where both sides hold one direction on a curve, with the stress that an error of
     /// the slide along it causes.
     pub slides: Vec<(usize, f64)>,
+    pub spots: Vec<Spot>,
+}
+
+/// An error of the stress within some `reach` of a point. Beyond, it fades as a dipole's does.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Spot {
+    pub at: Position,
+    pub reach: f64,
+    pub stress: f64,
 }
 
 #[derive(Debug)]
@@ -32,6 +45,15 @@ pub(crate) struct ZoneNoise {
 }
 
 impl NoiseFloor {
+    /// The error of the stress at a point that the spots account for.
+    pub fn in_spots(&self, at: Position) -> f64 {
+        let errors = self
+            .spots
+            .iter()
+            .map(|spot| spot.stress * (spot.reach / length(at - spot.at)).min(1.0).powi(2));
+        errors.fold(0.0, f64::max)
+    }
+
     /// The stress at the top of a zone that the solution's error could account for.
     pub fn noise(&self, zone: usize) -> f64 {
         self.zones.get(zone).map_or(0.0, |zone| zone.noise)

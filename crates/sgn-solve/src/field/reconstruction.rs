@@ -82,6 +82,8 @@ pub(crate) struct Reconstructor<'a> {
     pub data: &'a ZoneData,
     /// The zone vector of the coarse unknowns.
     pub unknowns: Vec<f64>,
+    /// A rigid motion about the vertex that they leave out.
+    pub frame: Rigid,
     /// The coarse outer panels.
     pub outer: [&'a PanelDensity; 2],
     /// The level at which the displacement has settled.
@@ -227,8 +229,11 @@ impl Reconstructor<'_> {
                 if level == 1 {
                     amplitudes = shares;
                 }
-                let mut panels =
-                    self.level_densities(level_panels, [&unknowns, load.data(level)], rigid);
+                let mut panels = self.level_densities(
+                    level_panels,
+                    [&unknowns, load.data(level)],
+                    rigid + self.frame,
+                );
                 for (side, [_, outer]) in panels
                     .iter_mut()
                     .enumerate()

@@ -51,7 +51,7 @@ pub(crate) fn vertex_stress(densities: &Densities, index: usize) -> VertexStress
         checked.wedge(zone.edge()),
         densities.deepest_stress(index).min(DEEPEST),
     );
-    if deepest < 2 {
+    if deepest < 2 || densities.is_on_steep_ramp(index) {
         return VertexStress::Undefined;
     }
     let reconstruction = densities.reconstruction(index, usize::MAX);

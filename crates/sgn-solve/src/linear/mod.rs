@@ -38,6 +38,12 @@ const LEAST_RESIDUAL: f64 = 1e-15;
 /// The share of the tolerance that the residual may take.
 const RESIDUAL_SHARE: f64 = 0.3;
 
+/// The most unknowns that are refined. The residual costs their square, here a few seconds.
+const MOST_REFINED: usize = 50_000;
+
+/// One step of iterative refinement removes a relative residual of this size.
+const REFINABLE: f64 = 1e-7;
+
 /// Refuses a discretisation that would exhaust the memory of most machines.
 pub(crate) fn check_size(
     checked: &CheckedProblem,
@@ -118,12 +124,27 @@ impl<'a> Solver<'a> {
         );
         let may_factorise =
             options.linear_solver == LinearSolver::Automatic && self.system.size() <= AFFORDABLE;
-        if residual <= RESIDUAL_SHARE * options.tolerance || !may_factorise {
+        let is_refinable = residual <= REFINABLE && self.can_refine();
+        if residual <= RESIDUAL_SHARE * options.tolerance || is_refinable || !may_factorise {
             return residual;
         }
         self.method = Method::Dense(Lu::new(dense::assemble(self.system).0));
         values.copy_from_slice(&right);
         self.solve_to(values, 0.0)
+    }
+
+    /// Whether the system has an [accurate residual](System::residual), at a bearable cost.
+    pub fn can_refine(&self) -> bool {
+        let checked = self.checked;
+        checked.options.formulation.has_physical_densities()
+            && checked.options.is_adaptive()
+            && !checked.region.is_exterior()
+            && self.system.size() <= MOST_REFINED
+    }
+
+    /// Solves for a correction, and returns the share of it that may be wrong.
+    pub fn solve_correction(&mut self, values: &mut [f64]) -> f64 {
+        self.solve_to(values, 1e-4)
     }
 
     /// The same to about a tenth, for a solution of which only the size is needed.

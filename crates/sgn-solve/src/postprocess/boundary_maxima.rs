@@ -182,7 +182,9 @@ impl Search<'_> {
             }
             _ => 1.0,
         };
-        if power > 0.5 && sides.iter().all(|side| side.get(1) > side.first()) {
+        if (power > 0.5 && sides.iter().all(|side| side.get(1) > side.first()))
+            || self.densities.is_on_steep_ramp(index)
+        {
             return None;
         }
         let range = |side: &Vec<f64>| {

@@ -119,13 +119,17 @@ impl CheckedProblem {
                 "it cannot change the area of a hole in an incompressible material".into(),
             );
         }
-        if kappa - 1.0 < 1e-14
+        if self.is_incompressible()
             && !self.region.is_exterior()
             && (0..self.restraints.len()).all(|edge| self.holds_normal(edge))
         {
             return Err(Error::UndeterminedPressure);
         }
         Ok(())
+    }
+
+    pub fn is_incompressible(&self) -> bool {
+        self.kernels.kappa() - 1.0 < 1e-14
     }
 
     fn holds_normal(&self, edge: usize) -> bool {

@@ -114,6 +114,7 @@ impl EdgeSplitting {
             )
         };
         let mut places: Vec<String> = added.iter().take(MOST_LISTED).map(vertex).collect();
+        places.dedup();
         places.extend(
             (added.len() > MOST_LISTED).then(|| format!("and {} more", added.len() - MOST_LISTED)),
         );

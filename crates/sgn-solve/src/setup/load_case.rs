@@ -13,6 +13,12 @@ use sgn_mesh::Point;
 /// The samples that are shared among the edges with varying data, and the range for one edge.
 const SAMPLES: (usize, usize, usize) = (8192, 128, 1024);
 
+/// A misfit of up to this many roundings is noise.
+const NOISY: f64 = 4.0;
+
+/// The rounding of a point, as a share of [`LoadCase::least_step`].
+const GRAIN: f64 = 0.02;
+
 /// A displacement, and a traction over `2μ`.
 pub(crate) type Pair = [Complex64; 2];
 
@@ -290,6 +296,19 @@ impl LoadCase {
             .collect()
     }
 
+    /// The errors of the displacement and the traction on a panel that come from rounding the points at
+    /// which they are taken. Only steep data have any to speak of.
+    pub fn rounding(&self, panel: &Panel) -> [f64; 2] {
+        if !self.varies_on(panel.edge()) {
+            return [0.0; 2];
+        }
+        let [first, last] = [-0.9, 0.9].map(|s| self.at(panel.edge(), panel.station(s)));
+        [0, 1].map(|part| {
+            (last[part] - first[part]).l1_norm() * GRAIN * self.least_step(panel.edge())
+                / panel.width()
+        })
+    }
+
     /// The relative errors with which polynomials on a panel hold the displacement and the traction.
     pub fn misfits(&self, rule: &Rule, panel: &Panel) -> [f64; 2] {
         let (edge, scan) = (panel.edge(), &self.scans[panel.edge()]);
@@ -315,6 +334,7 @@ impl LoadCase {
         let intervals = (scan.len() - 1) as f64;
         let inside = (first.parameter() * intervals).ceil() as usize
             ..=(last.parameter() * intervals) as usize;
+        let rounding = self.rounding(panel);
         [0, 1].map(|part| {
             let values: Vec<Complex64> = pairs.iter().map(|pair| pair[part]).collect();
             let mut error = interpolation_error(rule, &values);
@@ -328,7 +348,7 @@ impl LoadCase {
                 }
             }
             // What is not finite is refused when the loads are made.
-            if error > 0.0 && error.is_finite() {
+            if error > NOISY * rounding[part] && error.is_finite() {
                 error / self.scales[part]
             } else {
                 0.0

@@ -4,7 +4,9 @@
 //! May use: the folders up to `condensation`.
 
 pub(crate) mod constraints;
+pub(crate) mod local_frames;
 pub(crate) mod particular_field;
+pub(crate) mod residual;
 
 use std::sync::Arc;
 
