@@ -6,6 +6,7 @@ use ndarray::Array2;
 
 use crate::condensation::fixed_point::FixedPoint;
 use crate::condensation::schur_step::{Level, SchurStep};
+use crate::condensation::smooth_joint::SmoothJoint;
 use crate::discretization::corner_zone::CornerZone;
 use crate::math::blas::{add_image, add_multiple, entries_mut};
 use crate::setup::checked_problem::CheckedProblem;
@@ -19,6 +20,8 @@ pub(crate) struct CondensedCorner {
     pub fixed_point: Option<Arc<FixedPoint>>,
     /// `Δ` at the top.
     pub correction: Array2<f64>,
+    /// If the levels end early only because the joint is smooth.
+    pub joint: Option<SmoothJoint>,
 }
 
 impl CondensedCorner {
@@ -59,6 +62,7 @@ impl CondensedCorner {
             own,
             fixed_point,
             correction,
+            joint: None,
         }
     }
 
@@ -88,6 +92,11 @@ impl CondensedCorner {
             .map(own)
             .chain([zone.straight_basis(checked, &zone.free_motions(checked, 1.0))])
             .collect()
+    }
+
+    /// Whether the solution can be recovered at any depth, if need be with more levels.
+    pub fn is_unlimited(&self) -> bool {
+        self.fixed_point.is_some() || self.joint.is_some()
     }
 
     /// The deepest level that it reaches.

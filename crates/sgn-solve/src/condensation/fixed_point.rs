@@ -63,7 +63,13 @@ pub(crate) struct FixedPoint {
 }
 
 impl FixedPoint {
-    pub fn new(checked: &CheckedProblem, zone: &CornerZone, with_known: bool) -> Self {
+    /// Work that others wait for must not be `in_parallel`, since its thread might then take up theirs.
+    pub fn new(
+        checked: &CheckedProblem,
+        zone: &CornerZone,
+        with_known: bool,
+        in_parallel: bool,
+    ) -> Self {
         let level_panels = [1.0, 0.5].map(|size| zone.straight_level(checked, size));
         let mut step = SchurStep::new(&checked.operator(), &level_panels[0], &level_panels[1]);
         let (matrix, mut search) = (step.assemble(with_known), Search::new(checked, zone));
@@ -71,7 +77,11 @@ impl FixedPoint {
             let settle = |matrix: &Parts| search.fixed_point(&step, matrix);
             let (below, error) = if step.is_symmetric() {
                 let half = |parity: f64| settle(&matrix.half(parity));
-                let (even, odd) = rayon::join(|| half(1.0), || half(-1.0));
+                let (even, odd) = if in_parallel {
+                    rayon::join(|| half(1.0), || half(-1.0))
+                } else {
+                    (half(1.0), half(-1.0))
+                };
                 (symmetry::whole(&even.0, &odd.0), even.1.hypot(odd.1))
             } else {
                 settle(&matrix)

@@ -11,6 +11,7 @@ pub(crate) mod exponent_error;
 pub(crate) mod fixed_point;
 pub(crate) mod ghost_panel;
 pub(crate) mod schur_step;
+pub(crate) mod smooth_joint;
 pub(crate) mod spurious_modes;
 pub(crate) mod symmetry;
 pub(crate) mod vertex_force;
@@ -24,6 +25,7 @@ use rayon::prelude::*;
 use crate::condensation::condensed_corner::CondensedCorner;
 use crate::condensation::condensed_load::CondensedLoad;
 use crate::condensation::fixed_point::FixedPoint;
+use crate::condensation::smooth_joint::SmoothJoint;
 use crate::condensation::vertex_force::constrain_correction;
 use crate::discretization::Discretization;
 use crate::discretization::corner_zone::CornerZone;
@@ -44,10 +46,11 @@ impl CondensedMesh {
     pub fn new(
         checked: &Arc<CheckedProblem>,
         discretization: Discretization,
+        cases: &[NodalData],
         earlier: Option<&Self>,
     ) -> Self {
         Self {
-            condensed_corners: condense(checked, &discretization, earlier),
+            condensed_corners: condense(checked, &discretization, cases, earlier),
             checked: checked.clone(),
             discretization,
         }
@@ -74,6 +77,7 @@ impl CondensedMesh {
 fn condense(
     checked: &CheckedProblem,
     discretization: &Discretization,
+    cases: &[NodalData],
     earlier: Option<&CondensedMesh>,
 ) -> Vec<Arc<CondensedCorner>> {
     let (zones, depths) = (&discretization.zones[..], discretization.depths.as_deref());
@@ -82,18 +86,27 @@ fn condense(
         .filter(|earlier| earlier.discretization.rule.count() == discretization.rule.count());
     let with_known = |group: &[usize]| group.iter().any(|&index| zones[index].has_data(checked));
     let power = |zone: &CornerZone| checked.wedge(zone.edge()).least_power();
+    let joints: Vec<Option<SmoothJoint>> = zones
+        .iter()
+        .enumerate()
+        .map(|(index, zone)| SmoothJoint::new(checked, zone, index, cases))
+        .collect();
     let fixed_points = shared(
         checked,
         zones,
-        |index| zones[index].wedge_key(checked),
+        |index| {
+            joints[index]
+                .is_none()
+                .then(|| zones[index].wedge_key(checked))
+        },
         |group| {
             let zone = &zones[group[0]];
             earlier
+                .filter(|_| joints[group[0]].is_none())
                 .and_then(|earlier| earlier.condensed_corners[group[0]].fixed_point.clone())
                 .or_else(|| {
-                    depths
-                        .is_none()
-                        .then(|| Arc::new(FixedPoint::new(checked, zone, with_known(group))))
+                    (depths.is_none() && joints[group[0]].is_none())
+                        .then(|| Arc::new(FixedPoint::new(checked, zone, with_known(group), true)))
                 })
         },
     );
@@ -104,33 +117,42 @@ fn condense(
         (false, false) => 1.0 + 2.0 * power(zone),
         _ => 1.0 + power(zone),
     };
+    let depth = |index: usize| {
+        let (zone, tolerance) = (&zones[index], zones[index].tolerance(checked));
+        match (depths, joints[index]) {
+            (Some(depths), _) => depths[index],
+            (None, Some(joint)) => joint.depth(tolerance),
+            (None, None) => zone.own_depth(tolerance, decay(zone)),
+        }
+    };
     shared(
         checked,
         zones,
         |index| {
             (
                 zones[index].own_key(checked),
-                depths.map(|depths| depths[index]),
+                depth(index),
+                joints[index].is_some(),
             )
         },
         |group| {
             let (first, zone) = (group[0], &zones[group[0]]);
             if let Some(earlier) = earlier.filter(|earlier| {
+                let condensed = &earlier.condensed_corners[first];
                 earlier.discretization.zones[first].own_key(checked) == zone.own_key(checked)
+                    && condensed.joint.is_some() == joints[first].is_some()
+                    && condensed.own.len() >= depth(first)
             }) {
                 return earlier.condensed_corners[first].clone();
             }
-            let depth = depths.map_or_else(
-                || zone.own_depth(zone.tolerance(checked), decay(zone)),
-                |depths| depths[first],
-            );
             let mut condensed = CondensedCorner::new(
                 checked,
                 zone,
-                depth,
+                depth(first),
                 fixed_points[first].clone(),
                 with_known(group),
             );
+            condensed.joint = joints[first];
             constrain_correction(checked, zone, &mut condensed);
             Arc::new(condensed)
         },

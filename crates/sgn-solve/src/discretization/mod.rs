@@ -10,6 +10,8 @@ pub(crate) mod nodal_data;
 pub(crate) mod two_scale;
 pub(crate) mod zone_data;
 
+use std::ops::Range;
+
 use legendre_quad::Rule;
 use sgn_mesh::{Mesh, Panel, Point, Resolution, bisections};
 
@@ -173,7 +175,14 @@ fn with_margin(checked: &CheckedProblem, rule: &'static Rule, mesh: &Mesh) -> &'
         return Rule::of(degree + usize::from(is_coarse || is_mixed));
     }
     // Round crowded holes, coefficients fall by 3.7 a degree rather than 5.8.
-    let is_round = 4 * panels.iter().filter(is_curved).count() > panels.len();
+    let is_smooth = |edges: &Range<usize>| edges.clone().all(|edge| checked.wedges[edge].is_none());
+    let smooth = checked
+        .region
+        .loops()
+        .iter()
+        .filter(|edges| is_smooth(edges))
+        .flat_map(Range::clone);
+    let is_round = 2 * smooth.map(|edge| mesh.on_edge(edge).len()).sum::<usize>() > panels.len();
     Rule::of((degree + 2 + if is_round { degree / 3 } else { 0 }).min(MOST_FIRST_DEGREE))
 }
 

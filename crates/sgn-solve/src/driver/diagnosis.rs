@@ -52,7 +52,7 @@ pub(crate) fn explain(
     } else {
         Some("refinement stopped gaining".into())
     };
-    let residual = estimate.residual;
+    let residual = estimate.first_residual;
     let stall = (why.is_none() || residual > tolerance)
         .then(|| format!("the iteration stalled at a residual of {residual:.1e}"));
     let reasons: Vec<String> = why.into_iter().chain(stall).collect();

@@ -194,10 +194,7 @@ impl Solution {
     /// The zone and level of an evaluation that is more than a few levels into a condensed zone.
     fn deep(&self, evaluation: &Evaluation) -> Option<(usize, usize)> {
         evaluation.depth.filter(|&(zone, level)| {
-            level > SHALLOW
-                && self.densities.condensed_mesh.condensed_corners[zone]
-                    .fixed_point
-                    .is_some()
+            level > SHALLOW && self.densities.condensed_mesh.condensed_corners[zone].is_unlimited()
         })
     }
 

@@ -37,7 +37,7 @@ pub(crate) fn solve_on(
     let cases: Vec<NodalData> = cases.collect::<Result<_, _>>()?;
 
     checked.options.report(Stage::Condense);
-    let mesh = Arc::new(CondensedMesh::new(checked, discretization, earlier));
+    let mesh = Arc::new(CondensedMesh::new(checked, discretization, &cases, earlier));
 
     checked.options.report(Stage::Assemble);
     let known: Vec<Vec<f64>> = cases.iter().map(|data| data.known.clone()).collect();
@@ -69,6 +69,7 @@ pub(crate) fn solve_on(
         if solver.can_refine() && estimate.suffers_from_rounding(&checked.options) {
             let left = refine_iteratively(&mut densities, &multipliers, &mut solver);
             estimate = Estimate::new(&densities, largest, left / estimate.largest, &mut solver);
+            estimate.first_residual = residual;
         }
         solved.push(SolvedCase {
             densities,

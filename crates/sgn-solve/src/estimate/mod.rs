@@ -79,6 +79,8 @@ pub(crate) struct Estimate {
     pub corners: Vec<CornerError>,
     /// The relative residual of an iteration.
     pub residual: f64,
+    /// The same before any iterative refinement.
+    pub first_residual: f64,
     /// The error of the field's own quadrature.
     evaluation: f64,
     /// For each panel, the size of its residual's highest Legendre term.
@@ -106,6 +108,7 @@ impl Estimate {
     ) -> Self {
         let mut estimate = Self {
             residual,
+            first_residual: residual,
             ..Self::without_errors(densities, largest)
         };
         if estimate.largest > 0.0 {
@@ -221,7 +224,10 @@ impl Estimate {
             let sizes =
                 |noise: f64| tails.map(|tail| tail.size * if tail.is_noise { noise } else { 1.0 });
             let (mut all, curable) = (
-                [errors(sizes(1.0))[0], errors(sizes(NOISE_IN_STRESS))[1]],
+                [
+                    errors(sizes(1.0))[0],
+                    errors(sizes(NOISE_IN_STRESS / growths[index]))[1],
+                ],
                 errors(sizes(0.0)),
             );
             self.stress_noise = self.stress_noise.max(all[1] - curable[1]);
@@ -265,7 +271,14 @@ impl Estimate {
             let mut worst = CornerError::default();
             for [_, outer] in zone.panels {
                 let motion = self.strains[outer] * zone.size;
-                let error = CornerError::new(checked, zone, condensed, motion / self.largest);
+                let mut error = CornerError::new(checked, zone, condensed, motion / self.largest);
+                let cut_short = condensed
+                    .joint
+                    .map_or(0.0, |joint| joint.error(condensed.own.len()));
+                let moved = cut_short * motion / (zone.rule.count() as f64).powi(2);
+                error.stress += cut_short;
+                error.displacement += moved / self.largest;
+                self.biases[outer] += moved / (zone.rule.count() as f64).powi(2);
                 let errors = [
                     error.displacement,
                     if self.has_strain { error.stress } else { 0.0 },
@@ -334,6 +347,7 @@ fn condensation_error(densities: &Densities) -> f64 {
         .zip(&densities.condensed_mesh.condensed_corners)
         .map(|(zone, condensed)| match &condensed.fixed_point {
             Some(fixed_point) => fixed_point.error * zone.size / checked.region.size(),
+            None if condensed.joint.is_some() => 0.0,
             None => {
                 UNRESOLVED_MODE
                     * (zone.size / checked.region.size() * 0.5_f64.powi(condensed.depth() as i32))

@@ -208,6 +208,12 @@ impl Densities {
         &self.checked().cases[self.case]
     }
 
+    /// Whether a zone is a smooth joint, whose coarse panels give the stress to a few digits, and whose
+    /// levels are costly to recover.
+    pub fn is_smooth_joint(&self, zone: usize) -> bool {
+        self.condensed_mesh.condensed_corners[zone].joint.is_some()
+    }
+
     /// Whether a zone lies on a ramp of the data so steep that its deep levels show only rounding.
     pub fn is_on_steep_ramp(&self, zone: usize) -> bool {
         let zone = &self.discretization().zones[zone];
@@ -234,9 +240,13 @@ impl Densities {
         } else {
             SETTLED_BITS / wedge.physical_power()
         };
-        (settled as usize)
-            .clamp(DEEP.0, DEEP.1)
-            .min(self.condensed_mesh.condensed_corners[zone].depth())
+        let condensed = &self.condensed_mesh.condensed_corners[zone];
+        let deepest = (settled as usize).clamp(DEEP.0, DEEP.1);
+        if condensed.is_unlimited() {
+            deepest
+        } else {
+            deepest.min(condensed.depth())
+        }
     }
 
     /// The deepest level of a zone at which the stress is known. Data that are singular at the

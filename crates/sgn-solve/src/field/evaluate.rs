@@ -106,6 +106,8 @@ pub(crate) struct Evaluator<'a> {
     /// The coarse panels that the last call of [`Evaluator::nearby`] stood in for, ascending.
     pub replaced: Vec<usize>,
     ranges: Vec<Range<usize>>,
+    /// Whether smooth joints are taken as their coarse panels have them.
+    is_rough: bool,
 }
 
 impl<'a> Evaluator<'a> {
@@ -119,6 +121,15 @@ impl<'a> Evaluator<'a> {
             near: summation.near.clone(),
             replaced: Vec::new(),
             ranges: Vec::new(),
+            is_rough: false,
+        }
+    }
+
+    /// One that is good to a few digits only near smooth joints, and far quicker there.
+    pub fn rough(densities: &'a Densities) -> Self {
+        Self {
+            is_rough: true,
+            ..Self::new(densities)
         }
     }
 
@@ -193,9 +204,11 @@ impl<'a> Evaluator<'a> {
                     level_for(&densities.discretization().zones[zone], target),
                 )
             });
-            if let Some((zone, side, level)) =
-                inner.filter(|inner| inner.2 > 0 && densities.deepest(inner.0) > 0)
-            {
+            if let Some((zone, side, level)) = inner.filter(|inner| {
+                inner.2 > 0
+                    && densities.deepest(inner.0) > 0
+                    && !(self.is_rough && densities.is_smooth_joint(inner.0))
+            }) {
                 let reconstruction = densities.reconstruction(zone, level);
                 evaluation.sum += self.of_leaves(
                     reconstruction,
@@ -291,13 +304,22 @@ fn level_for(zone: &CornerZone, target: Position) -> usize {
 
 /// The field at many points of the body or its boundary.
 pub(crate) fn evaluate_many(densities: &Densities, targets: &[Position]) -> Vec<Evaluation> {
-    if let Some(evaluations) = crate::field::evaluate_fmm::evaluate(densities, targets) {
+    evaluate_with(densities, targets, Evaluator::new)
+}
+
+/// The same by evaluators of one kind.
+pub(crate) fn evaluate_with<'a>(
+    densities: &'a Densities,
+    targets: &[Position],
+    evaluator: fn(&'a Densities) -> Evaluator<'a>,
+) -> Vec<Evaluation> {
+    if let Some(evaluations) = crate::field::evaluate_fmm::evaluate(densities, targets, evaluator) {
         return evaluations;
     }
     let targets = targets.par_iter().with_min_len(64);
     targets
         .map_init(
-            || Evaluator::new(densities),
+            || evaluator(densities),
             |evaluator, &target| evaluator.at(target),
         )
         .collect()

@@ -15,7 +15,11 @@ const NODE_COST: usize = 800;
 const TARGET_COST: usize = 250;
 
 /// The field at the targets, or `None` if plain sums would be quicker.
-pub(crate) fn evaluate(densities: &Densities, targets: &[Position]) -> Option<Vec<Evaluation>> {
+pub(crate) fn evaluate<'a>(
+    densities: &'a Densities,
+    targets: &[Position],
+    evaluator: fn(&'a Densities) -> Evaluator<'a>,
+) -> Option<Vec<Evaluation>> {
     let nodes = densities.discretization().unknowns() / 2;
     if nodes.saturating_mul(targets.len()) <= NODE_COST * nodes + TARGET_COST * targets.len() {
         return None;
@@ -53,11 +57,7 @@ pub(crate) fn evaluate(densities: &Densities, targets: &[Position]) -> Option<Ve
         evaluation
     };
     let pairs = targets.par_iter().zip(sums).with_min_len(64);
-    Some(
-        pairs
-            .map_init(|| Evaluator::new(densities), evaluate)
-            .collect(),
-    )
+    Some(pairs.map_init(|| evaluator(densities), evaluate).collect())
 }
 
 fn plain_sums(

@@ -2,12 +2,13 @@
 //!
 //! The rigid motion is taken out at each level, so that the strain keeps its digits on any scale.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use num_complex::Complex64;
 
 use crate::condensation::condensed_corner::CondensedCorner;
 use crate::condensation::condensed_load::{CondensedLoad, SHALLOW};
+use crate::condensation::fixed_point::FixedPoint;
 use crate::condensation::spurious_modes::{Filter, Modes};
 use crate::discretization::corner_zone::CornerZone;
 use crate::discretization::dofs::LevelPanels;
@@ -95,6 +96,18 @@ pub(crate) struct Reconstructor<'a> {
 impl Reconstructor<'_> {
     /// Goes down without a filter. Over [`SHALLOW`] levels no error grows much.
     pub fn plain(&self, load: &CondensedLoad, depth: usize) -> Reconstruction {
+        let Self {
+            checked,
+            zone,
+            data,
+            ..
+        } = *self;
+        if let Some(joint) = self.condensed.joint {
+            let levels = depth + joint.depth(zone.tolerance(checked));
+            let deeper = CondensedCorner::new(checked, zone, levels, None, zone.has_data(checked));
+            let load = CondensedLoad::new(checked, zone, &deeper, data, data.shift, depth);
+            return self.descend(&deeper, &load, Modes::default(), depth);
+        }
         self.descend(
             self.condensed,
             load,
@@ -115,7 +128,7 @@ impl Reconstructor<'_> {
         let load = |condensed, shift, level| {
             CondensedLoad::new(checked, zone, condensed, data, shift, level)
         };
-        if self.condensed.fixed_point.is_none() {
+        if !self.condensed.is_unlimited() {
             let depth = depth.min(self.condensed.depth());
             return self.descend(
                 self.condensed,
@@ -128,9 +141,15 @@ impl Reconstructor<'_> {
         let own = zone
             .own_depth(tolerance, 1.0)
             .min(depth + zone.own_depth(tolerance, 1.5));
-        let deeper = (own > self.condensed.own.len()).then(|| {
-            CondensedCorner::new(checked, zone, own, self.condensed.fixed_point.clone(), true)
-        });
+        let deeper =
+            (own > self.condensed.own.len() || self.condensed.joint.is_some()).then(|| {
+                let with_known = zone.has_data(checked);
+                let fixed_point =
+                    self.condensed.fixed_point.clone().unwrap_or_else(|| {
+                        Arc::new(FixedPoint::new(checked, zone, with_known, false))
+                    });
+                CondensedCorner::new(checked, zone, own, Some(fixed_point), with_known)
+            });
         let condensed = deeper.as_ref().unwrap_or(self.condensed);
         let descend = |shift, modes: Modes, depth| {
             self.descend(

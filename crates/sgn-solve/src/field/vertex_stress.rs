@@ -1,6 +1,6 @@
 //! The stress at a vertex: its limit, or how it grows.
 
-use std::f64::consts::LN_2;
+use std::f64::consts::{LN_2, PI};
 
 use elasto_kernels::{Density, FieldSum};
 use ndarray::Array2;
@@ -96,7 +96,9 @@ pub(crate) fn vertex_stress(densities: &Densities, index: usize) -> VertexStress
     let exact = threshold.max(checked.options.stress_tolerance() * size(deepest));
     let rounded = exact + rounded_mismatch(densities, zone, size(deepest / 2));
     let miss = checked.almost_regular(zone.edge());
-    let is_exact = miss.is_none_or(|miss| miss <= rounding::EXACT);
+    // At a flat vertex even the error of the solution drifts as a logarithm.
+    let is_flat = (checked.region.angle(zone.edge()) - PI).abs() <= rounding::EXACT;
+    let is_exact = miss.is_none_or(|miss| miss <= rounding::EXACT && !is_flat);
     let limit = is_exact
         .then(|| uniform_state(densities, index, sides(deepest), REPEATED[0], exact))
         .flatten()
@@ -146,7 +148,12 @@ fn plateau(
     sides: impl Fn(usize) -> [(Density, Complex64); 2],
 ) -> [(Density, Complex64); 2] {
     let checked = densities.checked();
-    let rate = (1.0 - checked.wedge(zone.edge()).physical[0].value.re) * LN_2;
+    let rate = (1.0
+        - checked
+            .wedge(zone.edge())
+            .near_regular
+            .map_or(1.0, |near| near.0))
+        * LN_2;
     let law = |levels: f64| {
         if rate == 0.0 {
             levels
@@ -154,7 +161,7 @@ fn plateau(
             (rate * levels).exp_m1()
         }
     };
-    let middle = deepest / 2;
+    let middle = 2 * deepest / 3;
     let wanted = (6.0 * zone.size / rounding::shorter_edge(&checked.region, zone.edge())).log2();
     let share = law(wanted - middle as f64) / law((deepest - middle) as f64);
     let [above, below] = [middle, deepest].map(sides);
@@ -182,7 +189,9 @@ pub(crate) fn is_driven_singular(densities: &Densities, index: usize) -> bool {
         densities.checked(),
         &densities.discretization().zones[index],
     );
-    let is_resonant = checked.almost_regular(zone.edge()).is_some();
+    let first = checked.wedge(zone.edge()).physical.first();
+    let is_resonant = checked.almost_regular(zone.edge()).is_some()
+        || first.is_some_and(|z| (z.value - 1.0).norm() < rounding::EXACT);
     if zone
         .edges()
         .iter()

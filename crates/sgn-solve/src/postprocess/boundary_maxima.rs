@@ -31,6 +31,8 @@ enum Candidate {
     OnEdge(usize, [Station; 2]),
     /// The stress is still rising towards the vertex of this zone.
     InZone(usize),
+    /// The coarse panels of this smooth joint have a maximum, so its levels are needed.
+    AtJoint(usize),
 }
 
 impl Search<'_> {
@@ -38,38 +40,64 @@ impl Search<'_> {
     pub(super) fn on_boundary(&self, corners: &[Corner], is_bounded: bool) -> Option<Found> {
         let (densities, checked) = (self.densities, self.densities.checked());
         let edges = 0..checked.restraints.len();
-        let nodes: Vec<Vec<Node>> = edges
+        let zones = &densities.discretization().zones;
+        let mut is_coarse: Vec<bool> = (0..zones.len())
+            .map(|zone| densities.is_smooth_joint(zone))
+            .collect();
+        let mut nodes: Vec<Vec<Node>> = edges
             .clone()
             .into_par_iter()
             .with_min_len(8)
-            .map(|edge| self.nodes(edge))
+            .map(|edge| self.nodes(edge, &is_coarse))
             .collect();
         let mut candidates: Vec<(f64, Candidate)> = edges
-            .flat_map(|edge| self.nodal_maxima(edge, &nodes))
+            .flat_map(|edge| self.nodal_maxima(edge, &nodes, &is_coarse))
             .collect();
         let counts =
             |corner: &&Corner| !corner.singular || (is_bounded && checked.is_singular(corner.edge));
-        for zone in corners
+        let counted: Vec<usize> = corners
             .iter()
             .filter(counts)
             .filter_map(|corner| self.graded_zone(corner.edge))
-        {
+            .collect();
+        for &zone in counted.iter().filter(|&&zone| !is_coarse[zone]) {
             candidates.extend(
                 self.ceiling(zone, &nodes)
                     .map(|ceiling| (ceiling, Candidate::InZone(zone))),
             );
         }
-        candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
+        candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
 
-        let margin = 1.0 + 0.1 * densities.checked().options.negligible_stress();
+        let margin = 1.0 + 0.1 * checked.options.negligible_stress();
         let mut best: Option<Found> = None;
-        for (ceiling, candidate) in candidates.into_iter().take(MOST_POLISHED) {
-            if best.is_some_and(|best| ceiling <= margin * best.0) {
-                break;
-            }
-            let found = match candidate {
-                Candidate::OnEdge(edge, bracket) => Some(self.polish(edge, bracket)),
-                Candidate::InZone(zone) => self.in_zone(zone),
+        for _ in 0..MOST_POLISHED {
+            let found = match candidates
+                .pop()
+                .filter(|top| best.is_none_or(|best| top.0 > margin * best.0))
+            {
+                None => break,
+                Some((_, Candidate::OnEdge(edge, bracket))) => Some(self.polish(edge, bracket)),
+                Some((_, Candidate::InZone(zone))) => self.in_zone(zone),
+                Some((_, Candidate::AtJoint(zone))) if !is_coarse[zone] => None,
+                Some((_, Candidate::AtJoint(zone))) => {
+                    is_coarse[zone] = false;
+                    let edges = zones[zone].edges();
+                    edges
+                        .into_iter()
+                        .for_each(|edge| nodes[edge] = self.nodes(edge, &is_coarse));
+                    candidates.extend(
+                        edges
+                            .into_iter()
+                            .flat_map(|edge| self.nodal_maxima(edge, &nodes, &is_coarse)),
+                    );
+                    let ceiling = counted
+                        .binary_search(&zone)
+                        .ok()
+                        .and_then(|_| self.ceiling(zone, &nodes));
+                    candidates.extend(ceiling.map(|ceiling| (ceiling, Candidate::InZone(zone))));
+                    candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
+                    None
+                }
             };
             best = best.into_iter().chain(found).reduce(higher);
         }
@@ -97,22 +125,29 @@ impl Search<'_> {
         panels.flat_map(nodes).collect()
     }
 
-    /// The nodes of an edge in order, down to the shallow levels of its zones.
-    fn nodes(&self, edge: usize) -> Vec<Node> {
+    /// The nodes of an edge in order, down to the shallow levels of the zones that are not left coarse.
+    fn nodes(&self, edge: usize, is_coarse: &[bool]) -> Vec<Node> {
         let densities = self.densities;
         let panels = densities.discretization().mesh.on_edge(edge);
         let mut leaves: Vec<&PanelDensity> = panels
-            .flat_map(|panel| densities.leaves(panel, |_| SHALLOW))
+            .flat_map(|panel| {
+                densities.leaves(panel, |zone| if is_coarse[zone] { 0 } else { SHALLOW })
+            })
             .collect();
         // The innermost panels are right in their moments only.
         let [first, last] = [edge, densities.checked().region.next(edge)]
-            .map(|edge| usize::from(self.graded_zone(edge).is_some()));
+            .map(|edge| usize::from(self.graded_zone(edge).is_some_and(|zone| !is_coarse[zone])));
         leaves.truncate(leaves.len() - last);
         self.scan(leaves.into_iter().skip(first))
     }
 
     /// The maxima among the nodes of an edge, with their ceilings.
-    fn nodal_maxima(&self, edge: usize, all: &[Vec<Node>]) -> Vec<(f64, Candidate)> {
+    fn nodal_maxima(
+        &self,
+        edge: usize,
+        all: &[Vec<Node>],
+        is_coarse: &[bool],
+    ) -> Vec<(f64, Candidate)> {
         let (checked, nodes) = (self.densities.checked(), &all[edge]);
         let (previous, next) = (checked.region.previous(edge), checked.region.next(edge));
         let maximum = |index: usize| {
@@ -122,6 +157,23 @@ impl Search<'_> {
             );
             if beside.iter().flatten().any(|other| other.0 > value) {
                 return None;
+            }
+            let count = self.densities.discretization().rule.count();
+            let near = [
+                (index <= count, edge),
+                (index + count + 1 >= nodes.len(), next),
+            ]
+            .into_iter()
+            .filter(|end| end.0);
+            let joint = near
+                .filter_map(|end| self.graded_zone(end.1))
+                .find(|&zone| is_coarse[zone]);
+            if let Some(zone) = joint {
+                let around = nodes
+                    [index.saturating_sub(count / 2)..nodes.len().min(index + count / 2 + 1)]
+                    .iter();
+                let drop = around.map(|other| value - other.0).fold(0.0, f64::max);
+                return Some((value + 0.5 * drop, Candidate::AtJoint(zone)));
             }
             if let Some(end) = beside.iter().position(Option::is_none) {
                 let vertex = [edge, next][end];

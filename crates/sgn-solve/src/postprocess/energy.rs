@@ -31,7 +31,14 @@ pub(crate) fn energy(densities: &Densities) -> Option<f64> {
             .sum::<f64>()
     };
     // One factor of each product is data, so moments are enough where the data are resolved.
-    let leaves = (0..densities.on_panels.len())
-        .flat_map(|panel| densities.leaves(panel, |zone| densities.nodal_data.zones[zone].depth()));
+    let leaves = (0..densities.on_panels.len()).flat_map(|panel| {
+        densities.leaves(panel, |zone| {
+            if densities.is_smooth_joint(zone) {
+                0
+            } else {
+                densities.nodal_data.zones[zone].depth()
+            }
+        })
+    });
     Some((densities.data().problem.material().mu() * leaves.map(work).sum::<f64>()).max(0.0))
 }

@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use sgn_mesh::Place;
 
 use crate::condensation::condensed_load::SHALLOW;
-use crate::field::evaluate::{Evaluator, evaluate_many};
+use crate::field::evaluate::{Evaluator, evaluate_with};
 use crate::field::panel_density::strain_size;
 use crate::math::vector::{complex, length, point};
 use crate::postprocess::peak_stress::{Found, Search, higher};
@@ -57,7 +57,7 @@ impl Search<'_> {
         self.densities.checked().region.locate(point(at.rounded())) == Place::Inside
     }
 
-    /// The stress at each point that is in the body.
+    /// The stress, roughly, at each point that is in the body.
     fn values(&self, points: &[Position]) -> Vec<Option<f64>> {
         let is_inside: Vec<bool> = points.iter().map(|&at| self.is_inside(at)).collect();
         let targets: Vec<Position> = points
@@ -66,7 +66,7 @@ impl Search<'_> {
             .filter(|pair| *pair.1)
             .map(|pair| *pair.0)
             .collect();
-        let mut fields = evaluate_many(self.densities, &targets).into_iter();
+        let mut fields = evaluate_with(self.densities, &targets, Evaluator::rough).into_iter();
         is_inside
             .into_iter()
             .map(|is_inside| Some(self.von_mises(&is_inside.then(|| fields.next())??.sum)))
@@ -149,6 +149,10 @@ impl Search<'_> {
     ) -> Option<Found> {
         let checked = self.densities.checked();
         let mut step = Complex64::from(0.5 * scale);
+        best.0 = 0.0;
+        if evaluator.depth_at(best.1) <= SHALLOW {
+            best.0 = self.von_mises(&evaluator.at(best.1).sum);
+        }
         for _ in 0..MOST_STEPS {
             let trials = [Complex64::ONE, Complex64::I, -Complex64::ONE, -Complex64::I]
                 .map(|turn| best.1 + step * turn);

@@ -192,7 +192,7 @@ impl CheckedProblem {
     /// The angle by which the corner at the start of `edge` misses one whose stress is regular, if
     /// rounding accounts for it. Its stress then has a plateau, and is taken to be that.
     pub fn almost_regular(&self, edge: usize) -> Option<f64> {
-        let miss = self.wedges[edge].as_ref()?.miss_of_regular?;
+        let (_, miss) = self.wedges[edge].as_ref()?.near_regular?;
         (miss <= rounding::ANGLE || miss <= rounding::angle_at(&self.region, edge)).then_some(miss)
     }
 

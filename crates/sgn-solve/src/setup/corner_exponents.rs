@@ -69,8 +69,8 @@ pub(crate) struct Wedge {
     pub physical: Vec<Exponent>,
     /// The exponents up to 2 of the wedge outside the body, which the density can hold too.
     pub outside: Vec<Exponent>,
-    /// How far the angle is from one whose first exponent is 1, if that is near.
-    pub miss_of_regular: Option<f64>,
+    /// If the leading exponent is near 1: its value, and how far the angle is from one where it is 1.
+    pub near_regular: Option<(f64, f64)>,
 }
 
 impl Wedge {
@@ -88,6 +88,7 @@ impl Wedge {
         // The first exponent of a narrow free wedge is 4.21 over its angle.
         let most = (1.0 + 4.6 / opening.angle).min(MAX_REAL_LIMIT);
         let mut physical = exponents(opening.angle, opening.supports, most)?;
+        let leading = leading_exponent(&physical);
         physical.truncate(
             physical
                 .iter()
@@ -96,21 +97,17 @@ impl Wedge {
                 .max(1),
         );
         let support = formulation.outside_support();
-        let first = |angle: f64| {
+        let at_angle = |angle: f64| {
             Some(
-                exponents(angle, opening.supports, 1.0 + 2.0 * NEAR_ONE)
-                    .ok()?
-                    .first()?
-                    .value
+                leading_exponent(&exponents(angle, opening.supports, 1.0 + 2.0 * NEAR_ONE).ok()?)?
                     .re,
             )
         };
-        let miss_of_regular = physical
-            .first()
-            .and_then(|z| miss_of_regular(z.value, opening.angle, first));
+        let near_regular =
+            leading.and_then(|z| Some((z.re, miss_of_regular(z, opening.angle, at_angle)?)));
         Ok(Self {
             physical,
-            miss_of_regular,
+            near_regular,
             outside: exponents(TAU - opening.angle, [support; 2], 2.0)?,
         })
     }
@@ -146,7 +143,22 @@ fn is_singular(exponent: Complex64) -> bool {
     exponent.re < 1.0 - ROUNDING
 }
 
-/// The change of angle that takes the first exponent `z` to 1, if it is small. `first` gives that
+/// The first exponent. Between two rollers a uniform pressure has the exponent 1 at every angle, and one
+/// that passes it counts instead.
+fn leading_exponent(exponents: &[Exponent]) -> Option<Complex64> {
+    let first = exponents.first()?.value;
+    let passing = exponents
+        .iter()
+        .map(|z| z.value)
+        .find(|z| (ROUNDING..NEAR_ONE).contains(&(z - 1.0).norm()));
+    Some(
+        passing
+            .filter(|_| (first - 1.0).norm() < ROUNDING)
+            .unwrap_or(first),
+    )
+}
+
+/// The change of angle that takes the leading exponent `z` to 1, if it is small. `first` gives that
 /// exponent at any angle.
 fn miss_of_regular(z: Complex64, angle: f64, first: impl Fn(f64) -> Option<f64>) -> Option<f64> {
     let gap = (z - 1.0).norm();
