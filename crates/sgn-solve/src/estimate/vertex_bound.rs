@@ -125,7 +125,11 @@ impl NoiseFloor {
             let distance = length(at - zone.vertex).max(LEAST_DISTANCE * zone.size);
             stress * (SLIDE_REACH * zone.size / distance).ln_1p()
         });
-        let (name, stress) = sum([in_zone, ("vertex, slide", slid.sum()), ("vertex, steep data", self.in_spots(at))]);
+        let (name, stress) = sum([
+            in_zone,
+            ("vertex, slide", slid.sum()),
+            ("vertex, steep data", self.in_spots(at)),
+        ]);
         let bound = stress / strain_size(&evaluation.sum).max(self.typical);
         if bound > self.panels {
             (name, bound)
