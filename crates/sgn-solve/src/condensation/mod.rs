@@ -14,6 +14,8 @@ pub(crate) mod schur_step;
 pub(crate) mod smooth_joint;
 pub(crate) mod spurious_modes;
 pub(crate) mod symmetry;
+#[cfg(test)]
+mod tests;
 pub(crate) mod vertex_force;
 
 use std::collections::HashMap;
