@@ -15,6 +15,10 @@ const MOST_SOLVES: usize = 5;
 /// The most of them that differ from an earlier one in degree alone.
 const MOST_REPEATS: usize = 2;
 
+/// The error of the mean of two solves, over their difference. They share some of their rounding.
+/// Fitted with `cargo xtask survey`: "a stated shortfall".
+const SHARED_ROUNDING: f64 = 1.5;
+
 /// The stress at one point, by one solve.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct StressEstimate {
@@ -28,13 +32,13 @@ pub(crate) struct StressEstimate {
 }
 
 impl StressEstimate {
-    /// The mean of two estimates, with their difference as its bound.
+    /// The mean of two estimates, with a bound from their difference.
     fn shared_with(&self, other: &Self) -> Self {
         let gaps = [0, 1, 2].map(|part| other.stress[part] - self.stress[part]);
         let gap = gaps.iter().fold(0.0, |most, gap| gap.abs().max(most));
         Self {
             stress: [0, 1, 2].map(|part| self.stress[part] + 0.5 * gaps[part]),
-            error_bound: (gap / self.scale).max(self.lasting),
+            error_bound: (SHARED_ROUNDING * gap / self.scale).max(self.lasting),
             ..*self
         }
     }

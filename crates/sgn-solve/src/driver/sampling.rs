@@ -10,7 +10,7 @@ use crate::driver::closer_solves::StressEstimate;
 use crate::driver::deferred::Permit;
 use crate::field::evaluate::{Evaluation, Evaluator, evaluate_many};
 use crate::field::trace::{on_edge, vertex_displacement};
-use crate::field::vertex_stress::{VertexStress, vertex_stress};
+use crate::field::vertex_stress::{DEEPEST, VertexStress, vertex_stress};
 use crate::math::vector::point;
 use crate::nystrom::element::position;
 use crate::setup::roller_alignment::place_on_edge;
@@ -121,16 +121,19 @@ impl Solution {
             von_mises: None,
             stress_shortfall: None,
         };
-        if let Some(evaluation) = self.evaluate(at, place, inside) {
+        let estimate = if let Some(evaluation) = self.evaluate(at, place, inside) {
             sample.displacement = Some(point(evaluation.sum.displacement));
-            if let Some(stress_estimate) = self.settled(at, place, &evaluation, permit) {
-                let is_short = stress_estimate.error_bound > self.options().stress_tolerance();
-                sample.stress = Some(stress_estimate.stress);
-                sample.stress_shortfall = is_short.then_some(stress_estimate.error_bound);
-            }
+            self.settled(at, place, &evaluation, permit)
         } else if let Place::Vertex { edge } = place {
             sample.displacement = Some(point(vertex_displacement(&self.densities, edge)));
-            sample.stress = self.at_vertex(edge, permit);
+            self.at_vertex(at, edge, permit)
+        } else {
+            None
+        };
+        if let Some(estimate) = estimate {
+            let is_short = estimate.error_bound > self.options().stress_tolerance();
+            sample.stress = Some(estimate.stress);
+            sample.stress_shortfall = is_short.then_some(estimate.error_bound);
         }
         let material = self.problem().material();
         sample.von_mises = sample.stress.map(|stress| material.von_mises(stress));
@@ -186,7 +189,13 @@ impl Solution {
             } else {
                 closer.region().locate(at)
             };
-            closer.stress_estimate(at, &closer.evaluate(at, place, None)?)
+            let evaluation = match place {
+                Place::Vertex { edge } => closer
+                    .evaluate(at, place, None)
+                    .or_else(|| closer.limit_at(edge)),
+                _ => closer.evaluate(at, place, None),
+            };
+            closer.stress_estimate(at, &evaluation?)
         };
         Some(self.closer_solves.settle(self, first, permit, read))
     }
@@ -220,14 +229,21 @@ impl Solution {
     }
 
     /// The stress at the corner at the start of `edge`, if it has one value.
-    fn at_vertex(&self, edge: usize, permit: &Permit) -> Option<[f64; 3]> {
+    fn at_vertex(&self, at: Point, edge: usize, permit: &Permit) -> Option<StressEstimate> {
         if self.densities.checked().is_singular(edge) {
             return None;
         } else if !self.options().formulation.has_physical_densities() {
-            return self.direct(permit)?.at_vertex(edge, permit);
+            return self.direct(permit)?.at_vertex(at, edge, permit);
         }
-        match vertex_stress(&self.densities, self.densities.zone_at(edge)?) {
-            VertexStress::Limit(limit) => Some(self.stress(&limit)),
+        self.settled(at, Place::Vertex { edge }, &self.limit_at(edge)?, permit)
+    }
+
+    /// The limit of the stress at a corner. It has the errors of the level that it is read from.
+    fn limit_at(&self, edge: usize) -> Option<Evaluation> {
+        let zone = self.densities.zone_at(edge)?;
+        let depth = Some((zone, self.densities.deepest_stress(zone).min(DEEPEST)));
+        match vertex_stress(&self.densities, zone) {
+            VertexStress::Limit(sum) => Some(Evaluation { sum, depth }),
             _ => None,
         }
     }

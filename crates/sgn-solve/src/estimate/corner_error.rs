@@ -29,6 +29,14 @@ const MOST_SLOWNESS: [f64; 2] = [4.0, 100.0];
 /// Fitted with `cargo xtask survey`: "corner, rounding".
 const ROUNDING: f64 = 1e3 * f64::EPSILON;
 
+/// The error of the stress, over the relative error of a very small exponent.
+/// Fitted with `cargo xtask survey`: "corner, stress" and "panels, stress".
+const EXPONENT: f64 = 2.0;
+
+/// How much more the displacement errs at a supported slit.
+/// Fitted with `cargo xtask survey`: "corner, displacement".
+const SLIT: f64 = 2.0;
+
 /// From this degree on, rounding moves a small exponent more than the degree does.
 const SETTLED_DEGREE: usize = 18;
 
@@ -71,10 +79,12 @@ impl CornerError {
             .max(1.0)
             .powi(2);
         errors.displacement *= 2.0 * slowness.min(MOST_SLOWNESS[0]);
-        let slit = 1.0 + 4.0 * (SHARP / (TAU - angle)).min(1.0);
+        let closeness = (SHARP / (TAU - angle)).min(1.0);
+        errors.displacement *= 1.0 + SLIT * closeness * closeness;
+        let slit = 1.0 + 4.0 * closeness;
         errors.lasting = ROUNDING * slit * slowness.min(MOST_SLOWNESS[1]) * motion;
         if let Some(exponent_error) = fixed_point.exponent_error {
-            errors.stress += exponent_error.stress();
+            errors.stress += EXPONENT * exponent_error.stress();
             if degree < SETTLED_DEGREE {
                 errors.displacement += exponent_error.displacement(motion);
             } else {

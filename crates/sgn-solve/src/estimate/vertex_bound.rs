@@ -25,7 +25,7 @@ const EXCITATION: f64 = 2.0;
 
 /// The share of the magnified rounding that each level adds to the stress, and the magnification of what
 /// it adds between two supports. Fitted with `cargo xtask survey`: "vertex, rounding of levels".
-const EACH_LEVEL: f64 = 0.15;
+const EACH_LEVEL: f64 = 0.3;
 const BETWEEN_SUPPORTS: f64 = 1e5;
 
 /// The largest stress of a removed mode, over its root mean square on the top level.

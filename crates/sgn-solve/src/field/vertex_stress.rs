@@ -26,7 +26,12 @@ pub(crate) enum VertexStress {
 }
 
 /// The deepest level that is looked at. The terms that vanish at the vertex are rounding there.
-const DEEPEST: usize = 64;
+pub(crate) const DEEPEST: usize = 64;
+
+/// A mode just below 1 is nearly a uniform stress, so an error of the solve excites it by its size over
+/// `1 − z`. This is the share of that which counts as error, and the most that it comes to.
+/// Checked with `cargo xtask survey`: "Peak".
+const NEARLY_UNIFORM: (f64, f64) = (0.2, 10.0);
 
 /// A prescribed displacement whose power is this much below 1, and below the corner's own, leads.
 const POWER_MARGIN: f64 = 0.01;
@@ -82,8 +87,10 @@ pub(crate) fn vertex_stress(densities: &Densities, index: usize) -> VertexStress
             strain_size(&change)
         });
         // A mode just below 1 is all but a uniform stress, and gathers several times the rounding.
+        let magnified = (NEARLY_UNIFORM.0 / (1.0 - exponent.re)).min(NEARLY_UNIFORM.1);
         let least = threshold
             .max(10.0 * noise)
+            .max(magnified * densities.noise.noise(index))
             .max((ROUNDED_MODE * checked.rounding).min(rounding::ANGLE) * typical);
         let is_excited = change.fold(0.0, f64::max) > least * growth;
         return if is_excited {

@@ -18,8 +18,8 @@ use crate::postprocess::peak_stress::{Found, Search, higher};
 /// The most maxima that are looked at closely. Beyond these, they are copies of one another or lower.
 const MOST_POLISHED: usize = 4096;
 
-/// The deepest level with a maximum of its own, and the same at a singular corner whose weak mode
-/// was not removed, so that its deeper levels show only the error.
+/// The deepest level with a maximum of its own, and the least depth of the search at a singular corner
+/// that the loads leave alone.
 const DEEPEST: [usize; 2] = [40, 10];
 
 /// The stress at a node, and its place on its edge.
@@ -246,20 +246,27 @@ impl Search<'_> {
         Some(range(&sides[0]).max(range(&sides[1])))
     }
 
+    /// The levels of a zone on which a singular mode that is only error stays within the promise.
+    fn clear_levels(&self, index: usize) -> usize {
+        let (densities, checked) = (self.densities, self.densities.checked());
+        let edge = densities.discretization().zones[index].edge();
+        let dropped = densities.reconstruction(index, MIDDLE).dropped;
+        let power = dropped.map_or(checked.wedge(edge).physical_power(), |(_, left)| left);
+        if !checked.is_singular(edge) || power >= 1.0 {
+            return DEEPEST[0];
+        }
+        let room = checked.options.stress_tolerance() * densities.noise.typical
+            / densities.noise.noise(index);
+        ((room.log2() / (1.0 - power)) as usize).clamp(DEEPEST[1], DEEPEST[0])
+    }
+
     /// The maximum on the deep levels of a zone or at its vertex, unless the stress rises out of them.
     fn in_zone(&self, index: usize) -> Option<Found> {
         let (densities, checked) = (self.densities, self.densities.checked());
         let zone = &densities.discretization().zones[index];
-        let is_cleared = || {
-            densities
-                .reconstruction(index, MIDDLE)
-                .dropped
-                .is_some_and(|(_, left)| left >= 1.0)
-        };
-        let keeps_mode = checked.is_singular(zone.edge()) && !is_cleared();
         let deepest = densities
             .deepest_stress(index)
-            .min(DEEPEST[usize::from(keeps_mode)]);
+            .min(self.clear_levels(index));
         // On each side: the highest node down to a level, its maximum, and whether it is first or last.
         let highest = |last: usize| {
             let on_side = |side: usize| {
