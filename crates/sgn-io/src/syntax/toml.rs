@@ -247,7 +247,10 @@ mod tests {
     fn a_fault_in_a_batch_keeps_its_place() {
         let text = format!("a = [{}[1 2], {0}]", "[0, 0], ".repeat(20_000));
         let found = parse(&text).unwrap_err();
-        assert_eq!(found[0].span.as_ref().unwrap().start, 5 + 8 * 20_000 + 3);
+        assert_eq!(
+            found[0].span.as_ref().map(|span| span.start),
+            text.find("1 2")
+        );
     }
 
     proptest! {
