@@ -217,7 +217,7 @@ fn the_comparison_notices_one_missing_level() {
 /// The relative distance of `Δ` after this many plain steps from that of the fixed point.
 fn distances_from_limit(faces: [[bool; 2]; 2], steps: [usize; 2]) -> [f64; 2] {
     let (checked, zone) = notch(faces, false, 8);
-    let fixed_point = Arc::new(FixedPoint::new(&checked, &zone, false));
+    let fixed_point = Arc::new(FixedPoint::new(&checked, &zone, false, false));
     let limit = CondensedCorner::new(&checked, &zone, 1, Some(fixed_point), false);
     steps.map(|depth| {
         let plain = CondensedCorner::new(&checked, &zone, depth, None, false);
