@@ -7,6 +7,8 @@ use sgn_solve::{
     BoundaryPoint, Component, Condition, Location, Material, Point, Region, Sample, Solution, Value,
 };
 
+use crate::manufactured::Manufactured;
+
 /// `[φ, φ′, φ″, ψ, ψ′]` at a point.
 pub type Potentials = [Complex64; 5];
 
@@ -16,6 +18,8 @@ pub struct Field {
     /// The material in which it is one.
     pub material: Material,
     potentials: Arc<dyn Fn(Complex64) -> Potentials + Send + Sync>,
+    /// A polynomial field under body loads, which is added to that of the potentials.
+    pub manufactured: Option<Arc<Manufactured>>,
 }
 
 /// The worst errors of a solution, measured as the tolerance is.
@@ -48,7 +52,15 @@ impl Field {
         Self {
             material,
             potentials: Arc::new(potentials),
+            manufactured: None,
         }
+    }
+
+    /// Sets [`Field::manufactured`].
+    #[must_use]
+    pub fn with_manufactured(mut self, field: Manufactured) -> Self {
+        self.manufactured = Some(Arc::new(field));
+        self
     }
 
     /// A cubic field about `centre`, plus simple poles of both potentials at each of `poles`, which
@@ -109,6 +121,8 @@ impl Field {
         let [phi, slope, _, psi, _] = self.potentials(complex(at));
         let value = (self.material.kappa() * phi - complex(at) * slope.conj() - psi.conj())
             / (2.0 * self.material.mu());
+        let value =
+            (self.manufactured.iter()).fold(value, |sum, field| sum + field.displacement(at));
         [value.re, value.im]
     }
 
@@ -116,10 +130,12 @@ impl Field {
     pub fn stress(&self, at: Point) -> [f64; 3] {
         let [_, slope, bend, _, psi_slope] = self.potentials(complex(at));
         let deviator = complex(at).conj() * bend + psi_slope;
+        let [sxx, syy, sxy] =
+            (self.manufactured.as_ref()).map_or([0.0; 3], |field| field.stress(at));
         [
-            2.0 * slope.re - deviator.re,
-            2.0 * slope.re + deviator.re,
-            deviator.im,
+            2.0 * slope.re - deviator.re + sxx,
+            2.0 * slope.re + deviator.re + syy,
+            deviator.im + sxy,
         ]
     }
 

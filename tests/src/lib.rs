@@ -3,6 +3,7 @@
 pub mod classics;
 pub mod exact;
 pub mod filleted;
+pub mod manufactured;
 pub mod random;
 pub mod references;
 pub mod wedges;

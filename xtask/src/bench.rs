@@ -2,6 +2,7 @@
 
 mod kernels;
 mod large;
+mod loads;
 mod peer;
 mod plates;
 mod process;
@@ -31,6 +32,8 @@ enum Part {
     Large,
     /// The package `sgn-elastic` beside the same calls from Rust.
     Python,
+    /// Each kind of load and support, against tractions on the same part.
+    Loads,
 }
 
 #[derive(clap::Args)]
@@ -63,6 +66,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     if wants(Part::Stages) {
         stages::run(&record)?;
+    }
+    if wants(Part::Loads) {
+        loads::run(&mut record)?;
     }
     if wants(Part::Kernels) {
         kernels::run(&record)?;

@@ -34,6 +34,8 @@ pub struct Material {
     mu: f64,
     poisson: f64,
     plane: Plane,
+    density: Option<f64>,
+    expansion: Option<f64>,
 }
 
 impl Material {
@@ -49,6 +51,8 @@ impl Material {
             mu: young / (2.0 * (1.0 + poisson)),
             poisson,
             plane,
+            density: None,
+            expansion: None,
         })
     }
 
@@ -64,7 +68,38 @@ impl Material {
             mu,
             poisson: 0.5 * lambda / (lambda + mu),
             plane,
+            density: None,
+            expansion: None,
         })
+    }
+
+    /// The same material with this mass per unit volume.
+    #[must_use]
+    pub fn with_density(mut self, density: f64) -> Self {
+        self.density = Some(density);
+        self
+    }
+
+    /// The same material with this coefficient of linear thermal expansion.
+    #[must_use]
+    pub fn with_expansion(mut self, expansion: f64) -> Self {
+        self.expansion = Some(expansion);
+        self
+    }
+
+    /// The mass per unit volume, if it was given.
+    pub fn density(&self) -> Option<f64> {
+        self.density
+    }
+
+    /// The coefficient of linear thermal expansion, if it was given.
+    pub fn expansion(&self) -> Option<f64> {
+        self.expansion
+    }
+
+    /// Whether the two have the same elastic constants in the same plane state.
+    pub fn is_as_stiff_as(&self, other: &Self) -> bool {
+        (self.mu, self.poisson, self.plane) == (other.mu, other.poisson, other.plane)
     }
 
     /// The shear modulus `μ`.
@@ -95,19 +130,55 @@ impl Material {
         }
     }
 
-    /// `σzz` beside the stress `[σxx, σyy, σxy]`.
-    pub fn out_of_plane_stress(&self, [sxx, syy, _]: [f64; 3]) -> f64 {
+    /// `σzz` beside the stress `[σxx, σyy, σxy]`, at the stress-free temperature.
+    pub fn out_of_plane_stress(&self, stress: [f64; 3]) -> f64 {
+        self.out_of_plane_stress_at(stress, 0.0)
+    }
+
+    /// The same at a temperature above the stress-free one.
+    pub fn out_of_plane_stress_at(&self, [sxx, syy, _]: [f64; 3], temperature: f64) -> f64 {
         match self.plane {
             Plane::Stress => 0.0,
-            Plane::Strain => self.poisson * (sxx + syy),
+            Plane::Strain => {
+                self.poisson * (sxx + syy) - self.young() * self.thermal_strain(temperature)
+            }
         }
+    }
+
+    fn thermal_strain(&self, temperature: f64) -> f64 {
+        self.expansion
+            .map_or(0.0, |expansion| expansion * temperature)
+    }
+
+    /// The total strain `[εxx, εyy, εxy, εzz]` under a stress and a temperature. `εxy` is half the
+    /// engineering shear strain.
+    pub fn strain_at(&self, stress: [f64; 3], temperature: f64) -> [f64; 4] {
+        let ([sxx, syy, sxy], szz) = (stress, self.out_of_plane_stress_at(stress, temperature));
+        let normal = |own: f64, others: f64| {
+            (own - self.poisson * others) / self.young() + self.thermal_strain(temperature)
+        };
+        let ezz = match self.plane {
+            Plane::Stress => normal(0.0, sxx + syy),
+            Plane::Strain => 0.0,
+        };
+        [
+            normal(sxx, syy + szz),
+            normal(syy, sxx + szz),
+            sxy / (2.0 * self.mu),
+            ezz,
+        ]
     }
 
     /// The von Mises stress of `[σxx, σyy, σxy]`, with `σzz` included.
     pub fn von_mises(&self, stress: [f64; 3]) -> f64 {
-        let [sxx, syy, sxy] = stress;
+        self.von_mises_at(stress, 0.0)
+    }
+
+    /// The same at a temperature above the stress-free one.
+    pub fn von_mises_at(&self, stress: [f64; 3], temperature: f64) -> f64 {
+        let ([sxx, syy, sxy], szz) = (stress, self.out_of_plane_stress_at(stress, temperature));
         let radius = (0.5 * (sxx - syy)).hypot(sxy);
-        (0.5 * (sxx + syy) - self.out_of_plane_stress(stress)).hypot(3_f64.sqrt() * radius)
+        (0.5 * (sxx + syy) - szz).hypot(3_f64.sqrt() * radius)
     }
 }
 

@@ -22,3 +22,5 @@ pub const EXPRESSION_DEPTH: usize = 100;
 pub const DOCUMENT_DEPTH: usize = 32;
 /// Faults shown for one file.
 pub const FAULTS: usize = 20;
+/// Conditions that add up on one edge.
+pub const CONDITIONS_ON_AN_EDGE: usize = 100;

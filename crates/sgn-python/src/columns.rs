@@ -40,6 +40,7 @@ impl Columns {
             )])),
             column!("displacement", 2, |sample| sample.displacement),
             column!("stress", 3, |sample| sample.stress),
+            column!("szz", 1, |sample| sample.out_of_plane_stress.map(one)),
             column!("von_mises", 1, |sample| sample.von_mises.map(one)),
             column!("principal", 2, |sample| sample.principal_stresses()),
             column!("principal_angle", 1, |sample| sample

@@ -50,12 +50,14 @@ mod postprocess;
 mod setup;
 mod system;
 
+pub use api::body_load::{BodyLoad, Spin};
 pub use api::cancellation::Cancellation;
 pub use api::condition::{BoundaryPoint, Component, Condition, Support, Value};
 pub use api::error::{Error, Warning, WarningKind};
 pub use api::options::{Formulation, Grading, LinearSolver, Options, Progress, Stage};
 pub use api::problem::Problem;
-pub use api::results::{Corner, DensityNode, Location, PeakStress, Reaction, Sample};
+pub use api::results::{Corner, DensityNode, Location, PeakStress, Reaction, RigidMotion, Sample};
+pub use api::rigid_body::{Freedom, RigidBody};
 pub use driver::plan::{Plan, plan};
 #[doc(hidden)]
 pub use driver::point_bounds::PointBounds;

@@ -4,6 +4,7 @@ mod classics;
 mod folders;
 mod formulations;
 mod later_solves;
+mod loads;
 mod properties;
 mod references;
 mod results;

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use sgn_solve::{Material, Plane, Problem};
 use sgn_tests::exact::Field;
 use sgn_tests::filleted::{FilletedPart, Role};
+use sgn_tests::manufactured::Manufactured;
 use sgn_tests::random::{Part, Seeded};
 use sgn_tests::wedges::{Face, Sector};
 
@@ -17,7 +18,7 @@ pub struct Family {
     pub make: fn(&mut Seeded) -> Case,
 }
 
-pub const FAMILIES: [Family; 6] = [
+pub const FAMILIES: [Family; 7] = [
     Family {
         name: "wedges",
         share: 18,
@@ -41,6 +42,12 @@ pub const FAMILIES: [Family; 6] = [
         share: 1,
         digits: 12,
         make: |random| part(random, true),
+    },
+    Family {
+        name: "body-loads",
+        share: 3,
+        digits: 12,
+        make: body_loads,
     },
     Family {
         name: "fillets",
@@ -175,6 +182,30 @@ fn part(random: &mut Seeded, is_curved: bool) -> Case {
         answer: Answer::Smooth(field),
         floats: false,
         description: format!("{} holes", seed % 3),
+    }
+}
+
+fn body_loads(random: &mut Seeded) -> Case {
+    let seed = 3 * random.below(1 << 40) as u64 + [0, 0, 0, 1][random.below(4)];
+    let (part, degree) = (Part::new(seed, random.below(3) == 0), random.below(9));
+    let exact = Manufactured::new(part.material, degree, random);
+    let stiffness = 10_f64.powf(random.between(-1.0, 4.0));
+    let spring = [
+        None,
+        None,
+        Some([stiffness, 0.0]),
+        Some([stiffness, 0.3 * stiffness]),
+    ][random.below(4)];
+    let problem = exact.problem_on(&part, spring);
+    Case {
+        vertex: random.below(problem.region().edges().len()),
+        problem,
+        answer: Answer::Smooth(exact.field()),
+        floats: false,
+        description: format!(
+            "plane {:?}, degree {degree}, springs {spring:?}",
+            part.material.plane()
+        ),
     }
 }
 

@@ -215,7 +215,10 @@ impl Outcome {
     /// be as high as the true stress anywhere on the boundary.
     fn measure_peak(&mut self, case: &Case, solution: &Solution, truth: &Truth, typical: f64) {
         let (material, allowed) = (case.problem.material(), self.stress_tolerance());
-        let true_at = |at: Point| Some(material.von_mises(truth.at(at, 0.1 * allowed).1?));
+        let true_at = |at: Point| {
+            let temperature = case.problem.body_load().temperature_at(at);
+            Some(material.von_mises_at(truth.at(at, 0.1 * allowed).1?, temperature))
+        };
         let highest = match (truth, &case.answer) {
             (_, Answer::WeakMode(_)) => return,
             (_, Answer::Mode(_, exponent)) if *exponent < 1.0 => None,

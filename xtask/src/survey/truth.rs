@@ -7,6 +7,7 @@ use legendre_quad::Rule;
 use num_complex::Complex64;
 use sgn_solve::{Curve, Options, Point, Solution, solve};
 use sgn_tests::exact::Field;
+use sgn_tests::manufactured::Manufactured;
 
 use super::families::{Answer, Case};
 
@@ -146,6 +147,15 @@ fn nodes(curve: &Curve, exponent: Option<f64>) -> Vec<(f64, f64)> {
     (0..PARTS).flat_map(on_part).collect()
 }
 
+/// The integral of `s w(s x)` from 0 to 1, for the energy density `w`. Times `x · n`, its integral along
+/// the boundary is the energy.
+fn along_ray(exact: &Manufactured, at: Point) -> f64 {
+    let rule = Rule::of(12);
+    let shares = rule.nodes().iter().map(|s| 0.5 * (s + 1.0));
+    let values = shares.map(|s| s * exact.energy_density(at.map(|part| s * part)));
+    0.5 * rule.integrate(&values.collect::<Vec<_>>())
+}
+
 fn integrate(case: &Case, field: &Field, exponent: Option<f64>) -> Totals {
     let mut totals = Totals::default();
     for (edge, condition) in case
@@ -165,14 +175,24 @@ fn integrate(case: &Case, field: &Field, exponent: Option<f64>) -> Totals {
                 sxx * normal.re + sxy * normal.im,
                 sxy * normal.re + syy * normal.im,
             ]);
-            totals.energy += 0.5 * (force.conj() * complex(field.displacement(at))).re;
+            let moved = complex(field.displacement(at));
+            totals.energy += match &field.manufactured {
+                Some(exact) => (complex(at).conj() * normal).re * along_ray(exact, at),
+                None => 0.5 * (force.conj() * moved).re,
+            };
             let normal = normal / normal.norm();
-            for direction in condition
+            let sprung = condition.stiffness().map(|[across, along]| {
+                let local = moved * normal.conj();
+                -normal * complex([across * local.re, along * local.im]) * step.norm()
+            });
+            let directions = condition
                 .held_directions([normal.re, normal.im])
                 .into_iter()
-                .map(complex)
+                .map(complex);
+            for held in directions
+                .map(|direction| direction * (direction.conj() * force).re)
+                .chain(sprung)
             {
-                let held = direction * (direction.conj() * force).re;
                 let sums = totals
                     .reactions
                     .entry(edge.name().map(str::to_owned))

@@ -80,6 +80,7 @@ fn stored_commands_give_their_stored_results() {
     for (arguments, result) in [
         ("solve plate.toml", "plate.result.json"),
         ("solve voids.json", "voids.result.json"),
+        ("solve loaded.toml", "loaded.result.json"),
         ("mesh chosen.toml", "chosen.mesh.json"),
         ("mesh plate.toml", "plate.mesh.json"),
         ("fredholm voids.json --s 1 --nu 0.75", "voids.fredholm.json"),

@@ -1,5 +1,6 @@
 //! Tests through the `sgn` binary, in one executable to keep linking short.
 
+mod body_loads;
 mod compatibility;
 mod drawing_cases;
 mod drawings;
@@ -13,4 +14,6 @@ mod rounded;
 mod runner;
 mod shapes;
 mod slender;
+mod supports;
 mod theory;
+mod totals;

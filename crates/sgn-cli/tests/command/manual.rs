@@ -102,6 +102,7 @@ fn the_reference_pages_hold() {
             .names()
             .contains(&"bracket.toml".to_owned())
     );
+    assert!(follow("loads.md").names().contains(&"lug.png".to_owned()));
 }
 
 #[test]
@@ -123,6 +124,7 @@ fn the_stated_limits_are_the_real_ones() {
         EDGES,
         CONTROL_POINTS,
         PARAMETERS,
+        CONDITIONS_ON_AN_EDGE,
         POINTS,
         EXPRESSION_BYTES,
         EXPRESSION_DEPTH,

@@ -110,7 +110,9 @@ fn the_table_has_the_numbers_of_the_json_and_reads_back() {
         [points.len(), table.lines().count() - 1],
         [5 + 11 * 11 - 6 * 6; 2]
     );
-    assert!(table.starts_with("x,y,location,ux,uy,sxx,syy,sxy,von_mises,s1,s2,stress_shortfall\n"));
+    assert!(table.starts_with(
+        "x,y,location,ux,uy,sxx,syy,sxy,von_mises,s1,s2,stress_shortfall,szz,exx,eyy,exy,ezz\n"
+    ));
     for (row, point) in table.lines().skip(1).zip(points) {
         let values =
             ["at", "displacement", "stress", "von_mises", "principal"].map(|key| &point[key]);
@@ -121,11 +123,12 @@ fn the_table_has_the_numbers_of_the_json_and_reads_back() {
             .collect();
         assert_eq!(
             row.split(',')
+                .take(12)
                 .filter_map(|cell| cell.parse().ok())
                 .collect::<Vec<f64>>(),
             expected
         );
-        assert_eq!(row.split(',').count(), 12);
+        assert_eq!(row.split(',').count(), 17);
     }
     assert!(
         points[3]["stress"].is_null()

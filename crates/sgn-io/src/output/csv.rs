@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use sgn_solve::Sample;
+use sgn_solve::{Problem, Sample};
 
 use crate::diagnostic::printable;
 use crate::output::{Results, local_stress, location_name};
@@ -11,7 +11,7 @@ use crate::text::writers::write_records;
 const COLUMNS: &str = "x,y,location,ux,uy,sxx,syy,sxy,von_mises,s1,s2";
 const PROFILE_COLUMNS: &str = ",profile,distance,snn,stt,snt";
 /// New columns go at the end, since scripts may take the others by their position.
-const LAST_COLUMNS: &str = "stress_shortfall";
+const LAST_COLUMNS: &str = "stress_shortfall,szz,exx,eyy,exy,ezz";
 
 impl Results<'_> {
     /// Writes the single points, the grid and then the profiles. A value that does not exist is an
@@ -26,7 +26,7 @@ impl Results<'_> {
         write_records(out, self.samples.len(), |index, row| {
             write_sample(row, &self.samples[index])?;
             row.write_all(blanks.as_bytes())?;
-            end_row(row, &self.samples[index])
+            end_row(row, &self.file.problem, &self.samples[index])
         })?;
         for trace in &self.traces {
             let label = text_cell(&trace.label);
@@ -36,7 +36,7 @@ impl Results<'_> {
                 write!(row, ",{label}")?;
                 write_cells(row, Some([station.distance]))?;
                 write_cells(row, local_stress(station, sample))?;
-                end_row(row, sample)
+                end_row(row, &self.file.problem, sample)
             })?;
         }
         Ok(())
@@ -55,8 +55,13 @@ fn write_sample(row: &mut Vec<u8>, sample: &Sample) -> io::Result<()> {
 }
 
 /// Writes the cells of [`LAST_COLUMNS`].
-fn end_row(row: &mut Vec<u8>, sample: &Sample) -> io::Result<()> {
+fn end_row(row: &mut Vec<u8>, problem: &Problem, sample: &Sample) -> io::Result<()> {
     write_cells(row, sample.stress_shortfall.map(|error| [error]))?;
+    write_cells(row, sample.out_of_plane_stress.map(|szz| [szz]))?;
+    let strain = |stress| {
+        (problem.material()).strain_at(stress, problem.body_load().temperature_at(sample.at))
+    };
+    write_cells(row, sample.stress.map(strain))?;
     row.write_all(b"\n")
 }
 

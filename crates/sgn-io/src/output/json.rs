@@ -17,6 +17,7 @@ struct PointRecord {
     location: &'static str,
     displacement: Option<[f64; 2]>,
     stress: Option<[f64; 3]>,
+    szz: Option<f64>,
     von_mises: Option<f64>,
     principal: Option<[f64; 2]>,
     principal_angle: Option<f64>,
@@ -31,6 +32,7 @@ impl From<&Sample> for PointRecord {
             location: location_name(sample.location),
             displacement: sample.displacement,
             stress: sample.stress,
+            szz: sample.out_of_plane_stress,
             von_mises: sample.von_mises,
             principal: sample.principal_stresses(),
             principal_angle: sample.principal_angle().map(f64::to_degrees),
@@ -131,10 +133,21 @@ struct ReactionRecord {
 }
 
 #[derive(Serialize)]
+struct RigidRecord {
+    about: [f64; 2],
+    displacement: [f64; 2],
+    rotation: f64,
+}
+
+#[derive(Serialize)]
 struct MaterialRecord {
     young: f64,
     poisson: f64,
     plane: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    density: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    expansion: Option<f64>,
 }
 
 impl Json<'_> {
@@ -149,8 +162,11 @@ impl Json<'_> {
                 young: material.young(),
                 poisson: material.poisson(),
                 plane: plane_name(material.plane()),
+                density: material.density(),
+                expansion: material.expansion(),
             },
         )?;
+        self.field("thickness", file.problem.thickness())?;
         self.field("tolerance", options.tolerance)?;
         self.field("formulation", options.formulation.to_string())
     }
@@ -179,6 +195,14 @@ impl Results<'_> {
                 },
             )
         });
+        let rigid = solution.rigid_motions().iter().map(|motion| {
+            let record = RigidRecord {
+                about: motion.about,
+                displacement: motion.displacement,
+                rotation: motion.rotation,
+            };
+            (motion.name.as_deref().unwrap_or_default(), record)
+        });
         let corners = solution.corners();
 
         let mut json = Json::begin(out)?;
@@ -196,6 +220,7 @@ impl Results<'_> {
             ProfileRecord::from(&self.traces[index])
         })?;
         json.field("reactions", Ordered(reactions.collect()))?;
+        json.field("rigid", Ordered(rigid.collect()))?;
         json.list("corners", corners.len(), |index| {
             CornerRecord::from(&corners[index])
         })?;

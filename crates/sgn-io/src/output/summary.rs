@@ -79,7 +79,7 @@ impl Precision {
     }
 }
 
-/// The title, the material and the parameters.
+/// The title, the material, the parameters and the body loads.
 pub(crate) fn write_heading(out: &mut dyn Write, file: &ProblemFile) -> io::Result<()> {
     if let Some(title) = &file.title {
         writeln!(out, "{}", printable(title))?;
@@ -92,6 +92,17 @@ pub(crate) fn write_heading(out: &mut dyn Write, file: &ProblemFile) -> io::Resu
         show(material.young(), 10),
         show(material.poisson(), 12)
     )?;
+    let thickness = Some(file.problem.thickness()).filter(|&thickness| thickness != 1.0);
+    let others = [
+        ("density", material.density()),
+        ("expansion", material.expansion()),
+        ("thickness", thickness),
+    ];
+    for (name, value) in others {
+        if let Some(value) = value {
+            write!(out, ", {name} {}", show(value, 10))?;
+        }
+    }
     for (index, (name, value)) in file.parameters.iter().take(ROWS).enumerate() {
         write!(
             out,
@@ -108,7 +119,12 @@ pub(crate) fn write_heading(out: &mut dyn Write, file: &ProblemFile) -> io::Resu
         } else {
             ""
         }
-    )
+    )?;
+    let load = file.problem.body_load();
+    if !load.is_none() {
+        writeln!(out, "Throughout the body: {}", printable(&load.to_string()))?;
+    }
+    Ok(())
 }
 
 /// The cells that a corner has before it is solved.
@@ -156,6 +172,7 @@ impl Results<'_> {
         self.write_verdict(out)?;
         self.write_headlines(out, &precision)?;
         self.write_reactions(out, &precision)?;
+        self.write_rigid_motions(out, &precision)?;
         self.write_corners(out, &precision)?;
         self.write_points(out, &precision)?;
         self.write_traces(out, &precision)
@@ -234,7 +251,11 @@ impl Results<'_> {
             }
         }
         if let Some(energy) = self.solution.energy().filter(|energy| energy.is_finite()) {
-            let rounding = 1e-13 * precision.typical[0] * precision.typical[1] * size;
+            let rounding = 1e-13
+                * precision.typical[0]
+                * precision.typical[1]
+                * size
+                * self.solution.problem().thickness();
             writeln!(
                 out,
                 "Strain energy          {}",
@@ -263,7 +284,8 @@ impl Results<'_> {
             .iter()
             .map(|reaction| reaction.force[0].hypot(reaction.force[1]))
             .fold(0.0, f64::max);
-        let natural = precision.typical[1] * region.size();
+        let thickness = self.solution.problem().thickness();
+        let natural = precision.typical[1] * region.size() * thickness;
         let scale = if largest > precision.relative[1] * natural {
             largest
         } else {
@@ -285,10 +307,45 @@ impl Results<'_> {
                 moment,
             ]
         });
-        writeln!(out, "\nReactions on the body, per unit thickness")?;
+        if thickness == 1.0 {
+            writeln!(out, "\nReactions on the body, per unit thickness")?;
+        } else {
+            writeln!(
+                out,
+                "\nReactions on the body, for the thickness {}",
+                show(thickness, 10)
+            )?;
+        }
         write_table(
             out,
             &["support", "fx", "fy", "moment about (0, 0)"],
+            rows,
+            ROWS,
+        )
+    }
+
+    fn write_rigid_motions(&self, out: &mut dyn Write, precision: &Precision) -> io::Result<()> {
+        let (motions, size) = (self.solution.rigid_motions(), self.solution.region().size());
+        if motions.is_empty() {
+            return Ok(());
+        }
+        let rows = motions.iter().map(|motion| {
+            let [ux, uy] = motion.displacement.map(|part| precision.displacement(part));
+            // A rotation is known as well as a strain is.
+            let error =
+                precision.relative[1] * (precision.typical[0] / size).max(motion.rotation.abs());
+            vec![
+                printable(motion.name.as_deref().unwrap_or("(unnamed)")),
+                sgn_number::point_within(motion.about, 1e-7 * size),
+                ux,
+                uy,
+                show_within(motion.rotation, error, DIGITS),
+            ]
+        });
+        writeln!(out, "\nMotion of rigid edges")?;
+        write_table(
+            out,
+            &["name", "at", "ux", "uy", "rotation, rad"],
             rows,
             ROWS,
         )

@@ -5,12 +5,13 @@ use std::collections::HashMap;
 use sgn_solve::{BoundaryPoint, Component, Condition, Problem, Value};
 
 use crate::diagnostic::{Finding, Span, line_of, quoted, suggestion};
+use crate::limits;
 use crate::problem::names::Names;
 use crate::problem::reader::{Reader, Table, one_or_many};
 use crate::syntax::{Item, Node};
 
 /// The keys that may stand together. A condition uses one group.
-const GROUPS: [&[&str]; 7] = [
+const GROUPS: [&[&str]; 11] = [
     &["displacement"],
     &["traction"],
     &["pressure"],
@@ -18,6 +19,15 @@ const GROUPS: [&[&str]; 7] = [
     &["roller"],
     &["ux", "tx", "uy", "ty"],
     &["un", "tn", "ut", "tt"],
+    &["force", "moment"],
+    &["bearing"],
+    &["rigid"],
+    &["spring"],
+];
+
+/// The keys whose conditions add up on one edge, whatever their values.
+const ADDING: [&str; 7] = [
+    "traction", "pressure", "stress", "force", "moment", "bearing", "spring",
 ];
 
 /// One `[[condition]]`, and where its value is written.
@@ -26,26 +36,54 @@ struct Written {
     span: Span,
 }
 
+/// The index of a condition, and where it claims an edge.
+type Claim = (usize, Span);
+
 /// The conditions of a file, and the edges that each one covers.
 #[derive(Default)]
 pub(crate) struct Conditions<'n> {
     /// A faulty one keeps its place.
     written: Vec<Option<Written>>,
-    /// The condition on each name, and where it names it.
-    named: HashMap<&'n str, (usize, Span)>,
-    /// The condition without `on`, and where it starts.
-    everywhere: Option<(usize, Span)>,
+    /// The conditions on each name.
+    named: HashMap<&'n str, Vec<Claim>>,
+    /// The conditions without `on`.
+    everywhere: Vec<Claim>,
+}
+
+impl Conditions<'_> {
+    fn claims_on(&self, name: &str) -> impl Iterator<Item = &Claim> {
+        self.named
+            .get(name)
+            .into_iter()
+            .flatten()
+            .chain(&self.everywhere)
+    }
+
+    /// The sum of the conditions on a name. Its place is that of the first.
+    fn sum_on(&self, name: &str) -> Option<Written> {
+        let terms = || {
+            self.claims_on(name)
+                .filter_map(|claim| self.written[claim.0].as_ref())
+        };
+        let sum = |sum: Condition, term: &Written| sum.plus(&term.condition);
+        Some(Written {
+            condition: terms()
+                .skip(1)
+                .try_fold(terms().next()?.condition.clone(), sum)?,
+            span: terms().next()?.span.clone(),
+        })
+    }
 }
 
 impl Reader<'_> {
     /// Reads the conditions and checks their names, which needs no sound geometry.
     pub fn conditions<'n>(&mut self, node: Option<&'n Node>, names: &'n Names) -> Conditions<'n> {
-        let keys = [&["on"], &GROUPS.concat()[..]].concat();
+        let keys = [&["on", "about"], &GROUPS.concat()[..]].concat();
         let mut conditions = Conditions::default();
         self.each(node.map_or(&[], one_or_many), |reader, node| {
             let table = reader.table(node, "[[condition]]", &keys)?;
+            conditions.written.push(reader.condition(&table, names));
             reader.cover(&table, names, &mut conditions);
-            conditions.written.push(reader.condition(&table));
             Some(())
         });
         conditions
@@ -63,24 +101,17 @@ impl Reader<'_> {
         for (index, edge) in region.edges().iter().enumerate() {
             let name = edge.name().unwrap_or_default();
             unused.remove(name);
-            let chosen = conditions
-                .named
-                .get(name)
-                .or(conditions.everywhere.as_ref());
-            let written = chosen.and_then(|&(chosen, _)| conditions.written[chosen].as_ref());
-            spans.push(written.and_then(|written| {
-                problem
-                    .set_condition(index, written.condition.clone())
-                    .ok()?;
-                Some(written.span.clone())
+            spans.push(conditions.sum_on(name).and_then(|written| {
+                problem.set_condition(index, written.condition).ok()?;
+                Some(written.span)
             }));
         }
-        for (name, (_, span)) in unused {
+        for (name, claims) in unused {
             let cause = format!(
                 "no edge is left with the name {}: its edges have no length, or names of their own",
                 quoted(name)
             );
-            self.report(Finding::at(&span, cause).mend(suggestion(
+            self.report(Finding::at(&claims[0].1, cause).mend(suggestion(
                 name,
                 &region.names(),
                 "edge names",
@@ -112,32 +143,20 @@ impl Reader<'_> {
         Some(name)
     }
 
-    /// Claims the edges of the condition that is read next.
+    /// Claims the edges of the condition that was read last.
     fn cover<'n>(&mut self, table: &Table<'n>, names: &'n Names, conditions: &mut Conditions<'n>) {
-        let index = conditions.written.len();
-        let text = self.text();
-        let clash = |span: &Span, edges: &str, other: &Span, mend: &str| {
-            let cause = format!(
-                "two conditions cover {edges}: this one, and the one at line {}",
-                line_of(text, other.start)
-            );
-            Finding::at(span, cause).mend(mend)
-        };
-        let name_both = "a condition without `on` covers every edge: give each one its own edges";
+        let index = conditions.written.len() - 1;
         let Some(on) = table.get("on") else {
             // An unknown key may be a misspelt `on`.
             if table.has_strangers {
                 return;
             }
-            let others = conditions
-                .everywhere
-                .iter()
-                .chain(conditions.named.values());
-            match others.min_by_key(|(_, span)| span.start) {
-                Some((_, other)) => {
-                    self.report(clash(table.span, "the same edges", other, name_both))
-                }
-                None => conditions.everywhere = Some((index, table.span.clone())),
+            let named = conditions.named.values().flatten();
+            let others = conditions.everywhere.iter().chain(named);
+            if self.has_room(conditions.everywhere.len(), table.span)
+                && self.can_join(conditions, others, table.span, None)
+            {
+                conditions.everywhere.push((index, table.span.clone()));
             }
             return;
         };
@@ -149,20 +168,75 @@ impl Reader<'_> {
         }
         self.each(one_or_many(on), |reader, node| {
             let name = reader.edge_name(node, "on", names)?;
-            let edges = format!("the edge {}", quoted(name));
-            match (&conditions.everywhere, conditions.named.get(name)) {
-                (Some((_, other)), _) => reader.report(clash(&node.span, &edges, other, name_both)),
-                (_, Some((owner, other))) if *owner != index => {
-                    let mend = "merge them into one, as with `ux = 0` beside `ty = -5`, or add the loads together";
-                    reader.report(clash(&node.span, &edges, other, mend));
-                }
-                _ => drop(conditions.named.insert(name, (index, node.span.clone()))),
+            let is_repeated = conditions.claims_on(name).any(|claim| claim.0 == index);
+            if !is_repeated
+                && reader.has_room(conditions.claims_on(name).count(), &node.span)
+                && reader.can_join(
+                    conditions,
+                    conditions.claims_on(name),
+                    &node.span,
+                    Some(name),
+                )
+            {
+                let claims = conditions.named.entry(name).or_default();
+                claims.push((index, node.span.clone()));
             }
             Some(())
         });
     }
 
-    fn condition(&mut self, table: &Table<'_>) -> Option<Written> {
+    /// Whether an edge with `count` conditions takes one more. If not, that is reported at `span`.
+    fn has_room(&mut self, count: usize, span: &Span) -> bool {
+        if count >= limits::CONDITIONS_ON_AN_EDGE {
+            let cause = format!(
+                "an edge has more than the limit of {} conditions",
+                limits::CONDITIONS_ON_AN_EDGE
+            );
+            self.report(Finding::at(span, cause).mend("add the loads together in one expression"));
+        }
+        count < limits::CONDITIONS_ON_AN_EDGE
+    }
+
+    /// Whether the condition that was read last adds up with `others`, on the edges of `name` or on
+    /// all. If not, that is reported at `span`.
+    fn can_join<'c>(
+        &mut self,
+        conditions: &Conditions<'_>,
+        others: impl Iterator<Item = &'c Claim>,
+        span: &Span,
+        name: Option<&str>,
+    ) -> bool {
+        let condition = |index: usize| Some(&conditions.written[index].as_ref()?.condition);
+        let Some(own) = condition(conditions.written.len() - 1) else {
+            return true;
+        };
+        let clashes = others.filter_map(|(index, span)| {
+            let other = condition(*index)?;
+            own.plus(other).is_none().then_some((*index, other, span))
+        });
+        let Some((index, other, place)) = clashes.min_by_key(|clash| clash.2.start) else {
+            return true;
+        };
+        let is_everywhere = conditions.everywhere.iter().any(|claim| claim.0 == index);
+        let mend = if is_everywhere || name.is_none() {
+            "a condition without `on` covers every edge: give each one its own edges"
+        } else if own.rigid_body().or(other.rigid_body()).is_some() {
+            "a rigid edge takes its loads within `rigid`, as `fx`, `fy` and `moment`"
+        } else {
+            "only loads add up, also on a spring: merge these into one, as with `ux = 0` beside `ty = -5`"
+        };
+        let edges = name.map_or("the same edges".into(), |name| {
+            format!("the edge {}", quoted(name))
+        });
+        let cause = format!(
+            "two conditions cover {edges}: this one, and the one at line {}",
+            line_of(self.text(), place.start)
+        );
+        self.report(Finding::at(span, cause).mend(mend));
+        false
+    }
+
+    fn condition(&mut self, table: &Table<'_>, names: &Names) -> Option<Written> {
         let is_off = |key: &&str| {
             *key == "roller"
                 && table
@@ -180,13 +254,19 @@ impl Reader<'_> {
             [key] => key,
             [] if table.has_strangers => return None,
             [] => {
-                let mend = "add `displacement`, `traction`, `pressure`, `stress`, `roller`, or components such as `ux`";
+                let mend = "add a support (`displacement`, `roller`, `rigid`, `spring`), a load (`force`, `moment`, `bearing`, `pressure`, `traction`, `stress`), or components such as `ux`";
                 return self.refuse(
                     Finding::at(table.span, "this condition prescribes nothing").mend(mend),
                 );
             }
             [first, second, ..] => {
-                let mend = "give one of them, or one component for each direction: `ux` or `tx` with `uy` or `ty`, or `un` or `tn` with `ut` or `tt`";
+                let mend = if keys.iter().all(|key| ADDING.contains(key)) {
+                    "give each a [[condition]] of its own: loads on one edge add up"
+                } else if keys.contains(&"rigid") {
+                    "a rigid edge takes its motion and its loads within `rigid`, as in `rigid = { ux = 0, fy = -100 }`"
+                } else {
+                    "give one of them, or one component for each direction: `ux` or `tx` with `uy` or `ty`, or `un` or `tn` with `ut` or `tt`"
+                };
                 return self.refuse(
                     Finding::at(
                         table.span_of(second),
@@ -197,7 +277,25 @@ impl Reader<'_> {
             }
         };
         let node = table.get(key)?;
+        if !["force", "moment", "rigid"].contains(&key) {
+            self.forbid(table, &["about"], &format!("`{key}`"))?;
+        }
         let condition = match key {
+            "force" | "moment" => self.resultant(table),
+            "bearing" => self
+                .array(node, key, "[fx, fy]", Self::uniform)
+                .map(|[x, y]| Condition::bearing(x, y)),
+            "rigid" => {
+                let first = table.get("on").and_then(|on| one_or_many(on).first());
+                let name = first.and_then(|node| match &node.item {
+                    Item::Text(name) => Some(names.spelling(name.trim())),
+                    _ => None,
+                });
+                self.rigid(node, table, name)
+            }
+            "spring" => self
+                .array(node, key, "[kn, kt]", Self::stiffness)
+                .map(|[normal, tangential]| Condition::spring(normal, tangential)),
             "displacement" => self
                 .array(node, key, "[ux, uy]", Self::varying)
                 .map(|[x, y]| Condition::displacement(x, y)),
@@ -229,16 +327,31 @@ impl Reader<'_> {
         })
     }
 
+    fn stiffness(&mut self, node: &Node, key: &str) -> Option<f64> {
+        match self.uniform(node, key)? {
+            value if value >= 0.0 => Some(value),
+            value => self.refuse(Finding::at(
+                &node.span,
+                format!("the stiffness of a `{key}` must be 0 or more, but is {value}"),
+            )),
+        }
+    }
+
+    /// Refuses a direction that is both held and loaded.
+    pub fn at_most_one(&mut self, table: &Table<'_>, [held, loaded]: [&str; 2]) -> Option<()> {
+        if table.get(held).is_none() || table.get(loaded).is_none() {
+            return Some(());
+        }
+        let cause = format!("`{held}` and `{loaded}` prescribe the same direction twice");
+        self.refuse(
+            Finding::at(table.span_of(loaded), cause).mend("keep one: the other is a result"),
+        )
+    }
+
     fn component(&mut self, table: &Table<'_>, [held, loaded]: [&str; 2]) -> Option<Component> {
+        self.at_most_one(table, [held, loaded])?;
         match (table.get(held), table.get(loaded)) {
-            (Some(_), Some(_)) => {
-                let cause = format!("`{held}` and `{loaded}` prescribe the same direction twice");
-                self.refuse(
-                    Finding::at(table.span_of(loaded), cause)
-                        .mend("keep one: the other is a result"),
-                )
-            }
-            (Some(node), None) => self.varying(node, held).map(Component::Displacement),
+            (Some(node), _) => self.varying(node, held).map(Component::Displacement),
             (None, Some(node)) => self.varying(node, loaded).map(Component::Traction),
             (None, None) => Some(Component::Traction(0.0.into())),
         }

@@ -3,6 +3,7 @@
 //! In: a file in TOML or JSON. Out: a [`ProblemFile`], or every fault in it.
 //! May use: `text`, `syntax`, `expression`, `geometry`, `drawing`, `request`.
 
+pub(crate) mod body;
 pub(crate) mod boundary;
 pub(crate) mod conditions;
 pub(crate) mod drawings;
@@ -11,15 +12,17 @@ pub(crate) mod material;
 pub(crate) mod names;
 pub(crate) mod parameters;
 pub(crate) mod reader;
+pub(crate) mod totals;
 
 use std::path::{Path, PathBuf};
 
 use sgn_solve::{Error, Options, Problem};
 
 use crate::diagnostic::{Finding, InputError, Span};
+use crate::problem::body::BodySpans;
 use crate::problem::boundary::Boundary;
 use crate::problem::names::Names;
-use crate::problem::reader::{Reader, TOP_VALUES, Table, one_or_many};
+use crate::problem::reader::{Reader, THICKNESS, TOP_VALUES, Table, one_or_many};
 use crate::request::{Profile, Request};
 use crate::syntax::{self, Node};
 use crate::text::decode;
@@ -29,13 +32,14 @@ use crate::{limits, read_file};
 /// The JSON Schema of a problem file, for editors.
 pub const SCHEMA: &str = include_str!("../../schema/problem.schema.json");
 
-const TOP_TABLES: [&str; 8] = [
+const TOP_TABLES: [&str; 9] = [
     "parameters",
     "material",
     "far_field",
     "boundary",
     "edges",
     "condition",
+    "body",
     "output",
     "$schema",
 ];
@@ -62,6 +66,7 @@ pub struct ProblemFile {
     text: String,
     /// Where the condition of each edge is written.
     condition_spans: Vec<Option<Span>>,
+    body_spans: BodySpans,
 }
 
 impl ProblemFile {
@@ -84,6 +89,18 @@ impl ProblemFile {
         let span = error
             .edge()
             .and_then(|edge| span_of(edge)?.or_else(|| span_of(region.previous(edge))?));
+        let span = span.or_else(|| {
+            let Error::Load { key, .. } = error else {
+                return None;
+            };
+            Some(
+                self.body_spans
+                    .iter()
+                    .find(|pair| pair.0 == *key)?
+                    .1
+                    .clone(),
+            )
+        });
         let found = Finding {
             span,
             ..Finding::new(error.to_string()).mend(error.help())
@@ -187,10 +204,15 @@ impl Reader<'_> {
         options: &ReadOptions,
     ) -> Option<ProblemFile> {
         self.check_format(root)?;
-        let top = self.table(root, "the file", &[&TOP_VALUES[..], &TOP_TABLES].concat())?;
+        let top = self.table(
+            root,
+            "the file",
+            &[&TOP_VALUES[..], &[THICKNESS], &TOP_TABLES].concat(),
+        )?;
         self.read_parameters(top.get("parameters"), &options.settings);
         let title = self.optional(&top, "title", Self::string);
         let tolerance = self.optional(&top, "tolerance", Self::tolerance);
+        let thickness = self.optional(&top, THICKNESS, Self::positive);
         let material = self.value(
             &top,
             "material",
@@ -214,6 +236,9 @@ impl Reader<'_> {
         let region = self.region(loops, exterior, &options.folder, &mut boundary);
         let region = self.name_edges(top.get("edges"), region, &mut boundary.names);
         let conditions = self.conditions(top.get("condition"), &boundary.names);
+        let body = self.optional(&top, "body", |reader, node, _| {
+            reader.body(node, top.get("material"))
+        });
         let request = self.optional(&top, "output", |reader, node, _| {
             reader.request(node, &boundary.names)
         });
@@ -223,6 +248,14 @@ impl Reader<'_> {
             problem = problem.with_far_field(stress);
         }
         let condition_spans = self.apply(&conditions, &mut problem);
+        let (body_load, body_spans) = body?.unwrap_or_default();
+        problem = (problem.with_thickness(thickness?.unwrap_or(1.0))).with_body_load(body_load);
+        if let Err(error) = problem.spread_totals() {
+            self.report(Finding {
+                span: error.edge().and_then(|edge| condition_spans[edge].clone()),
+                ..Finding::new(error.to_string()).mend(error.help())
+            });
+        }
         let request = request?.unwrap_or_default();
         if let Err(error) = request.check(problem.region()) {
             self.report(Finding::at(top.span_of("output"), error.to_string()));
@@ -238,6 +271,7 @@ impl Reader<'_> {
             name: name.to_owned(),
             text: String::new(),
             condition_spans,
+            body_spans,
         })
     }
 

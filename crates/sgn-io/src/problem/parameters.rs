@@ -39,7 +39,9 @@ impl Parameters {
         let known = [variables, &self.names(), &["pi"]].concat();
         let mend = match (name, nearest(name, &known)) {
             (_, Some(near)) if near.eq_ignore_ascii_case(name) => format!("did you mean `{near}`?"),
-            ("x" | "y" | "nx" | "ny", _) => "only a condition may use x, y, nx and ny".into(),
+            ("x" | "y" | "nx" | "ny", _) => {
+                "only a condition may use x, y, nx and ny, and a body load x and y".into()
+            }
             ("t", _) => "only a curve by formula may use t".into(),
             ("e", _) => "write `exp(1)`, or define it under [parameters]".into(),
             _ if is_function(name) => format!("`{name}` is a function: write `{name}(...)`"),

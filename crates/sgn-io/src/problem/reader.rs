@@ -17,16 +17,23 @@ use crate::text::read::{read_file, read_limited};
 /// The keys that only the top of a file takes, and that TOML hands to whichever table they follow.
 pub(crate) const TOP_VALUES: [&str; 4] = ["format", "title", "tolerance", "region"];
 
+/// It belongs at the top too, but is no error under `[parameters]`, where older files have it.
+pub(crate) const THICKNESS: &str = "thickness";
+
 /// What other programs call our keys.
-const SYNONYMS: [(&str, &str); 17] = [
+const SYNONYMS: [(&str, &str); 21] = [
     ("centre", "center"),
     ("e", "young"),
     ("modulus", "young"),
     ("nu", "poisson"),
     ("g", "mu"),
     ("shear", "mu"),
-    ("force", "traction"),
-    ("load", "traction"),
+    ("load", "force"),
+    ("torque", "moment"),
+    ("pin", "rigid"),
+    ("rho", "density"),
+    ("alpha", "expansion"),
+    ("omega", "speed"),
     ("fixed", "displacement"),
     ("clamped", "displacement"),
     ("symmetry", "roller"),
@@ -182,7 +189,7 @@ impl<'a> Reader<'a> {
                 .find(|(other, key)| other.eq_ignore_ascii_case(word) && keys.contains(key));
             let meant = synonym.map(|&(_, key)| key).or_else(|| nearest(word, keys));
             let mend = match meant {
-                _ if TOP_VALUES.contains(&word) => {
+                _ if TOP_VALUES.contains(&word) || word == THICKNESS => {
                     "move it to the top of the file, above the first table".into()
                 }
                 Some(key) => format!("did you mean `{key}`?"),

@@ -120,11 +120,18 @@ impl Report {
         }
 
         results.list_reactions(&mut page);
+        results.list_rigid_motions(&mut page);
         results.list_corners(&mut page);
         results.list_samples(&mut page, &self.samples);
         self.list_source(&mut page);
         let version = env!("CARGO_PKG_VERSION");
-        Ok(page.finish(&format!("Made by sgn {version}. Units are those of the problem; forces and energy are per unit thickness.")))
+        let extent = match solution.problem().thickness() {
+            1.0 => "per unit thickness",
+            _ => "for the whole thickness",
+        };
+        Ok(page.finish(&format!(
+            "Made by sgn {version}. Units are those of the problem; forces and energy are {extent}."
+        )))
     }
 
     fn list_notes(&self, page: &mut Page, solution: &Solution, shortfall: Option<Warning>) {
@@ -173,6 +180,20 @@ impl Report {
                 ),
             ),
         ];
+        let thickness = Some(problem.thickness()).filter(|&thickness| thickness != 1.0);
+        let numbers = [
+            ("Thickness", thickness),
+            ("Density", material.density()),
+            ("Thermal expansion", material.expansion()),
+        ];
+        facts.extend(
+            numbers
+                .into_iter()
+                .filter_map(|(name, value)| Some((name, input(value?)))),
+        );
+        if !problem.body_load().is_none() {
+            facts.push(("Body loads", problem.body_load().to_string()));
+        }
         if let Some([sxx, syy, sxy]) = problem.far_field().map(|stress| stress.map(input)) {
             facts.push((
                 "Far field",
@@ -337,12 +358,11 @@ impl<'a> Results<'a> {
         let reactions = self.solution.reactions();
         page.heading("Reactions");
         if reactions.is_empty() {
-            let is_held = self
-                .solution
-                .problem()
-                .conditions()
-                .iter()
-                .any(|condition| !condition.held_directions([1.0, 0.0]).is_empty());
+            let mut conditions = self.solution.problem().conditions().iter();
+            let is_held = conditions.any(|condition| {
+                condition.rigid_body().is_none()
+                    && !condition.held_directions([1.0, 0.0]).is_empty()
+            });
             return page.remark(if is_held {
                 "This formulation gives no reactions."
             } else {
@@ -354,7 +374,8 @@ impl<'a> Results<'a> {
             .map(|reaction| norm(reaction.force))
             .fold(0.0, f64::max);
         // Loads that balance each other leave the supports nothing but rounding error.
-        let error = (self.error * largest).max(1e-12 * self.typical_stress * self.size);
+        let error = (self.error * largest)
+            .max(1e-12 * self.typical_stress * self.size * self.solution.problem().thickness());
         let lever = self
             .solution
             .region()
@@ -380,6 +401,32 @@ impl<'a> Results<'a> {
         page.remark(
             "What the supports exert on the body. Moments are counter-clockwise about the origin.",
         );
+    }
+
+    fn list_rigid_motions(&self, page: &mut Page) {
+        let motions = self.solution.rigid_motions();
+        if motions.is_empty() {
+            return;
+        }
+        page.heading("Rigid edges");
+        let rows = motions.iter().map(|motion| {
+            let [ux, uy] = motion
+                .displacement
+                .map(|part| within(part, self.displacement_error, DIGITS));
+            [
+                motion.name.clone().unwrap_or("(no name)".to_owned()),
+                number::point(motion.about, self.size),
+                ux,
+                uy,
+                within(
+                    motion.rotation,
+                    100.0 * self.displacement_error / self.size,
+                    DIGITS,
+                ),
+            ]
+        });
+        page.table(["Name", "At", "ux", "uy", "Rotation"], 2, rows);
+        page.remark("Rotations are in radians, counter-clockwise.");
     }
 
     /// Loads that jump can make stress unbounded at a corner whose exponents are harmless.

@@ -5,7 +5,7 @@ use sgn_solve::Solution;
 use crate::error::PlotError;
 use crate::export::field_mesh::graded_survey;
 use crate::markup::{base64, put};
-use crate::sampling::field::Field;
+use crate::sampling::field::{Field, State};
 
 /// VTK's number for a linear triangle.
 const TRIANGLE: u8 = 5;
@@ -16,6 +16,7 @@ const TRIANGLE: u8 = 5;
 /// [`Field`], by its name, but `displacement_magnitude` for the length. Each value is the
 /// solution's own at that point, in full precision. Stress is NaN at a vertex where it has no value.
 /// `stress_shortfall` is that of the point's [`Sample`](sgn_solve::Sample), or 0 if it has none.
+/// Then come `szz`, the total `strain` in the order of `stress`, and the `temperature` if there is one.
 ///
 /// # Errors
 ///
@@ -44,21 +45,12 @@ pub fn vtu(solution: &Solution) -> Result<String, PlotError> {
             .iter()
             .map(|state| in_space(state.displacement)),
     );
-    let tensor = |stress @ [sxx, syy, sxy]: [f64; 3]| {
-        [
-            sxx,
-            syy,
-            material.out_of_plane_stress(stress),
-            sxy,
-            0.0,
-            0.0,
-        ]
+    let stress = |state: &State| {
+        let [sxx, syy, sxy] = state.stress;
+        let szz = material.out_of_plane_stress_at(state.stress, state.temperature);
+        [sxx, syy, szz, sxy, 0.0, 0.0]
     };
-    put_floats(
-        &mut out,
-        "stress",
-        survey.states.iter().map(|state| tensor(state.stress)),
-    );
+    put_floats(&mut out, "stress", survey.states.iter().map(stress));
     for &field in Field::ALL {
         let name = match field {
             Field::Displacement => "displacement_magnitude",
@@ -72,6 +64,23 @@ pub fn vtu(solution: &Solution) -> Result<String, PlotError> {
     }
     let shortfalls = (survey.samples.iter()).map(|sample| [sample.stress_shortfall.unwrap_or(0.0)]);
     put_floats(&mut out, "stress_shortfall", shortfalls);
+    put_floats(
+        &mut out,
+        "szz",
+        survey.states.iter().map(|state| [stress(state)[2]]),
+    );
+    let strain = |state: &State| {
+        let [exx, eyy, exy, ezz] = material.strain_at(state.stress, state.temperature);
+        [exx, eyy, ezz, exy, 0.0, 0.0]
+    };
+    put_floats(&mut out, "strain", survey.states.iter().map(strain));
+    if solution.problem().body_load().temperature.is_some() {
+        put_floats(
+            &mut out,
+            "temperature",
+            survey.states.iter().map(|state| [state.temperature]),
+        );
+    }
     out.push_str("</PointData>\n<Points>\n");
     put_floats(&mut out, "points", points.iter().copied().map(in_space));
     out.push_str("</Points>\n<Cells>\n");

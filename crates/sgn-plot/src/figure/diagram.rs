@@ -11,8 +11,9 @@ use crate::canvas::{Path, Pen, Picture, Rectangle, Text};
 use crate::figure::coordinates::{draw_grid, label_places};
 use crate::figure::edge_group::{EdgeGroup, edge_groups};
 use crate::figure::labels::Labeller;
+use crate::figure::load_symbols::{draw_body_load, draw_rigid};
 use crate::figure::shading::{MOST_RINGS, draw_rings};
-use crate::figure::symbols::{REACH, SUPPORT_DEPTH, Site, Symbols};
+use crate::figure::symbols::{REACH, SPRING_DEPTH, SUPPORT_DEPTH, Site, Symbols};
 use crate::number::significant;
 use crate::sampling::triangulation::window;
 use crate::vector::{Point, between, distance, norm, step, subtract, unit};
@@ -32,7 +33,10 @@ const MOST_LABELS_OF_A_NAME: usize = 4;
 /// Each name has a colour, a label and a line in the legend. Supports and loads are drawn outside
 /// the body, the ends of panels as ticks, and singular corners as rings. `title` may be empty.
 pub fn problem_picture(title: &str, problem: &Problem, plan: &Plan) -> Picture {
-    draw(title, problem, &plan.panels, &plan.corners)
+    // A problem that has a plan has passed this step.
+    let mut problem = problem.clone();
+    _ = problem.spread_totals();
+    draw(title, &problem, &plan.panels, &plan.corners)
 }
 
 pub(crate) fn draw(
@@ -73,6 +77,7 @@ pub(crate) fn draw(
         diagram.draw_group(&mut picture, group, colour_of(index, group), &mut obstacles);
     }
     diagram.draw_far_field(&mut picture);
+    draw_body_load(&mut picture, problem, &sheet.frame);
     diagram.draw_panels(&mut picture, panels);
     if singular.len() <= MOST_RINGS {
         obstacles.extend(
@@ -110,6 +115,15 @@ fn notes(problem: &Problem, groups: usize, panels: usize, singular: usize) -> St
     }
     if problem.region().is_exterior() {
         notes.push("The body reaches to infinity.".to_owned());
+    }
+    if problem.thickness() != 1.0 {
+        notes.push(format!(
+            "The thickness is {}.",
+            significant(problem.thickness(), 6)
+        ));
+    }
+    if !problem.body_load().is_none() {
+        notes.push(format!("Throughout the body, {}.", problem.body_load()));
     }
     if let Some(stress) = problem.far_field() {
         let [sxx, syy, sxy] = stress.map(|part| significant(part, 6));
@@ -275,8 +289,8 @@ impl<'a> Diagram<'a> {
         (site, BoundaryPoint::new(point, [dy, -dx]))
     }
 
-    /// Sites about `spacing` apart along edges in ascending order. Short edges share one.
-    fn sites(&self, edges: &[usize], spacing: f64) -> Vec<(Site, BoundaryPoint)> {
+    /// Sites about `spacing` apart along edges in ascending order, each with its edge. Short edges share one.
+    fn sites(&self, edges: &[usize], spacing: f64) -> Vec<(Site, BoundaryPoint, usize)> {
         let region = self.problem.region();
         let (mut sites, mut owed) = (Vec::new(), 0.0);
         for (index, &edge) in edges.iter().enumerate() {
@@ -292,25 +306,38 @@ impl<'a> Diagram<'a> {
             owed -= count;
             sites.extend(
                 (0..count as usize)
-                    .map(|place| self.site(edge, trace.parameter((place as f64 + 0.5) / count))),
+                    .map(|place| self.site(edge, trace.parameter((place as f64 + 0.5) / count)))
+                    .map(|(site, point)| (site, point, edge)),
             );
         }
         sites
     }
 
-    /// Draws edges with their symbols, and adds the points that these cover to `obstacles`.
-    fn draw_group(
-        &self,
-        picture: &mut Picture,
-        group: &EdgeGroup<'_>,
-        colour: Colour,
-        obstacles: &mut Vec<Point>,
-    ) {
+    /// Adds the symbols of what holds some edges, and returns how far they stand out.
+    fn draw_support(&self, symbols: &mut Symbols, group: &EdgeGroup<'_>) -> f64 {
         let condition = &self.problem.conditions()[group.edges[0]];
-        let mut symbols = Symbols::default();
-        let is_clamped = condition.support([1.0, 0.0]) == Support::Clamped;
-        let sites = self.sites(&group.edges, if is_clamped { 6.0 } else { 12.0 });
-        for &(site, point) in &sites {
+        let sites = |spacing| {
+            self.sites(&group.edges, spacing)
+                .into_iter()
+                .map(|site| site.0)
+        };
+        if let Some(body) = condition.rigid_body() {
+            draw_rigid(symbols, body, &Vec::from_iter(sites(2.0)), &self.frame);
+            return SUPPORT_DEPTH;
+        } else if let Some([normal, _]) = condition.stiffness() {
+            sites(12.0).for_each(|site| symbols.spring(site, normal > 0.0));
+            return SPRING_DEPTH;
+        }
+        let support = condition.support([1.0, 0.0]);
+        let sites = self.sites(
+            &group.edges,
+            if support == Support::Clamped {
+                6.0
+            } else {
+                12.0
+            },
+        );
+        for &(site, point, _) in &sites {
             let normal = [point.nx, point.ny];
             match (
                 condition.support(normal),
@@ -323,23 +350,38 @@ impl<'a> Diagram<'a> {
                 _ => {}
             }
         }
-        let is_held = condition.support([1.0, 0.0]) != Support::Free;
-        let clearance = if is_held { SUPPORT_DEPTH } else { 0.0 };
+        if support == Support::Free {
+            0.0
+        } else {
+            SUPPORT_DEPTH
+        }
+    }
+
+    /// Draws edges with their symbols, and adds the points that these cover to `obstacles`.
+    fn draw_group(
+        &self,
+        picture: &mut Picture,
+        group: &EdgeGroup<'_>,
+        colour: Colour,
+        obstacles: &mut Vec<Point>,
+    ) {
+        let condition = &self.problem.conditions()[group.edges[0]];
+        let mut symbols = Symbols::default();
+        let clearance = self.draw_support(&mut symbols, group);
         let sites = self.sites(&group.edges, REACH + 4.0);
         for is_force in [true, false] {
-            let vector = |point| {
-                if is_force {
+            // The parts of a total differ from edge to edge.
+            let vector = |&(_, point, edge): &(Site, BoundaryPoint, usize)| {
+                let condition = &self.problem.conditions()[edge];
+                flipped(if is_force {
                     condition.traction_at(point)
                 } else {
                     condition.displacement_at(point)
-                }
+                })
             };
-            let vectors: Vec<Point> = sites
-                .iter()
-                .map(|&(_, point)| flipped(vector(point)))
-                .collect();
+            let vectors: Vec<Point> = sites.iter().map(vector).collect();
             let longest = vectors.iter().copied().map(norm).fold(0.0, f64::max);
-            for (&(site, _), vector) in sites.iter().zip(vectors) {
+            for (&(site, ..), vector) in sites.iter().zip(vectors) {
                 let at = step(site.at, clearance * site.size, site.normal);
                 symbols.arrow(
                     Site { at, ..site },
@@ -352,10 +394,10 @@ impl<'a> Diagram<'a> {
 
         let depths: &[f64] = match (group.is_active, condition.is_homogeneous()) {
             (false, _) => &[0.0],
-            (true, true) => &[0.0, SUPPORT_DEPTH],
+            (true, true) => &[0.0, clearance.max(SUPPORT_DEPTH)],
             (true, false) => &[0.0, clearance + 0.5 * REACH, clearance + REACH],
         };
-        for (site, _) in self.sites(&group.edges, 6.0) {
+        for (site, ..) in self.sites(&group.edges, 6.0) {
             obstacles.extend(
                 depths
                     .iter()

@@ -33,8 +33,9 @@ pub(crate) fn edge_groups(problem: &Problem) -> Vec<EdgeGroup<'_>> {
         let (name, words) = (edge.name(), condition.to_string());
         let group = *known.entry((name, words.clone())).or_insert(groups.len());
         if group == groups.len() {
-            let is_active =
-                !condition.is_homogeneous() || !condition.held_directions([1.0, 0.0]).is_empty();
+            let is_active = !condition.is_homogeneous()
+                || !condition.held_directions([1.0, 0.0]).is_empty()
+                || condition.stiffness().is_some();
             groups.push(EdgeGroup {
                 name,
                 condition: words,
@@ -42,6 +43,8 @@ pub(crate) fn edge_groups(problem: &Problem) -> Vec<EdgeGroup<'_>> {
                 is_active,
             });
         }
+        // A bearing leaves the far side of its hole unloaded.
+        groups[group].is_active |= !condition.is_homogeneous();
         groups[group].edges.push(index);
     }
     groups.sort_by_key(|group| (!group.is_active, group.name.is_none()));

@@ -10,6 +10,7 @@ pub(crate) mod diagram;
 pub(crate) mod edge_group;
 pub(crate) mod field_plot;
 pub(crate) mod labels;
+pub(crate) mod load_symbols;
 pub(crate) mod outline_plot;
 pub(crate) mod raster;
 pub(crate) mod scalar_plot;

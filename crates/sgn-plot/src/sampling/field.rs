@@ -93,7 +93,7 @@ impl Field {
         let [sxx, syy, sxy] = state.stress;
         let radius = || (0.5 * (sxx - syy)).hypot(sxy);
         match self {
-            Field::VonMises => material.von_mises(state.stress),
+            Field::VonMises => material.von_mises_at(state.stress, state.temperature),
             Field::Sxx => sxx,
             Field::Syy => syy,
             Field::Sxy => sxy,
@@ -112,6 +112,7 @@ impl Field {
 pub(crate) struct State {
     pub displacement: Point,
     pub stress: [f64; 3],
+    pub temperature: f64,
 }
 
 impl fmt::Display for Field {

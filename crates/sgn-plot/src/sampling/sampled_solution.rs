@@ -35,7 +35,10 @@ impl<'a> Survey<'a> {
 
         let mut samples = solution.sample_edges(&mesh.places);
         samples.extend(solution.sample_many(&mesh.points[samples.len()..]));
-        let states: Vec<State> = samples.iter().map(state).collect();
+        let states: Vec<State> = samples
+            .iter()
+            .map(|sample| state(solution, sample))
+            .collect();
         let peak = solution.peak_stress().corner;
         let singular = (solution.corners().iter().enumerate())
             .filter(|(index, corner)| corner.singular || peak == Some(*index))
@@ -130,24 +133,28 @@ impl<'a> Survey<'a> {
     /// The state at a weighted mean of three points. One with no stress is left out of its mean.
     pub fn blend(&self, points: [usize; 3], weights: [f64; 3]) -> State {
         let (mut displacement, mut stress, mut total) = ([0.0; 2], [0.0; 3], 0.0);
+        let mut temperature = 0.0;
         for (point, weight) in points.into_iter().zip(weights) {
             let state = &self.states[point];
             displacement =
                 [0, 1].map(|part| displacement[part] + weight * state.displacement[part]);
             if !state.stress[0].is_nan() {
                 stress = [0, 1, 2].map(|part| stress[part] + weight * state.stress[part]);
+                temperature += weight * state.temperature;
                 total += weight;
             }
         }
         State {
             displacement,
             stress: stress.map(|part| part / total),
+            temperature: temperature / total,
         }
     }
 }
 
-fn state(sample: &Sample) -> State {
+fn state(solution: &Solution, sample: &Sample) -> State {
     State {
+        temperature: solution.problem().body_load().temperature_at(sample.at),
         displacement: sample.displacement.unwrap_or([f64::NAN; 2]),
         stress: sample.stress.unwrap_or([f64::NAN; 3]),
     }

@@ -65,6 +65,18 @@ fn every_field_of_a_ring_is_exact_at_every_point() {
             ("max_shear", vec![shear]),
             ("displacement_magnitude", vec![stretch * radius]),
             ("stress_shortfall", vec![0.0]),
+            ("szz", vec![0.6]),
+            (
+                "strain",
+                vec![
+                    1.3 * (sxx - 0.6),
+                    1.3 * (syy - 0.6),
+                    0.0,
+                    1.3 * sxy,
+                    0.0,
+                    0.0,
+                ],
+            ),
             ("ux", vec![stretch * x]),
             ("uy", vec![stretch * y]),
         ];

@@ -11,7 +11,7 @@ from ._errors import InputError, SolverError, ToleranceWarning
 from ._exponents import Exponent, corner_exponents
 from ._picture import Picture
 from ._problem import Problem
-from ._records import Corner, Peak, Reaction
+from ._records import Corner, Peak, Reaction, RigidMotion
 from ._samples import Profile, Samples, Triangulation
 from ._solution import Solution, solve
 
@@ -26,6 +26,7 @@ __all__ = [
     "Problem",
     "Profile",
     "Reaction",
+    "RigidMotion",
     "Samples",
     "Solution",
     "SolverError",

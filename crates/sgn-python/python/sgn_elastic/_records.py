@@ -18,6 +18,17 @@ class Reaction:
 
 
 @dataclass(frozen=True)
+class RigidMotion:
+    """How the edges of one rigid condition move."""
+
+    about: Pair
+    displacement: Pair
+    """Of the point `about`."""
+    rotation: float
+    """Counter-clockwise, in radians."""
+
+
+@dataclass(frozen=True)
 class Corner:
     """A vertex, with the exponents z of its stress r^(z - 1)."""
 
@@ -52,6 +63,10 @@ def to_complex(record: Record) -> complex:
 
 def to_reaction(record: Record) -> Reaction:
     return Reaction(tuple(record["force"]), record["moment"])
+
+
+def to_rigid_motion(record: Record) -> RigidMotion:
+    return RigidMotion(tuple(record["about"]), tuple(record["displacement"]), record["rotation"])
 
 
 def to_corner(record: Record) -> Corner:

@@ -26,6 +26,8 @@ class Samples:
     """(n, 2)"""
     stress: Floats
     """(n, 3): sxx, syy and sxy."""
+    szz: Floats
+    """(n,): 0 in plane stress."""
     von_mises: Floats
     """(n,)"""
     principal: Floats

@@ -119,6 +119,12 @@ class Solution:
         return {name: _records.to_reaction(record) for name, record in records}
 
     @property
+    def rigid(self) -> dict[str, _records.RigidMotion]:
+        """The motion of each rigid condition, by its first name."""
+        records = self._results["rigid"].items()
+        return {name: _records.to_rigid_motion(record) for name, record in records}
+
+    @property
     def corners(self) -> list[_records.Corner]:
         """The corners, with their exponents and notch factors."""
         return [_records.to_corner(record) for record in self._results["corners"]]

@@ -6,6 +6,9 @@ use std::sync::Arc;
 use num_complex::Complex64;
 use sgn_mesh::Point;
 
+use crate::RigidBody;
+use crate::api::total_load::{Total, list};
+
 /// A point of the boundary, with the normal that points out of the body.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -34,7 +37,7 @@ impl BoundaryPoint {
 
 type Function = dyn Fn(BoundaryPoint) -> f64 + Send + Sync;
 
-/// A number that may vary along the boundary. Any `f64` converts to a constant one.
+/// A number that may vary along the boundary, or through the body. Any `f64` converts to a constant one.
 #[derive(Clone)]
 pub struct Value(Varying);
 
@@ -61,7 +64,7 @@ impl Value {
         }
     }
 
-    fn constant(&self) -> Option<f64> {
+    pub(crate) fn constant(&self) -> Option<f64> {
         match self.0 {
             Varying::Constant(value) => Some(value),
             Varying::Function(..) => None,
@@ -175,10 +178,13 @@ impl Restraint {
 }
 
 /// The boundary condition of an edge. The default is free of traction.
+///
+/// A [force](Condition::force), a [bearing](Condition::bearing) and a [rigid body](Condition::rigid)
+/// belong to all the edges that have a clone of the one condition.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Condition(Kind);
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 enum Kind {
     #[default]
     Free,
@@ -186,6 +192,29 @@ enum Kind {
     Local([Component; 2]),
     Pressure(Value),
     Stress([Value; 3]),
+    /// With this edge's part of it, once the problem has spread it.
+    Total(Arc<Total>, Option<Box<Condition>>),
+    Rigid(Arc<RigidBody>),
+    Spring([f64; 2]),
+    /// Loads, and at most one spring. None of them is a sum.
+    Sum(Vec<Condition>),
+}
+
+/// Totals and rigid bodies are equal when one is a clone of the other.
+impl PartialEq for Kind {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Free, Self::Free) => true,
+            (Self::Cartesian(a), Self::Cartesian(b)) | (Self::Local(a), Self::Local(b)) => a == b,
+            (Self::Pressure(a), Self::Pressure(b)) => a == b,
+            (Self::Stress(a), Self::Stress(b)) => a == b,
+            (Self::Total(a, own), Self::Total(b, others)) => Arc::ptr_eq(a, b) && own == others,
+            (Self::Rigid(a), Self::Rigid(b)) => Arc::ptr_eq(a, b),
+            (Self::Spring(a), Self::Spring(b)) => a == b,
+            (Self::Sum(a), Self::Sum(b)) => a == b,
+            _ => false,
+        }
+    }
 }
 
 impl Condition {
@@ -233,6 +262,111 @@ impl Condition {
         Self(Kind::Local([normal, tangential]))
     }
 
+    /// A total force for the whole thickness, spread evenly along its edges.
+    pub fn force(fx: f64, fy: f64) -> Self {
+        Self::resultant([fx, fy], 0.0, None)
+    }
+
+    /// A total force and a counter-clockwise moment, for the whole thickness. The force acts at `about`,
+    /// or else at the centroid of the edges. The traction is linear in the place, as a rigid motion is.
+    pub fn resultant(force: Point, moment: f64, about: Option<Point>) -> Self {
+        let total = Total::Resultant {
+            force,
+            moment,
+            about,
+        };
+        Self(Kind::Total(Arc::new(total), None))
+    }
+
+    /// A pin's push on a round hole or on concave arcs: a cosine pressure over the half that faces
+    /// it, with this resultant for the whole thickness.
+    pub fn bearing(fx: f64, fy: f64) -> Self {
+        Self(Kind::Total(Arc::new(Total::Bearing([fx, fy])), None))
+    }
+
+    /// Its edges move as one rigid body.
+    pub fn rigid(body: RigidBody) -> Self {
+        Self(Kind::Rigid(Arc::new(body)))
+    }
+
+    /// An elastic bed, whose traction is `−normal · un` along the normal and `−tangential · ut` along
+    /// the tangent. Neither stiffness may be negative.
+    pub fn spring(normal: f64, tangential: f64) -> Self {
+        Self(Kind::Spring([normal, tangential]))
+    }
+
+    /// Both conditions on one edge. Loads add up, also on a spring. It is `None` for two springs, and
+    /// if either prescribes a displacement or is rigid.
+    pub fn plus(&self, other: &Self) -> Option<Self> {
+        let is_held = !(self.restraint().is_free() && other.restraint().is_free());
+        if is_held || (self.stiffness().is_some() && other.stiffness().is_some()) {
+            return None;
+        }
+        let terms = self.terms().iter().chain(other.terms());
+        let mut terms: Vec<Self> = terms.filter(|term| term.0 != Kind::Free).cloned().collect();
+        Some(match terms.len() {
+            0 | 1 => terms.pop().unwrap_or_default(),
+            _ => Self(Kind::Sum(terms)),
+        })
+    }
+
+    /// The normal and tangential stiffness of its spring, if it has one.
+    pub fn stiffness(&self) -> Option<[f64; 2]> {
+        self.terms().iter().find_map(|term| match term.0 {
+            Kind::Spring(stiffness) => Some(stiffness),
+            _ => None,
+        })
+    }
+
+    /// The rigid body that it bonds the edge to, if any.
+    pub fn rigid_body(&self) -> Option<&RigidBody> {
+        self.shared_rigid_body().map(Arc::as_ref)
+    }
+
+    pub(crate) fn shared_rigid_body(&self) -> Option<&Arc<RigidBody>> {
+        match &self.0 {
+            Kind::Rigid(body) => Some(body),
+            _ => None,
+        }
+    }
+
+    fn terms(&self) -> &[Self] {
+        match &self.0 {
+            Kind::Sum(terms) => terms,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// Each of its totals, with the place for this edge's part of it.
+    pub(crate) fn totals_mut(&mut self) -> Vec<(&Arc<Total>, &mut Option<Box<Self>>)> {
+        match &mut self.0 {
+            Kind::Total(total, part) => vec![(&*total, part)],
+            Kind::Sum(terms) => terms.iter_mut().flat_map(Self::totals_mut).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub(crate) fn has_bearing(&self) -> bool {
+        let is_bearing = |term: &Self| matches!(&term.0, Kind::Total(total, _) if matches!(**total, Total::Bearing(_)));
+        self.terms().iter().any(is_bearing)
+    }
+
+    /// The same support, with nothing but zeros prescribed.
+    pub(crate) fn unloaded(&self) -> Self {
+        let zeros = |parts: &[Component; 2]| {
+            parts.each_ref().map(|part| match part {
+                Component::Displacement(_) => Component::Displacement(0.0.into()),
+                Component::Traction(_) => Component::Traction(0.0.into()),
+            })
+        };
+        Self(match &self.0 {
+            Kind::Cartesian(parts) => Kind::Cartesian(zeros(parts)),
+            Kind::Local(parts) => Kind::Local(zeros(parts)),
+            Kind::Rigid(_) => self.0.clone(),
+            _ => self.stiffness().map_or(Kind::Free, Kind::Spring),
+        })
+    }
+
     /// The unit directions in which displacement is prescribed, where the outward unit normal is
     /// `normal`: none, one or two.
     pub fn held_directions(&self, normal: Point) -> Vec<Point> {
@@ -254,13 +388,14 @@ impl Condition {
         }
     }
 
-    /// The prescribed part of the displacement at a point.
+    /// The prescribed part of the displacement at a point. A rigid body's motion is not in it.
     pub fn displacement_at(&self, point: BoundaryPoint) -> Point {
         let [displacement, _] = self.prescribed(point);
         [displacement.re, displacement.im]
     }
 
-    /// The prescribed part of the traction at a point.
+    /// The prescribed part of the traction at a point. A total is in it once it has been
+    /// [spread](crate::Problem::spread_totals).
     pub fn traction_at(&self, point: BoundaryPoint) -> Point {
         let [_, traction] = self.prescribed(point);
         [traction.re, traction.im]
@@ -268,9 +403,13 @@ impl Condition {
 
     /// Whether everything that it prescribes is the constant zero.
     pub fn is_homogeneous(&self) -> bool {
-        self.values()
-            .iter()
-            .all(|value| value.constant() == Some(0.0))
+        match &self.0 {
+            Kind::Total(_, None) => false,
+            Kind::Rigid(body) => (body.freedoms.iter())
+                .all(|freedom| freedom.held().unwrap_or(freedom.load()) == 0.0),
+            Kind::Sum(terms) => terms.iter().all(Self::is_homogeneous),
+            _ => (self.values().iter()).all(|value| value.constant() == Some(0.0)),
+        }
     }
 
     pub(crate) fn is_constant(&self) -> bool {
@@ -279,7 +418,9 @@ impl Condition {
 
     pub(crate) fn values(&self) -> Vec<&Value> {
         match &self.0 {
-            Kind::Free => Vec::new(),
+            Kind::Free | Kind::Total(_, None) | Kind::Rigid(_) | Kind::Spring(_) => Vec::new(),
+            Kind::Total(_, Some(part)) => part.values(),
+            Kind::Sum(terms) => terms.iter().flat_map(Self::values).collect(),
             Kind::Cartesian(parts) | Kind::Local(parts) => {
                 parts.iter().map(Component::value).collect()
             }
@@ -288,18 +429,24 @@ impl Condition {
         }
     }
 
-    /// The condition with each value that varies replaced by its image.
-    pub(crate) fn map_varying(mut self, map: impl Fn(&Value) -> Value) -> Self {
-        let values: Vec<&mut Value> = match &mut self.0 {
-            Kind::Free => Vec::new(),
+    /// The values that the caller gave. The parts of totals are not among them.
+    fn given_values_mut(&mut self) -> Vec<&mut Value> {
+        match &mut self.0 {
+            Kind::Free | Kind::Total(..) | Kind::Rigid(_) | Kind::Spring(_) => Vec::new(),
+            Kind::Sum(terms) => terms.iter_mut().flat_map(Self::given_values_mut).collect(),
             Kind::Cartesian(parts) | Kind::Local(parts) => parts
                 .iter_mut()
                 .map(|(Component::Displacement(value) | Component::Traction(value))| value)
                 .collect(),
             Kind::Pressure(value) => vec![value],
             Kind::Stress(values) => values.iter_mut().collect(),
-        };
-        for value in values
+        }
+    }
+
+    /// The condition with each given value that varies replaced by its image.
+    pub(crate) fn map_varying(mut self, map: impl Fn(&Value) -> Value) -> Self {
+        for value in self
+            .given_values_mut()
             .into_iter()
             .filter(|value| value.constant().is_none())
         {
@@ -311,6 +458,7 @@ impl Condition {
     pub(crate) fn restraint(&self) -> Restraint {
         let held = match &self.0 {
             Kind::Cartesian(parts) | Kind::Local(parts) => [parts[0].is_held(), parts[1].is_held()],
+            Kind::Rigid(_) => [true; 2],
             _ => [false; 2],
         };
         // The frame of the edge lets equal corners share their work however they are turned.
@@ -331,7 +479,12 @@ impl Condition {
             sums
         };
         match &self.0 {
-            Kind::Free => [zero; 2],
+            Kind::Free | Kind::Total(_, None) | Kind::Rigid(_) | Kind::Spring(_) => [zero; 2],
+            Kind::Total(_, Some(part)) => part.prescribed(point),
+            Kind::Sum(terms) => [
+                zero,
+                terms.iter().map(|term| term.prescribed(point)[1]).sum(),
+            ],
             Kind::Cartesian(parts) => along(parts, Complex64::ONE),
             Kind::Local(parts) => along(parts, normal),
             Kind::Pressure(pressure) => [zero, -normal * pressure.at(point)],
@@ -377,6 +530,13 @@ impl fmt::Display for Condition {
             Kind::Local(parts) => pair(parts, ['n', 't']),
             Kind::Pressure(pressure) => write!(formatter, "pressure = {pressure}"),
             Kind::Stress([sxx, syy, sxy]) => write!(formatter, "stress = [{sxx}, {syy}, {sxy}]"),
+            Kind::Total(total, _) => total.fmt(formatter),
+            Kind::Rigid(body) => body.fmt(formatter),
+            Kind::Spring(stiffness) => write!(formatter, "spring = {}", list(*stiffness)),
+            Kind::Sum(terms) => {
+                let terms: Vec<String> = terms.iter().map(Self::to_string).collect();
+                formatter.write_str(&terms.join("; "))
+            }
         }
     }
 }

@@ -64,6 +64,15 @@ pub enum Error {
         "the pressure is undetermined: the material is incompressible, and the normal displacement is prescribed on every edge"
     )]
     UndeterminedPressure,
+    /// A load or a support cannot act as it is stated. `key` is its word in a problem file.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    Load {
+        key: &'static str,
+        edge: Option<usize>,
+        reason: String,
+        help: &'static str,
+    },
     /// The chosen formulation does not cover the problem.
     #[error("the {formulation} formulation cannot treat this problem: {reason}")]
     #[non_exhaustive]
@@ -89,10 +98,25 @@ pub enum Error {
 }
 
 impl Error {
+    pub(crate) fn load(
+        key: &'static str,
+        edge: Option<usize>,
+        reason: impl Into<String>,
+        help: &'static str,
+    ) -> Self {
+        Self::Load {
+            key,
+            edge,
+            reason: reason.into(),
+            help,
+        }
+    }
+
     /// The edge at fault, if there is one.
     pub fn edge(&self) -> Option<usize> {
         match self {
             Self::NotFinite { edge, .. } | Self::DisplacementJump { edge, .. } => Some(*edge),
+            Self::Load { edge, .. } => *edge,
             _ => None,
         }
     }
@@ -115,6 +139,7 @@ impl Error {
             Self::UndeterminedPressure => {
                 "prescribe a traction on some edge, or lower Poisson's ratio"
             }
+            Self::Load { help, .. } => help,
             Self::Formulation { .. } => "use the direct formulation",
             Self::DifferentCases { .. } => "solve it on its own",
             Self::TooLarge { .. } => "loosen the tolerance, or simplify the outline or the data",
@@ -152,6 +177,8 @@ pub enum WarningKind {
     Tolerance,
     /// Something was put down to the rounding of the input, and taken as it was meant.
     Rounding,
+    /// A support beside rigid edges holds a motion that their own condition leaves free.
+    HeldAtVertex,
 }
 
 /// Something that the user of a solution should know. It displays as a sentence.

@@ -131,6 +131,8 @@ pub struct Options {
     pub cancellation: Option<Cancellation>,
     /// The degree to start from, if that is more than the tolerance asks for.
     pub(crate) least_degree: usize,
+    /// The tolerance of the solve that this one backs up, whose fit of the body loads it keeps.
+    pub(crate) first_tolerance: Option<f64>,
 }
 
 impl Default for Options {
@@ -156,6 +158,7 @@ impl Options {
             linear_solver: LinearSolver::default(),
             progress: None,
             cancellation: None,
+            first_tolerance: None,
             least_degree: 0,
         }
     }
@@ -208,6 +211,7 @@ impl Options {
             grading: Grading::Condensed,
             plain_across_corners: false,
             least_degree: 0,
+            first_tolerance: self.first_tolerance.or(Some(self.tolerance)),
             ..self.clone()
         }
     }

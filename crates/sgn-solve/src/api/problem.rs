@@ -1,9 +1,13 @@
-//! A region, its material, and what acts on its boundary.
+//! A region, its material, and what acts on it.
+
+use std::collections::HashMap;
+use std::sync::Arc;
 
 use elasto_kernels::Material;
 use sgn_mesh::Region;
 
-use crate::{Condition, Error};
+use crate::api::total_load::Total;
+use crate::{BodyLoad, Condition, Error};
 
 /// A problem of plane elasticity. Every edge is free of traction until it is given a condition.
 #[derive(Clone, Debug)]
@@ -12,6 +16,8 @@ pub struct Problem {
     material: Material,
     conditions: Vec<Condition>,
     far_field: Option<[f64; 3]>,
+    thickness: f64,
+    body_load: BodyLoad,
 }
 
 impl Problem {
@@ -23,6 +29,8 @@ impl Problem {
             material,
             conditions,
             far_field: None,
+            thickness: 1.0,
+            body_load: BodyLoad::default(),
         }
     }
 
@@ -36,6 +44,39 @@ impl Problem {
             }),
             _ => Ok(self),
         }
+    }
+
+    /// Adds `condition` to what every edge called `name` has, as [`Condition::plus`] does. An edge
+    /// without a condition takes any.
+    pub fn add(&mut self, name: &str, condition: Condition) -> Result<&mut Self, Error> {
+        let edges = self.region.edges().iter().enumerate();
+        let named = edges.filter(|(_, edge)| edge.name() == Some(name));
+        let sum = |(edge, _)| match &self.conditions[edge] {
+            present if *present == Condition::default() => Ok((edge, condition.clone())),
+            present => Ok((
+                edge,
+                Condition::plus(present, &condition).ok_or_else(|| {
+                    let reason =
+                        format!("`{condition}` cannot be added to `{present}` on \"{name}\"");
+                    Error::load(
+                        "on",
+                        Some(edge),
+                        reason,
+                        "only loads add up, also on a spring",
+                    )
+                })?,
+            )),
+        };
+        let sums: Vec<(usize, Condition)> = named.map(sum).collect::<Result<_, Error>>()?;
+        if sums.is_empty() {
+            return Err(Error::UnknownName {
+                name: name.to_owned(),
+            });
+        }
+        for (edge, sum) in sums {
+            self.conditions[edge] = sum;
+        }
+        Ok(self)
     }
 
     /// Puts `condition` on every edge.
@@ -82,6 +123,65 @@ impl Problem {
     /// The condition of each edge, in the order of [`Region::edges`].
     pub fn conditions(&self) -> &[Condition] {
         &self.conditions
+    }
+
+    /// Sets the thickness, which is 1 by default. Total loads, the energy and the reactions are for all
+    /// of it. Tractions and pressures are stresses at any thickness.
+    #[must_use]
+    pub fn with_thickness(mut self, thickness: f64) -> Self {
+        self.thickness = thickness;
+        self
+    }
+
+    /// Loads a bounded region throughout.
+    #[must_use]
+    pub fn with_body_load(mut self, load: BodyLoad) -> Self {
+        self.body_load = load;
+        self
+    }
+
+    /// Works out the traction of each total force, moment and bearing, for [`Condition::traction_at`].
+    /// A solve does so by itself.
+    pub fn spread_totals(&mut self) -> Result<&mut Self, Error> {
+        if !(self.thickness.is_normal() && self.thickness > 0.0) {
+            return Err(Error::Option {
+                name: "thickness",
+                range: "positive and finite",
+                value: self.thickness,
+            });
+        }
+        // A total that is twice on its edges acts twice, so each repeat is a load of its own.
+        let mut numbers = HashMap::new();
+        let mut loads: Vec<(Total, Vec<usize>, Vec<_>)> = Vec::new();
+        for (edge, condition) in self.conditions.iter_mut().enumerate() {
+            let mut seen = Vec::new();
+            for (total, part) in condition.totals_mut() {
+                let address = Arc::as_ptr(total);
+                let repeat = seen.iter().filter(|&&other| other == address).count();
+                seen.push(address);
+                let number = *numbers.entry((address, repeat)).or_insert(loads.len());
+                if number == loads.len() {
+                    loads.push((**total, Vec::new(), Vec::new()));
+                }
+                loads[number].1.push(edge);
+                loads[number].2.push(part);
+            }
+        }
+        for (total, edges, slots) in loads {
+            let parts = total.spread(&self.region, &edges, self.thickness)?;
+            (slots.into_iter().zip(parts)).for_each(|(slot, part)| *slot = Some(Box::new(part)));
+        }
+        Ok(self)
+    }
+
+    /// The thickness.
+    pub fn thickness(&self) -> f64 {
+        self.thickness
+    }
+
+    /// What acts throughout the body.
+    pub fn body_load(&self) -> &BodyLoad {
+        &self.body_load
     }
 
     /// The stress at infinity, if one was given.

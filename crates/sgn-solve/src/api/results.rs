@@ -29,7 +29,9 @@ pub struct Sample {
     pub displacement: Option<Point>,
     /// `[σxx, σyy, σxy]`, except outside the body and at a vertex where it has no one value.
     pub stress: Option<[f64; 3]>,
-    /// The von Mises stress, which includes `σzz` in plane strain.
+    /// `σzz`, which is zero in plane stress.
+    pub out_of_plane_stress: Option<f64>,
+    /// The von Mises stress, which includes `σzz`.
     pub von_mises: Option<f64>,
     /// The estimated relative error of the stress, if this point misses a tolerance that the solution
     /// meets. Rounding can cause that very near a vertex.
@@ -51,7 +53,8 @@ impl Sample {
     }
 }
 
-/// What the supporting edges of one name exert on the body, per unit thickness.
+/// What the supports and springs of one name exert on the body, over the whole thickness. That of a
+/// rigid body is what holds it, without its own loads.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Reaction {
@@ -61,6 +64,20 @@ pub struct Reaction {
     pub force: Point,
     /// The moment about the origin, counter-clockwise.
     pub moment: f64,
+}
+
+/// How a [`RigidBody`](crate::RigidBody) moves.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RigidMotion {
+    /// Its name, or else that of its first edge.
+    pub name: Option<String>,
+    /// The point that it was stated for, or else the centroid of its edges.
+    pub about: Point,
+    /// The displacement of that point.
+    pub displacement: Point,
+    /// In radians, counter-clockwise.
+    pub rotation: f64,
 }
 
 /// A vertex where the tangent, the curvature, the condition or the data changes.

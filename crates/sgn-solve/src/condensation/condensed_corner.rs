@@ -37,9 +37,31 @@ impl CondensedCorner {
             || sgn_dense::zeros(size, size),
             |fixed_point| fixed_point.correction.clone(),
         );
-        let (mut own, mut level_panels) =
-            (Vec::with_capacity(depth), zone.level_panels(checked, depth));
-        for level in (0..depth).rev() {
+        let (mut own, mut bent) = (Vec::with_capacity(depth), depth);
+        if let Some(limit) = fixed_point.as_ref().filter(|_| zone.spring > 0.0) {
+            // Levels that differ from the limit by a spring alone need no quadrature of their own.
+            bent = zone.bent_depth(zone.tolerance(checked), 1.0).min(depth);
+            let step = &limit.level.step;
+            let matrix = limit.matrix.get_or_init(|| step.assemble(true));
+            for level in (bent..depth).rev() {
+                let speed = 0.5 * zone.size * 0.5_f64.powi(level as i32);
+                let factor = |(arm, component): (usize, usize)| {
+                    -speed * checked.cases[0].spring(zone.edges()[arm])[component]
+                };
+                let factors: Vec<f64> = zone.dofs().blocks().map(factor).collect();
+                let elimination;
+                (correction, elimination) = step.eliminate(
+                    step.with_springs(matrix.clone(), &factors),
+                    Some(&correction),
+                );
+                own.push(Level {
+                    step: step.clone(),
+                    elimination,
+                });
+            }
+        }
+        let mut level_panels = zone.level_panels(checked, bent);
+        for level in (0..bent).rev() {
             let above = zone.level_panels(checked, level);
             let step = SchurStep::new(&operator, &above, &level_panels);
             let elimination;
@@ -92,6 +114,13 @@ impl CondensedCorner {
             .map(own)
             .chain([zone.straight_basis(checked, &zone.free_motions(checked, 1.0))])
             .collect()
+    }
+
+    /// The same, but on the limit every translation that the supports let the vertex make.
+    pub fn sliding_bases(&self, checked: &CheckedProblem, zone: &CornerZone) -> Vec<Vec<Vec<f64>>> {
+        let mut bases = self.rigid_bases(checked, zone);
+        bases[self.own.len()] = zone.straight_basis(checked, &zone.free);
+        bases
     }
 
     /// Whether the solution can be recovered at any depth, if need be with more levels.

@@ -4,6 +4,8 @@
 //! fixed point. Plain steps close in on it by `4^−z` a level, for the least exponent `z`, and a
 //! [doubling](super::doubling) makes most of them at once. Convergence is tested by plain steps only.
 
+use std::sync::OnceLock;
+
 use ndarray::Array2;
 
 use crate::condensation::doubling::{Extent, double_levels};
@@ -56,6 +58,8 @@ const DOUBLE_POINT_RANGE: f64 = 1e3;
 #[derive(Debug)]
 pub(crate) struct FixedPoint {
     pub level: Level,
+    /// Its `A`, if a spring needs it for the levels above.
+    pub matrix: OnceLock<Parts>,
     pub correction: Array2<f64>,
     /// An estimate of the error in `correction`.
     pub error: f64,
@@ -96,6 +100,11 @@ impl FixedPoint {
                         correction.nrows(),
                     ),
                     level,
+                    matrix: if zone.spring > 0.0 {
+                        matrix.into()
+                    } else {
+                        OnceLock::new()
+                    },
                     correction,
                     error,
                 };

@@ -20,11 +20,11 @@ use crate::nystrom::operator::{Operator, Targets};
 fn ghost(outer: &Element, side: usize) -> Element {
     let (end, away) = (outer.patch.ends()[side], 2.0 * side as f64 - 1.0);
     let ends = [end, end + outer.patch.at(away).1 * (4.0 * away)];
-    Element::with_patch(
-        outer.panel,
-        Patch::straight(outer.patch.rule(), ends[1 - side], ends[side]),
-        outer.restraint,
-    )
+    let patch = Patch::straight(outer.patch.rule(), ends[1 - side], ends[side]);
+    Element {
+        spring: outer.spring,
+        ..Element::with_patch(outer.panel, patch, outer.restraint)
+    }
 }
 
 /// For each node of an outer panel, its share of the value and of the slope at the far end.

@@ -112,9 +112,12 @@ fn condense(
                 })
         },
     );
-    // Curvature halves with each level. Its effect on the top level falls faster: by the field's power of
+    // Curvature and springs halve with each level. Their effect on the top level falls faster: by the field's power of
     // the distance on the way down, and again on the way up, unless a translation or a point force carries it.
-    let decay = |zone: &CornerZone| match (zone.slides_on_curve, zone.is_doubly_held) {
+    let decay = |zone: &CornerZone| match (
+        zone.slides_on_curve || zone.spring > 0.0,
+        zone.is_doubly_held,
+    ) {
         (true, true) => 1.0,
         (false, false) => 1.0 + 2.0 * power(zone),
         _ => 1.0 + power(zone),

@@ -11,7 +11,7 @@
 //! the `δ` of the level below. `A₄` and `B₄` are the matrices of the four panels, so `Δ` and `δ` are
 //! what the plain system lacks, and depend on neither the scale nor the `ℓ` of the logarithm.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use ndarray::{Array2, ArrayViewMut2, ShapeBuilder};
 use sgn_dense::{Lu, add_product, zeros};
@@ -70,7 +70,7 @@ impl Parts {
 }
 
 /// The panels of a level and of the one below it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct SchurStep {
     operator: Operator,
     pub basis: &'static TwoScaleBasis,
@@ -82,7 +82,7 @@ pub(crate) struct SchurStep {
     halvings: [Vec<f64>; 2],
     /// The same for the rows.
     row_halvings: Vec<f64>,
-    known: OnceLock<Parts>,
+    known: Arc<OnceLock<Parts>>,
 }
 
 impl SchurStep {
@@ -111,7 +111,7 @@ impl SchurStep {
             row_halvings: vec![operator.formulation.row_quantity().halving(); dofs.blocks().len()],
             basis: TwoScaleBasis::of(elements[0].patch.rule()),
             elements,
-            known: OnceLock::new(),
+            known: Arc::default(),
         }
     }
 
@@ -137,6 +137,34 @@ impl SchurStep {
             self.known.get_or_init(|| known);
         }
         unknown.expect("it was asked for")
+    }
+
+    /// The matrix `B`.
+    fn known(&self) -> &Parts {
+        self.known.get_or_init(|| {
+            let [_, known] = self.matrices([false, true]);
+            known.expect("it was asked for")
+        })
+    }
+
+    /// The `matrix` of a straight level, with a spring on each block. `factors` has the force density
+    /// for a unit of displacement, which is the same on both panels and for their details.
+    pub fn with_springs(&self, mut matrix: Parts, factors: &[f64]) -> Parts {
+        for (part, known) in matrix
+            .0
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(self.known().0.as_flattened())
+        {
+            let width = known.len() / factors.len();
+            let blocks = entries_mut(part)
+                .chunks_mut(width)
+                .zip(entries(known).chunks(width));
+            for ((block, of_force), &factor) in blocks.zip(factors) {
+                add_multiple(block, factor, of_force);
+            }
+        }
+        matrix
     }
 
     fn matrices(&self, wanted: [bool; 2]) -> [Option<Parts>; 2] {
@@ -318,10 +346,7 @@ impl Level {
     /// here and the details that the data force, `−A_dd⁻¹ r_d`.
     pub fn ascend(&self, data: &[f64], data_below: &[f64], below: &[f64]) -> (Vec<f64>, Vec<f64>) {
         let Self { step, elimination } = self;
-        let Parts(known) = step.known.get_or_init(|| {
-            let [_, known] = step.matrices([false, true]);
-            known.expect("it was asked for")
-        });
+        let Parts(known) = step.known();
         let mut coarse = vec![0.0; data.len()];
         let data_details = step
             .basis

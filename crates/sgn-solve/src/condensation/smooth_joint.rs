@@ -51,6 +51,7 @@ impl SmoothJoint {
             && options.formulation.has_physical_densities()
             && edges.iter().all(|&edge| checked.restraints[edge].is_free())
             && checked.almost_regular(zone.edge()).is_some()
+            && zone.spring == 0.0
             && zone.bend_power == 1.0
             && cases
                 .iter()
@@ -77,7 +78,9 @@ impl SmoothJoint {
             joint.kink = joint
                 .kink
                 .max(angle + length(after - before) / load.max(f64::MIN_POSITIVE));
-            if edges.iter().any(|&edge| case.varies_on(edge)) {
+            if edges.iter().any(|&edge| case.varies_on(edge))
+                || case.body.as_ref().is_some_and(|body| body.has_stress())
+            {
                 joint.bend = joint.bend.max(1.0);
             }
         }

@@ -10,7 +10,8 @@ use sgn_dense::Lu;
 
 use crate::condensation::condensed_corner::CondensedCorner;
 use crate::condensation::condensed_load::CondensedLoad;
-use crate::math::blas::{dot, normalise, project_out};
+use crate::condensation::schur_step::Level;
+use crate::math::blas::{add_multiple, dot, normalise, project_out};
 use crate::math::pseudo_random::pseudo_random;
 use crate::setup::corner_exponents::Wedge;
 
@@ -113,20 +114,12 @@ impl Filter {
     /// is left in it of the other modes is smooth, and does no harm.
     pub fn shapes(&self, condensed: &CondensedCorner, rigid: &[Vec<f64>]) -> Vec<Vec<f64>> {
         let level = condensed.level(condensed.own.len());
-        let unforced = vec![0.0; condensed.correction.nrows() / 2];
         // Start from the left eigenvector: it cannot be orthogonal to the right one. Another start
         // could converge to the field's own mode, which the filter would then damage.
         let deepest = self.0.last().into_iter().flatten();
         let mut shapes: Vec<Vec<f64>> = deepest.map(|pair| pair.0.clone()).collect();
         for _ in 0..SETTLING {
-            for mode in 0..shapes.len() {
-                let mut next = level.descend(&shapes[mode], &unforced);
-                for vector in rigid.iter().chain(&shapes[..mode]) {
-                    project_out(&mut next, vector);
-                }
-                normalise(&mut next);
-                shapes[mode] = next;
-            }
+            descend_shapes(&mut shapes, level, rigid);
         }
         shapes
     }
@@ -154,6 +147,58 @@ impl Filter {
         ))
         .solve_in_place(shares.view_mut());
         shares.into_iter().collect()
+    }
+}
+
+/// The filter of the levels on which a spring is stiff. It acts as a support there, so the modes are
+/// not those of the free wedge below. Only the two jumps are removed, which dominate under any support,
+/// and their shapes are carried down from level to level.
+#[derive(Default)]
+pub(crate) struct JumpFilter {
+    filter: Filter,
+    shapes: Vec<Vec<f64>>,
+}
+
+impl JumpFilter {
+    /// For the levels down to `depth`. `rigid` is as in [`Filter::new`].
+    pub fn new(
+        modes: Modes,
+        condensed: &CondensedCorner,
+        load: &CondensedLoad,
+        rigid: &[Vec<Vec<f64>>],
+        depth: usize,
+    ) -> Self {
+        let filter = Filter::new(modes, condensed, load, rigid, depth);
+        let shapes = filter.0[0].iter().map(|pair| pair.0.clone()).collect();
+        Self { filter, shapes }
+    }
+
+    /// Carries the shapes one step down, to `level`.
+    pub fn descend(&mut self, condensed: &CondensedCorner, level: usize) {
+        if level < self.filter.0.len() {
+            descend_shapes(&mut self.shapes, condensed.level(level - 1), &[]);
+        }
+    }
+
+    /// Takes the jumps out of the unknowns of the level that the shapes have reached.
+    pub fn remove(&self, level: usize, unknowns: &mut [f64]) {
+        for (shape, share) in
+            (self.shapes.iter()).zip(self.filter.shares(level, &self.shapes, unknowns))
+        {
+            add_multiple(unknowns, -share, shape);
+        }
+    }
+}
+
+/// One step of the subspace iteration: down a level, and orthonormal to `rigid` and to one another.
+fn descend_shapes(shapes: &mut [Vec<f64>], level: &Level, rigid: &[Vec<f64>]) {
+    for mode in 0..shapes.len() {
+        let mut next = level.descend(&shapes[mode], &vec![0.0; shapes[mode].len() / 2]);
+        for vector in rigid.iter().chain(&shapes[..mode]) {
+            project_out(&mut next, vector);
+        }
+        normalise(&mut next);
+        shapes[mode] = next;
     }
 }
 

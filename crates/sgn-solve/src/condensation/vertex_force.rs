@@ -23,8 +23,7 @@ fn equations(
     load: &CondensedLoad,
 ) -> Vec<(Vec<f64>, f64, Vec<f64>)> {
     let modes = Modes::jumps(checked.wedge(zone.edge()), zone.tolerance(checked));
-    let mut rigid = condensed.rigid_bases(checked, zone);
-    rigid[condensed.own.len()] = zone.straight_basis(checked, &zone.free);
+    let rigid = condensed.sliding_bases(checked, zone);
     let (count, held) = (zone.rule.count(), zone.held(checked));
     // The new term has the sign and the symmetry of the single layer, so the sum stays definite.
     let factor = |index: usize| {

@@ -28,6 +28,12 @@ const COARSEST_KEY: f64 = 1e-11;
 /// The level whose bend is compared with that of the top.
 const PROBED_LEVEL: usize = 12;
 
+/// Up to this [`CornerZone::spring`], the levels that are filtered have the modes of the free wedge.
+const SOFT_SPRING: f64 = 4.0;
+
+/// Springs that differ only in this many of their last bits are the same to rounding.
+const SPRING_BITS: u32 = 4;
+
 /// The two panels on each side of a corner, on one mesh.
 #[derive(Clone, Debug)]
 pub(crate) struct CornerZone {
@@ -44,6 +50,9 @@ pub(crate) struct CornerZone {
     pub bend: f64,
     /// The power of the size with which that vanishes: below 1 if the curvature is unbounded.
     pub bend_power: f64,
+    /// The greatest stiffness over `2μ` of a spring on its sides, times its size. Like the bend, it
+    /// halves with each level.
+    pub spring: f64,
     /// The directions in which the supports let the vertex move.
     pub free: Vec<Rigid>,
     /// Whether the vertex is free to move, but a translation would change the data beside it.
@@ -73,7 +82,11 @@ impl CornerZone {
                 && !restraint.is_cartesian
                 && !region.edges()[edge].curve().is_straight()
         };
+        let lengths = [0, 1].map(|side| geometry.inner(side, 0).length(region));
+        let size = lengths[0].max(lengths[1]);
+        let springs = geometry.edges().map(|edge| checked.cases[0].spring(edge));
         Self {
+            spring: size * springs.as_flattened().iter().copied().fold(0.0, f64::max),
             slides_on_curve: free.len() == 1 && geometry.edges().into_iter().any(is_curved_support),
             is_doubly_held: checked.options.formulation.has_physical_densities()
                 && constraints.len() + free.len() > 2,
@@ -83,10 +96,7 @@ impl CornerZone {
             panels,
             outer: panels.map(|[_, outer]| mesh.panels()[outer]),
             vertex: Position::from(region.edges()[geometry.edge()].curve().start()),
-            size: geometry
-                .inner(0, 0)
-                .length(region)
-                .max(geometry.inner(1, 0).length(region)),
+            size,
             bend,
             bend_power: if deeper > 1e-13 && power < 0.85 {
                 power.max(0.1)
@@ -94,6 +104,21 @@ impl CornerZone {
                 1.0
             },
         }
+    }
+
+    /// The free translations of the vertex that change the data beside it, as a curved roller or a
+    /// spring makes them do.
+    pub fn loading_slides(&self) -> &[Rigid] {
+        if self.slides_on_curve || self.spring > 0.0 {
+            &self.free
+        } else {
+            &[]
+        }
+    }
+
+    /// The levels on which a spring is stiff enough to act as a support.
+    pub fn stiff_levels(&self) -> usize {
+        (self.spring / SOFT_SPRING).log2().ceil() as usize
     }
 
     /// The edge that starts at the vertex.
@@ -167,6 +192,13 @@ impl CornerZone {
     /// The levels that differ from the straight wedge by more than `tolerance`, when the difference
     /// at each counts for `2^−decay` of that at the one above.
     pub fn own_depth(&self, tolerance: f64, decay: f64) -> usize {
+        // However soft a spring is, it may carry the whole load.
+        let sprung = (self.spring > 0.0).then(|| ((1.0 + self.spring) / tolerance).log2() / decay);
+        (sprung.unwrap_or(0.0).ceil() as usize).max(self.bent_depth(tolerance, decay))
+    }
+
+    /// Those among them that differ in their shape.
+    pub fn bent_depth(&self, tolerance: f64, decay: f64) -> usize {
         let is_stretched = (0..2).any(|side| {
             (self.outer[side].width() / self.geometry.inner(side, 0).width() - 1.0).abs() > ROUNDING
         });
@@ -215,28 +247,39 @@ impl CornerZone {
         let places = places.flat_map(|panel| {
             [-1.0, 0.0, 1.0].map(|s| position(&checked.region, panel.edge(), panel.station(s)))
         });
-        self.key(
+        let mut key = self.key(
             checked,
             places.map(|place| (place - self.vertex) / self.size),
-        )
+        );
+        let springs = self
+            .edges()
+            .into_iter()
+            .flat_map(|edge| checked.cases[0].spring(edge));
+        key.1.extend(
+            springs.map(|stiffness| (stiffness * self.size).to_bits().cast_signed() >> SPRING_BITS),
+        );
+        key
     }
 
     pub fn has_data(&self, checked: &CheckedProblem) -> bool {
-        checked
-            .cases
-            .iter()
-            .any(|data| self.edges().iter().any(|&edge| !data.is_zero_on(edge)))
+        self.spring > 0.0
+            || checked
+                .cases
+                .iter()
+                .any(|data| self.edges().iter().any(|&edge| !data.is_zero_on(edge)))
     }
 
-    /// Whether every unknown of the zone is a displacement, so that any rigid motion solves it.
+    /// Whether every unknown of the zone is a displacement without a spring, so that any rigid motion solves it.
     pub fn floats(&self, checked: &CheckedProblem) -> bool {
         let held = self.edges().map(|edge| checked.restraints[edge].held);
-        held.as_flattened().iter().all(|&held| {
-            checked.options.formulation.terms(held)[UNKNOWN].quantity == Quantity::Displacement
-        })
+        self.spring == 0.0
+            && held.as_flattened().iter().all(|&held| {
+                checked.options.formulation.terms(held)[UNKNOWN].quantity == Quantity::Displacement
+            })
     }
 
-    /// The displacements of a rigid motion about the vertex, among the unknown or known values.
+    /// The displacements of a rigid motion about the vertex, among the unknown or known values, and
+    /// among the known ones the loads that make up for the springs.
     pub fn rigid_vector(
         &self,
         checked: &CheckedProblem,
@@ -250,17 +293,18 @@ impl CornerZone {
                 node, component, ..
             } = self.dofs().of_panels().locate(index);
 
+            let moved = along(
+                element.axis(node, component),
+                motion.at(element.patch.nodes()[node] - self.vertex),
+            );
             match checked
                 .options
                 .formulation
                 .terms(element.restraint.held[component])[part]
                 .quantity
             {
-                Quantity::Displacement => along(
-                    element.axis(node, component),
-                    motion.at(element.patch.nodes()[node] - self.vertex),
-                ),
-                Quantity::Force => 0.0,
+                Quantity::Displacement => moved,
+                Quantity::Force => -element.spring_factor(node, component) * moved,
             }
         })
     }
@@ -269,7 +313,9 @@ impl CornerZone {
     pub fn free_motions(&self, checked: &CheckedProblem, size: f64) -> Vec<Rigid> {
         if self.floats(checked) {
             Rigid::basis(size).to_vec()
-        } else if !checked.options.formulation.has_physical_densities() || self.slides_on_curve {
+        } else if !checked.options.formulation.has_physical_densities()
+            || !self.loading_slides().is_empty()
+        {
             Vec::new()
         } else {
             self.free.clone()

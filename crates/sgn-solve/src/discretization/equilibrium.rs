@@ -14,6 +14,7 @@ use crate::discretization::dofs::Dof;
 use crate::discretization::nodal_data::NodalData;
 use crate::math::rigid::Rigid;
 use crate::math::vector::{along, length, point};
+use crate::nystrom::formulation::force_density;
 use crate::setup::checked_problem::CheckedProblem;
 use crate::setup::roller_alignment::runs;
 use crate::setup::rounding;
@@ -61,7 +62,7 @@ pub(crate) fn balance(
     }
     for case in 0..checked.cases.len() {
         let nodes = loadable(checked, discretization, case)?;
-        let resultant = resultant(&nodes);
+        let resultant = resultant(checked, discretization, case, &nodes);
         let (centre, size) = (checked.centre.rounded(), checked.region.size());
         let share = checked.options.tolerance.clamp(1e-12, 1e-6)
             + 16.0 * f64::EPSILON * length(centre) / size;
@@ -82,7 +83,7 @@ pub(crate) fn balance(
             .max_by(f64::total_cmp)
             .unwrap_or(f64::INFINITY);
         if share.is_nan() || share > rounding::DATA {
-            return Err(refusal(checked, &resultant, 0.1 * allowed));
+            return Err(refusal(checked, case, &resultant, 0.1 * allowed));
         }
         let data = &mut checked.cases[case];
         for (edge, &weight) in weights.iter().enumerate().filter(|pair| *pair.1 > 0.0) {
@@ -123,8 +124,40 @@ fn loadable(
 }
 
 /// The resultant of all the loads of a case.
-fn resultant(nodes: &[Loadable]) -> Resultant {
-    let mut resultant = Resultant::default();
+///
+/// A body force is in the data, as the reverse of its particular solution's traction. Rigid
+/// edges have no such data, and get that term here.
+fn resultant(
+    checked: &CheckedProblem,
+    discretization: &Discretization,
+    case: usize,
+    nodes: &[Loadable],
+) -> Resultant {
+    let (data, mut resultant) = (&checked.cases[case], Resultant::default());
+    let modulus = 2.0 * data.problem.material().mu();
+    for body in &data.rigid {
+        let (force, moment) = body.load;
+        resultant.add(body.about - checked.centre.rounded(), force / modulus);
+        resultant.moment += moment / modulus;
+        resultant.total += moment.abs() / (modulus * checked.region.size());
+    }
+    for (body, element) in data.body.iter().flat_map(|body| {
+        discretization
+            .elements
+            .iter()
+            .map(move |element| (body, element))
+    }) {
+        for (node, &at) in element.patch.nodes().iter().enumerate() {
+            let step = element.patch.velocities()[node] * element.weight(node);
+            let traction = force_density(&body.at(at), step);
+            if data.rigid_on(element.panel.edge()).is_some() {
+                resultant.add(at - checked.centre, -traction);
+            } else {
+                // It may cancel the loads on the edge, and leave only their rounding to judge by.
+                resultant.total += length(traction);
+            }
+        }
+    }
     for node in nodes {
         resultant.add(node.offset, node.direction * node.load);
     }
@@ -181,9 +214,10 @@ fn balancing_shape(
 }
 
 /// The error that gives the part of the loads which no support resists. Forces below `noise` are zero.
-fn refusal(checked: &CheckedProblem, resultant: &Resultant, noise: f64) -> Error {
+fn refusal(checked: &CheckedProblem, case: usize, resultant: &Resultant, noise: f64) -> Error {
     let (centre, size) = (checked.centre.rounded(), checked.region.size());
-    let modulus = 2.0 * checked.cases[0].problem.material().mu();
+    let problem = &checked.cases[case].problem;
+    let modulus = 2.0 * problem.material().mu() * problem.thickness();
     let tidy = |value: f64, noise: f64| if value.abs() <= noise { 0.0 } else { value };
     let mut slides = checked.free_motions.clone();
     slides.sort_by(|a, b| a.rotation.abs().total_cmp(&b.rotation.abs()));

@@ -30,7 +30,9 @@ pub(crate) fn known_values(data: &LoadCase, element: &Element) -> Result<Vec<f64
     let (edge, mut values) = (element.panel.edge(), vec![0.0; 2 * element.count()]);
     if !data.is_zero_on(edge) {
         for (node, &s) in element.patch.rule().nodes().iter().enumerate() {
-            let [displacement, traction] = data.checked(edge, element.panel.station(s))?;
+            let station = element.panel.station(s);
+            let (given, induced) = (data.checked(edge, station)?, data.induced(edge, station));
+            let [displacement, traction] = [0, 1].map(|part| given[part] + induced[part]);
             for (component, held) in element.restraint.held.into_iter().enumerate() {
                 let vector = if held {
                     displacement
@@ -109,8 +111,12 @@ impl ZoneData {
         noise: f64,
     ) -> Result<(), Error> {
         let (tolerance, dofs) = (checked.options.tolerance, zone.dofs());
-        let is_constant =
-            zone.bend == 0.0 && zone.edges().iter().all(|&edge| !data.varies_on(edge));
+        let is_constant = zone.bend == 0.0
+            && zone.edges().iter().all(|&edge| !data.varies_on(edge))
+            && data
+                .body
+                .as_ref()
+                .is_none_or(|body| body.degree < zone.rule.count());
         let mut errors = vec![f64::INFINITY; self.held.len()];
         for level in 0..=most.min(2 * Zone::MOST_DATA_LEVELS) {
             let panels = zone.level_panels(checked, level);

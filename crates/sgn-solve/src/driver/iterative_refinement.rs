@@ -1,5 +1,6 @@
 //! Wins back the digits that a slender part, or a tiny feature, loses to its rigid motion.
 
+use crate::Error;
 use crate::field::densities::Densities;
 use crate::linear::Solver;
 use crate::math::blas::add_multiple;
@@ -12,7 +13,7 @@ pub(crate) fn refine_iteratively(
     densities: &mut Densities,
     multipliers: &[f64],
     solver: &mut Solver,
-) -> f64 {
+) -> Result<f64, Error> {
     let (system, case) = (solver.system(), densities.case);
     let mut remainders = densities.unknowns().to_vec();
     let frames = LocalFrames::take_out(system.discretization, &mut remainders);
@@ -23,22 +24,26 @@ pub(crate) fn refine_iteratively(
         &vec![0.0; remainders.len()],
         densities.condensed_loads(),
     );
-    let residual = system.residual(case, &right, &frames, &remainders, multipliers);
+    let residual = system.residual(
+        &densities.nodal_data.known,
+        &right,
+        &frames,
+        &remainders,
+        multipliers,
+    );
 
     let mut correction = residual.values;
     let share = solver.solve_correction(&mut correction);
     let size = correction
         .iter()
         .fold(0.0, |most, value| value.abs().max(most));
-    for (constraint, value) in system
-        .constraints
-        .list
-        .iter()
-        .zip(correction.split_off(remainders.len()))
-    {
+    let mut of_constraints = correction.split_off(remainders.len());
+    for (constraint, &value) in system.constraints.list.iter().zip(&of_constraints) {
         densities.particular.add(&constraint.field, value);
     }
+    add_multiple(&mut of_constraints, 1.0, multipliers);
+    densities.move_rigid_edges(&of_constraints)?;
     add_multiple(&mut remainders, 1.0, &correction);
     densities.refine(frames, remainders, residual.magnitudes);
-    share * size
+    Ok(share * size)
 }

@@ -32,9 +32,10 @@ impl Solution {
             Place::Vertex { .. } | Place::Outside => return None,
         };
         let zone = evaluation.depth.map(|(zone, _)| zone);
+        let field = self.densities.whole(evaluation.sum, at.into());
         Some(PointBounds {
-            displacement: point(evaluation.sum.displacement),
-            stress: evaluation.sum.stress(self.problem().material().mu()),
+            displacement: point(field.displacement),
+            stress: field.stress(self.problem().material().mu()),
             displacement_bound: noise.of_displacement(zone, self.error_estimate()),
             stress_bound: noise.named_at(densities, at.into(), &evaluation),
         })

@@ -118,14 +118,18 @@ impl Solution {
             location,
             displacement: None,
             stress: None,
+            out_of_plane_stress: None,
             von_mises: None,
             stress_shortfall: None,
         };
+        let of_body = || self.densities.of_body(at.into()).displacement;
         let estimate = if let Some(evaluation) = self.evaluate(at, place, inside) {
-            sample.displacement = Some(point(evaluation.sum.displacement));
+            sample.displacement = Some(point(evaluation.sum.displacement + of_body()));
             self.settled(at, place, &evaluation, permit)
         } else if let Place::Vertex { edge } = place {
-            sample.displacement = Some(point(vertex_displacement(&self.densities, edge)));
+            sample.displacement = Some(point(
+                vertex_displacement(&self.densities, edge) + of_body(),
+            ));
             self.at_vertex(at, edge, permit)
         } else {
             None
@@ -136,7 +140,11 @@ impl Solution {
             sample.stress_shortfall = is_short.then_some(estimate.error_bound);
         }
         let material = self.problem().material();
-        sample.von_mises = sample.stress.map(|stress| material.von_mises(stress));
+        if let Some(stress) = sample.stress {
+            let temperature = self.problem().body_load().temperature_at(at);
+            sample.out_of_plane_stress = Some(material.out_of_plane_stress_at(stress, temperature));
+            sample.von_mises = Some(material.von_mises_at(stress, temperature));
+        }
         sample
     }
 
@@ -208,7 +216,7 @@ impl Solution {
     }
 
     fn stress_estimate(&self, at: Point, evaluation: &Evaluation) -> Option<StressEstimate> {
-        let (densities, stress) = (&self.densities, self.stress(&evaluation.sum));
+        let (densities, stress) = (&self.densities, self.stress(evaluation.sum, at));
         if self
             .deep(evaluation)
             .is_some_and(|(zone, level)| level > densities.deepest_stress(zone))
@@ -248,8 +256,9 @@ impl Solution {
         }
     }
 
-    fn stress(&self, field: &FieldSum) -> [f64; 3] {
-        field.stress(self.problem().material().mu())
+    /// The whole stress at a point, from the field of the densities there.
+    fn stress(&self, field: FieldSum, at: Point) -> [f64; 3] {
+        (self.densities.whole(field, at.into())).stress(self.problem().material().mu())
     }
 }
 

@@ -16,9 +16,11 @@ use crate::field::panel_density::PanelDensity;
 use crate::math::vector::point;
 use crate::postprocess::intensity_factors;
 use crate::postprocess::peak_stress::Search;
-use crate::postprocess::{energy::energy, reactions::reactions};
+use crate::postprocess::{energy::energy, reactions::reactions, reactions::rigid_motions};
 use crate::system::constraints::constraint_count;
-use crate::{Corner, DensityNode, Options, PeakStress, Problem, Reaction, Warning, WarningKind};
+use crate::{
+    Corner, DensityNode, Options, PeakStress, Problem, Reaction, RigidMotion, Warning, WarningKind,
+};
 
 /// The solution of one load case. What is costly is computed when it is first asked for.
 ///
@@ -30,6 +32,7 @@ pub struct Solution {
     attainable_tolerance: Option<f64>,
     warnings: Vec<Warning>,
     reactions: Vec<Reaction>,
+    rigid_motions: Vec<RigidMotion>,
     energy: OnceLock<Option<f64>>,
     corners: OnceLock<Vec<Corner>>,
     unbounded_peak: OnceLock<Option<PeakStress>>,
@@ -83,6 +86,7 @@ impl Solution {
             attainable_tolerance,
             warnings,
             reactions: reactions(&densities),
+            rigid_motions: rigid_motions(&densities),
             energy: OnceLock::new(),
             corners: OnceLock::new(),
             unbounded_peak: OnceLock::new(),
@@ -158,15 +162,20 @@ impl Solution {
         &self.warnings
     }
 
-    /// The strain energy per unit thickness. It is `None` under a far field, where it is infinite,
+    /// The elastic strain energy of the whole thickness, without that of springs. It is `None` under a far field, where it is infinite,
     /// and for an indirect formulation.
     pub fn energy(&self) -> Option<f64> {
         *cached(&self.energy, || energy(&self.densities))
     }
 
-    /// The reaction of each name that has a support. An indirect formulation gives none.
+    /// The reaction of each name that has a support or a spring. An indirect formulation gives none.
     pub fn reactions(&self) -> &[Reaction] {
         &self.reactions
+    }
+
+    /// How each rigid body moves, in the order of their first edges.
+    pub fn rigid_motions(&self) -> &[RigidMotion] {
+        &self.rigid_motions
     }
 
     /// The corners, in the order of their edges.

@@ -15,6 +15,7 @@ use crate::setup::checked_problem::CheckedProblem;
 use crate::system::System;
 use crate::system::constraints::Constraints;
 use crate::system::particular_field::ParticularField;
+use crate::system::rigid_unknowns::rigid_unknowns;
 use crate::{Error, Stage};
 
 /// One load case, solved on one mesh.
@@ -46,7 +47,12 @@ pub(crate) fn solve_on(
         operator: checked.operator(),
         discretization: &mesh.discretization,
         condensed_corners: &mesh.condensed_corners,
-        constraints: &Constraints::new(checked, &mesh.discretization, &known),
+        constraints: &Constraints::new(
+            checked,
+            &mesh.discretization,
+            &known,
+            rigid_unknowns(&mesh)?,
+        ),
         known: &known,
     };
     // A small factorisation leaves the other threads idle.
@@ -67,7 +73,7 @@ pub(crate) fn solve_on(
         checked.options.report(Stage::Estimate);
         let mut estimate = Estimate::new(&densities, largest, residual, &mut solver);
         if solver.can_refine() && estimate.suffers_from_rounding(&checked.options) {
-            let left = refine_iteratively(&mut densities, &multipliers, &mut solver);
+            let left = refine_iteratively(&mut densities, &multipliers, &mut solver)?;
             estimate = Estimate::new(&densities, largest, left / estimate.largest, &mut solver);
             estimate.first_residual = residual;
         }
@@ -103,9 +109,7 @@ fn solve_case(
     for (constraint, &value) in system.constraints.list.iter().zip(&multipliers) {
         particular.add(&constraint.field, value);
     }
-    Ok((
-        Densities::new(mesh.clone(), case, data, loads, values, particular),
-        multipliers,
-        residual,
-    ))
+    let mut densities = Densities::new(mesh.clone(), case, data, loads, values, particular);
+    densities.move_rigid_edges(&multipliers)?;
+    Ok((densities, multipliers, residual))
 }

@@ -8,6 +8,7 @@
 
 pub(crate) mod corner_error;
 pub(crate) mod probe;
+mod sizes;
 pub(crate) mod tails;
 pub(crate) mod vertex_bound;
 
@@ -16,6 +17,7 @@ use num_complex::Complex64;
 use crate::Options;
 use crate::discretization::corner_zone::CornerZone;
 use crate::estimate::corner_error::CornerError;
+use crate::estimate::sizes::Sizes;
 use crate::estimate::tails::{Tail, bend_error};
 use crate::field::densities::Densities;
 use crate::field::noise_floor::Spot;
@@ -61,6 +63,8 @@ pub(crate) struct Estimate {
     pub has_strain: bool,
     /// The mean stress on each panel, over `2μ`.
     pub strains: Vec<f64>,
+    /// The stress that errors on each panel are relative to. Under body loads it is that of the whole field.
+    stress_scales: Vec<f64>,
     /// The largest relative error of the displacement that a panel shows.
     pub local: f64,
     /// The largest relative error of the stress, and its panel.
@@ -161,12 +165,28 @@ impl Estimate {
         let is_still = checked.is_incompressible()
             && largest < checked.options.tolerance.max(STILL) * compressed;
         let largest = if is_still { compressed } else { largest };
+        let Sizes {
+            largest,
+            typical,
+            on_panels,
+        } = match densities.data().body {
+            Some(_) => Sizes::with_body_loads(densities, typical),
+            None => Sizes {
+                largest,
+                typical,
+                on_panels: strains.clone(),
+            },
+        };
         Self {
             largest,
             typical,
             has_strain: typical
                 > checked.options.stress_tolerance().min(RIGID) * largest / checked.region.size(),
             strains,
+            stress_scales: on_panels
+                .into_iter()
+                .map(|strain| strain.max(typical))
+                .collect(),
             excess: vec![0.0; panels.len()],
             tails: vec![0.0; panels.len()],
             biases: vec![0.0; panels.len()],
@@ -177,6 +197,11 @@ impl Estimate {
             },
             ..Self::default()
         }
+    }
+
+    /// How many times the stress of a panel's densities exceeds what its errors are relative to.
+    fn cancellation(&self, panel: usize) -> f64 {
+        (self.strains[panel] / self.stress_scales[panel]).max(1.0)
     }
 
     /// The errors that the Legendre tails show.
@@ -211,8 +236,8 @@ impl Estimate {
                 // By Markov's inequality, a derivative magnifies the last term by the square of its degree.
                 let stress = if self.has_strain {
                     (0.4 * degree * degree * moved + 2.0 * forced)
-                        / (speed * self.strains[index].max(self.typical))
-                        + 2.0 * degree * degree * bend
+                        / (speed * self.stress_scales[index])
+                        + 2.0 * degree * degree * bend * self.cancellation(index)
                 } else {
                     0.0
                 };
@@ -232,7 +257,7 @@ impl Estimate {
             );
             self.stress_noise = self.stress_noise.max(all[1] - curable[1]);
             if is_pointlike(densities, panel) {
-                let stress = all[1] * self.strains[index].max(self.typical);
+                let stress = all[1] * self.stress_scales[index];
                 self.spots.push(Spot {
                     at: panel.patch.nodes()[panel.count() / 2],
                     reach: 2.0 * half_chord,
@@ -281,7 +306,11 @@ impl Estimate {
                 self.biases[outer] += moved / (zone.rule.count() as f64).powi(2);
                 let errors = [
                     error.displacement,
-                    if self.has_strain { error.stress } else { 0.0 },
+                    if self.has_strain {
+                        error.stress * self.cancellation(outer)
+                    } else {
+                        0.0
+                    },
                 ];
                 self.record(&checked.options, outer, errors, errors);
                 self.condensation = self.condensation.max(error.lasting);

@@ -171,7 +171,9 @@ impl NoiseFloor {
             noise_of_rounding,
             ..
         } = self.zones[zone];
-        let growth = |power: f64| growth(level, power);
+        // Beside a stiff spring only the jumps are filtered out. No other mode has a power below a half.
+        let stiff = densities.discretization().zones[zone].stiff_levels();
+        let growth = |power: f64| growth(level, power) * growth(level.min(stiff), 0.5);
         let (removed, left) = densities
             .reconstruction(zone, level)
             .dropped

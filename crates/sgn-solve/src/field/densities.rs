@@ -2,9 +2,11 @@
 
 use std::sync::{Arc, OnceLock};
 
+use elasto_kernels::{FieldSum, Position};
 use num_complex::Complex64;
 use sgn_mesh::{Station, Zone};
 
+use crate::Error;
 use crate::condensation::CondensedMesh;
 use crate::condensation::condensed_load::{CondensedLoad, SHALLOW};
 use crate::discretization::Discretization;
@@ -19,6 +21,7 @@ use crate::setup::checked_problem::CheckedProblem;
 use crate::setup::load_case::LoadCase;
 use crate::system::local_frames::{Frame, LocalFrames};
 use crate::system::particular_field::ParticularField;
+use crate::system::rigid_unknowns::moved;
 
 /// The depth that pictures need.
 pub(crate) const MIDDLE: usize = 14;
@@ -45,6 +48,8 @@ pub(crate) struct Refinement {
 pub(crate) struct Densities {
     pub condensed_mesh: Arc<CondensedMesh>,
     pub case: usize,
+    /// The load case with the motions that were found for its rigid edges, if any were unknown.
+    moved: Option<LoadCase>,
     pub nodal_data: NodalData,
     pub particular: ParticularField,
     /// For each coarse panel. An inner one is right in its moments only.
@@ -72,6 +77,7 @@ impl Densities {
         let mut densities = Self {
             condensed_mesh,
             case,
+            moved: None,
             nodal_data,
             particular,
             on_panels: Vec::new(),
@@ -96,6 +102,18 @@ impl Densities {
             deformations: Vec::new(),
         });
         self.make_panels();
+    }
+
+    /// Gives rigid edges the motions among the constraints' `multipliers`, as data like any others.
+    pub fn move_rigid_edges(&mut self, multipliers: &[f64]) -> Result<(), Error> {
+        let mesh = &self.condensed_mesh;
+        if let Some(moved) = moved(&mesh.checked, self.case, multipliers)? {
+            self.nodal_data = NodalData::new(&mesh.checked, &mesh.discretization, &moved)?;
+            self.loads_of_zones = mesh.condense_loads(&self.nodal_data);
+            self.moved = Some(moved);
+            self.make_panels();
+        }
+        Ok(())
     }
 
     fn make_panels(&mut self) {
@@ -205,7 +223,35 @@ impl Densities {
     }
 
     pub fn data(&self) -> &LoadCase {
-        &self.checked().cases[self.case]
+        self.moved
+            .as_ref()
+            .unwrap_or(&self.checked().cases[self.case])
+    }
+
+    /// The particular solution of the body loads. It is smooth, so nothing at a corner depends on it,
+    /// and it is added to the field of the densities only in the results.
+    pub fn of_body(&self, at: Position) -> FieldSum {
+        self.data()
+            .body
+            .as_ref()
+            .map(|body| body.at(at))
+            .unwrap_or_default()
+    }
+
+    /// The whole field at a point, where that of the densities is `field`.
+    pub fn whole(&self, mut field: FieldSum, at: Position) -> FieldSum {
+        field += self.of_body(at);
+        field
+    }
+
+    /// The von Mises stress of that whole field.
+    pub fn von_mises(&self, field: FieldSum, at: Position) -> f64 {
+        let (data, material) = (self.data(), self.data().problem.material());
+        let temperature = data
+            .body
+            .as_ref()
+            .map_or(0.0, |body| body.temperature(body.offset(at)));
+        material.von_mises_at(self.whole(field, at).stress(material.mu()), temperature)
     }
 
     /// Whether a zone is a smooth joint, whose coarse panels give the stress to a few digits, and whose

@@ -11,7 +11,7 @@ use crate::Formulation;
 use crate::math::rigid::Rigid;
 use crate::math::vector::length;
 use crate::nystrom::element::Element;
-use crate::nystrom::formulation::Quantity;
+use crate::nystrom::formulation::{Quantity, UNKNOWN};
 
 #[derive(Clone, Debug)]
 pub(crate) struct PanelDensity {
@@ -46,6 +46,13 @@ impl PanelDensity {
                 for (node, sum) in sums.iter_mut().enumerate() {
                     *sum += element.axis(node, component) * values[2 * node + component];
                 }
+            }
+        }
+        for node in (0..element.count()).filter(|_| element.has_spring()) {
+            for component in 0..2 {
+                let size =
+                    element.spring_factor(node, component) * values[UNKNOWN][2 * node + component];
+                force[node] += element.axis(node, component) * size;
             }
         }
         let slope = element.patch.rule().differentiate(&displacement);

@@ -9,7 +9,7 @@ use num_complex::Complex64;
 use crate::condensation::condensed_corner::CondensedCorner;
 use crate::condensation::condensed_load::{CondensedLoad, SHALLOW};
 use crate::condensation::fixed_point::FixedPoint;
-use crate::condensation::spurious_modes::{Filter, Modes};
+use crate::condensation::spurious_modes::{Filter, JumpFilter, Modes};
 use crate::discretization::corner_zone::CornerZone;
 use crate::discretization::dofs::LevelPanels;
 use crate::discretization::zone_data::ZoneData;
@@ -106,12 +106,19 @@ impl Reconstructor<'_> {
             let levels = depth + joint.depth(zone.tolerance(checked));
             let deeper = CondensedCorner::new(checked, zone, levels, None, zone.has_data(checked));
             let load = CondensedLoad::new(checked, zone, &deeper, data, data.shift, depth);
-            return self.descend(&deeper, &load, Modes::default(), depth);
+            return self.descend(
+                &deeper,
+                &load,
+                Modes::default(),
+                JumpFilter::default(),
+                depth,
+            );
         }
         self.descend(
             self.condensed,
             load,
             Modes::default(),
+            JumpFilter::default(),
             depth.min(self.condensed.depth()),
         )
     }
@@ -134,6 +141,7 @@ impl Reconstructor<'_> {
                 self.condensed,
                 &load(self.condensed, data.shift, depth),
                 Modes::default(),
+                JumpFilter::default(),
                 depth,
             );
         }
@@ -152,34 +160,38 @@ impl Reconstructor<'_> {
             });
         let condensed = deeper.as_ref().unwrap_or(self.condensed);
         let descend = |shift, modes: Modes, depth| {
-            self.descend(
+            let (stiff, jumps) = (zone.stiff_levels(), Modes::jumps(wedge, tolerance));
+            if stiff == 0 {
+                let load = load(condensed, shift, depth + modes.run_up);
+                return self.descend(condensed, &load, modes, JumpFilter::default(), depth);
+            }
+            let last = stiff + FIRST_FILTERED - 1;
+            let load = load(
                 condensed,
-                &load(condensed, shift, depth + modes.run_up),
-                modes,
-                depth,
-            )
+                shift,
+                (depth + modes.run_up).max(last + jumps.run_up),
+            );
+            let rigid = condensed.sliding_bases(checked, zone);
+            let jumps = JumpFilter::new(jumps, condensed, &load, &rigid, last);
+            self.descend(condensed, &load, modes, jumps, depth)
         };
         if !checked.options.formulation.has_physical_densities() {
             return descend(data.shift, Modes::default(), depth);
         }
         let mut shift = data.shift;
-        if zone.slides_on_curve {
-            let slid = zone.free[0].translation;
-            shift += slid
-                * along(
-                    slid,
-                    descend(shift, Modes::default(), self.deepest).vertex_value() - shift,
-                );
+        let slides = zone.loading_slides();
+        // A stiff spring turns the rounding of the vertex's motion into a force, so a second pass mends it.
+        for _ in 0..slides.len().min(1) * (1 + zone.stiff_levels().min(1)) {
+            let moved = descend(shift, Modes::default(), self.deepest).vertex_value() - shift;
+            for slide in slides {
+                shift += slide.translation * along(slide.translation, moved);
+            }
         }
         let most = data.displacement_power(checked, zone).unwrap_or(1.0);
         let modes_below = |power: f64| {
             let modes = Modes::new(wedge, power.min(most), tolerance);
-            // Once the vertex's own motion is taken out, a translation is one more mode to remove.
-            if zone.slides_on_curve {
-                modes.with_one_more()
-            } else {
-                modes
-            }
+            // Once the vertex's own motion is taken out, each translation is one more mode to remove.
+            slides.iter().fold(modes, |modes, _| modes.with_one_more())
         };
         // A singular mode that the loads do not excite is present only as error, so it is removed too.
         let (mut modes, mut dropped) = (modes_below(wedge.physical_power()), None);
@@ -207,6 +219,7 @@ impl Reconstructor<'_> {
         condensed: &CondensedCorner,
         load: &CondensedLoad,
         modes: Modes,
+        mut jumps: JumpFilter,
         depth: usize,
     ) -> Reconstruction {
         let Self { checked, zone, .. } = *self;
@@ -239,8 +252,12 @@ impl Reconstructor<'_> {
                 rigid = rigid + motion * share;
             }
             if level > 0 {
-                let shares = filter.shares(level, &shapes, &unknowns);
+                jumps.descend(condensed, level);
                 if level >= FIRST_FILTERED {
+                    jumps.remove(level, &mut unknowns);
+                }
+                let shares = filter.shares(level, &shapes, &unknowns);
+                if level >= FIRST_FILTERED + zone.stiff_levels() {
                     for (shape, share) in shapes.iter().zip(&shares) {
                         add_multiple(&mut unknowns, -share, shape);
                     }

@@ -12,8 +12,8 @@ use crate::discretization::corner_zone::CornerZone;
 use crate::field::densities::Densities;
 use crate::field::panel_density::{potential, strain_size, trace};
 use crate::math::vector::{along, length};
+use crate::nystrom::formulation::force_density;
 use crate::setup::rounding;
-use crate::system::particular_field::force_density;
 
 /// What the stress does as a vertex is approached.
 #[derive(Clone, Copy, Debug)]
@@ -199,10 +199,11 @@ pub(crate) fn is_driven_singular(densities: &Densities, index: usize) -> bool {
     let first = checked.wedge(zone.edge()).physical.first();
     let is_resonant = checked.almost_regular(zone.edge()).is_some()
         || first.is_some_and(|z| (z.value - 1.0).norm() < rounding::EXACT);
-    if zone
-        .edges()
-        .iter()
-        .all(|&edge| checked.restraints[edge].is_free())
+    if zone.spring == 0.0
+        && zone
+            .edges()
+            .iter()
+            .all(|&edge| checked.restraints[edge].is_free())
     {
         // Between free edges only a step in the shear does it.
         let shear = |side: usize| {
@@ -222,7 +223,7 @@ pub(crate) fn is_driven_singular(densities: &Densities, index: usize) -> bool {
         .iter()
         .any(|&edge| !densities.data().is_zero_on(edge));
     let is_driven = densities.nodal_data.zones[index].is_rough()
-        || (is_resonant && (has_data || zone.slides_on_curve));
+        || (is_resonant && (has_data || zone.slides_on_curve || zone.spring > 0.0));
     is_driven
         && checked.options.formulation.has_physical_densities()
         && matches!(vertex_stress(densities, index), VertexStress::Unbounded(_))

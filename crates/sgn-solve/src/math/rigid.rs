@@ -39,6 +39,14 @@ impl Rigid {
         ]
     }
 
+    /// The same motion, about a centre that lies at `offset` from the present one.
+    pub fn about(self, offset: Complex64) -> Self {
+        Self {
+            translation: self.at(offset),
+            ..self
+        }
+    }
+
     /// The displacement at `offset` from the centre.
     pub fn at(self, offset: Complex64) -> Complex64 {
         self.translation + Complex64::new(-offset.im, offset.re) * self.rotation

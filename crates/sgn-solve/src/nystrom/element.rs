@@ -22,6 +22,8 @@ pub(crate) struct Element {
     pub patch: Patch,
     pub restraint: Restraint,
     pub frames: Vec<Complex64>,
+    /// The stiffness over `2μ` of a spring on each component.
+    pub spring: [f64; 2],
 }
 
 impl Element {
@@ -48,6 +50,7 @@ impl Element {
             patch,
             restraint,
             frames,
+            spring: [0.0; 2],
         }
     }
 
@@ -68,6 +71,20 @@ impl Element {
     /// The length of boundary for each unit of the panel's coordinate.
     pub fn speed(&self, node: usize) -> f64 {
         length(self.patch.velocities()[node])
+    }
+
+    /// Whether nothing holds it, not even a spring.
+    pub fn is_free(&self) -> bool {
+        self.restraint.is_free() && !self.has_spring()
+    }
+
+    pub fn has_spring(&self) -> bool {
+        self.spring != [0.0; 2]
+    }
+
+    /// The force density that the spring answers a unit of one unknown with.
+    pub fn spring_factor(&self, node: usize, component: usize) -> f64 {
+        -self.spring[component] * self.speed(node)
     }
 
     pub fn weight(&self, node: usize) -> f64 {

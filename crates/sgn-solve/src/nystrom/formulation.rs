@@ -9,7 +9,8 @@
 //! Each is written `A x + B f = particular field`, for the unknowns `x` and the data `f`.
 
 use corner_spectra::Support;
-use elasto_kernels::Layer;
+use elasto_kernels::{FieldSum, Layer};
+use num_complex::Complex64;
 
 use crate::Formulation;
 
@@ -33,6 +34,12 @@ impl Quantity {
             Self::Force => 0.5,
         }
     }
+}
+
+/// The force density of a stress on a boundary with the given velocity.
+pub(crate) fn force_density(field: &FieldSum, velocity: Complex64) -> Complex64 {
+    let normal = Complex64::new(velocity.im, -velocity.re);
+    2.0 * field.mean * normal + field.deviator * normal.conj()
 }
 
 /// One column of `A` or `B`: `sign × layer + diagonal`.

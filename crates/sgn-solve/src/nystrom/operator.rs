@@ -7,6 +7,7 @@ use elasto_kernels::{Cloud, Kernels, Layer, NearField, Position, Side, Source, W
 use num_complex::Complex64;
 
 use crate::Formulation;
+use crate::math::blas::add_multiple;
 use crate::math::vector::length;
 use crate::nystrom::element::Element;
 use crate::nystrom::formulation::Term;
@@ -67,6 +68,30 @@ impl Operator {
     /// Writes the columns of `source` in `A` and in `B`, whichever are given, one after another.
     /// An element is its own target only if it is the very same value.
     pub fn fill(
+        &self,
+        targets: &Targets,
+        source: &Element,
+        near: &mut NearField,
+        blocks: [Option<&mut [f64]>; 2],
+    ) {
+        let (unknown, known) = match blocks {
+            [Some(unknown), known] if source.has_spring() => (unknown, known),
+            blocks => return self.fill_layers(targets, source, near, blocks),
+        };
+        // A spring's force is a multiple of the unknown, so its columns of `B` go into `A`.
+        let (height, mut spare) = (targets.rows(), Vec::new());
+        let known = known.unwrap_or_else(|| {
+            spare.resize(height * 2 * source.count(), 0.0);
+            &mut spare
+        });
+        self.fill_layers(targets, source, near, [Some(unknown), Some(known)]);
+        let columns = unknown.chunks_mut(height).zip(known.chunks(height));
+        for (index, (column, of_force)) in columns.take(2 * source.count()).enumerate() {
+            add_multiple(column, source.spring_factor(index / 2, index % 2), of_force);
+        }
+    }
+
+    fn fill_layers(
         &self,
         targets: &Targets,
         source: &Element,

@@ -10,7 +10,6 @@ use crate::Corner;
 use crate::condensation::condensed_load::SHALLOW;
 use crate::field::densities::MIDDLE;
 use crate::field::panel_density::PanelDensity;
-use crate::field::trace::on_edge;
 use crate::field::vertex_stress::{VertexStress, vertex_stress};
 use crate::nystrom::element::position;
 use crate::postprocess::peak_stress::{Found, Search, higher};
@@ -117,7 +116,10 @@ impl Search<'_> {
             let nodes = panel.patch.rule().nodes().iter().enumerate();
             nodes.map(move |(node, &s)| {
                 (
-                    self.von_mises(&panel.trace_at_node(kernels, node)),
+                    self.densities.von_mises(
+                        panel.trace_at_node(kernels, node),
+                        panel.patch.nodes()[node],
+                    ),
                     panel.panel.station(s),
                 )
             })
@@ -318,10 +320,14 @@ impl Search<'_> {
         .0;
         match vertex_stress(densities, index) {
             VertexStress::Unbounded(_) => None,
-            VertexStress::Limit(limit) if margin * self.von_mises(&limit) >= found.0 => Some((
-                self.von_mises(&limit),
-                checked.given_vertex(zone.edge()).into(),
-            )),
+            VertexStress::Limit(limit)
+                if margin * densities.von_mises(limit, zone.vertex) >= found.0 =>
+            {
+                Some((
+                    densities.von_mises(limit, zone.vertex),
+                    checked.given_vertex(zone.edge()).into(),
+                ))
+            }
             // A uniform stress at a singular corner is level to within its noise.
             _ => (!is_outermost || found.0 <= margin * innermost(0).max(innermost(1)))
                 .then_some(found),
@@ -331,7 +337,7 @@ impl Search<'_> {
     /// The maximum between two places on an edge, by golden sections.
     fn polish(&self, edge: usize, [from, to]: [Station; 2]) -> Found {
         let span = sgn_mesh::Panel::new(edge, from, to);
-        let value = |s: f64| self.von_mises(&on_edge(self.densities, edge, span.station(s)).sum);
+        let value = |s: f64| self.on_edge(edge, span.station(s));
         let ratio = 0.5 * (5_f64.sqrt() - 1.0);
         let (mut near, mut far, mut middle) = (-1.0, 1.0, 1.0 - 2.0 * ratio);
         let mut height = value(middle);

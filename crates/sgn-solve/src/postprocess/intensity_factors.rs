@@ -1,6 +1,7 @@
 //! Notch stress intensity factors, by Betti's integral against the dual of each singular mode.
 //!
 //! The path is an arc round the tip, closed along the two faces. Straight, unloaded faces add nothing.
+//! Body loads enter as loads on the faces, since their particular solution is smooth and has no factor.
 
 use std::f64::consts::TAU;
 
@@ -15,7 +16,7 @@ use crate::field::trace::{on_edge, vertex_displacement};
 use crate::field::vertex_stress::is_driven_singular;
 use crate::math::vector::{along, length};
 use crate::nystrom::element::position;
-use crate::system::particular_field::force_density;
+use crate::nystrom::formulation::force_density;
 use crate::{Corner, Support};
 
 /// The levels of a curved face that are integrated. Above the first the rest is not yet a geometric
@@ -234,15 +235,22 @@ impl<'a> Notch<'a> {
     /// The work of the faces' loads on the dual displacement.
     fn load_work(&self, dual: &Mode) -> f64 {
         let (data, edges) = (self.densities.data(), self.zone.edges());
-        if edges.iter().all(|&edge| data.is_zero_on(edge)) {
+        if edges.iter().all(|&edge| data.is_zero_on(edge)) && self.zone.spring == 0.0 {
             return 0.0;
         }
         let last = (-self.densities.checked().options.tolerance.log2() as usize)
             .max(self.densities.nodal_data.zones[self.index].depth());
         self.along_faces(last, 1.0 + dual.exponent, |side, at, step, station| {
             let (radius, angle) = self.polar(side, at);
+            let mut traction = data.at(edges[side], station)[1];
+            if data.spring(edges[side]) != [0.0; 2] {
+                let moved = on_edge(self.densities, edges[side], station)
+                    .sum
+                    .displacement;
+                traction += data.spring_traction(edges[side], step / length(step), moved);
+            }
             along(
-                data.at(edges[side], station)[1] * length(step),
+                traction * length(step),
                 dual.at(radius, angle).displacement * self.bisector,
             )
         })

@@ -16,10 +16,14 @@ const DEPTHS: [f64; 4] = [0.15, 0.6, 1.5, 3.5];
 /// The points across a grid of further starts, for maxima that are far from every edge.
 const GRID: usize = 10;
 
+/// The points across that grid for each degree of a body load, whose bumps it must not miss.
+const GRID_PER_DEGREE: usize = 3;
+
 /// A start has at least this share of the maximum beside it.
 const NEARLY: f64 = 0.7;
 
-/// The stress on a panel, with its mean, is at least this share of any maximum below it.
+/// The stress on a panel, with its mean, is at least this share of any maximum below it, unless a
+/// body load makes that.
 const ON_SURFACE: f64 = 0.4;
 
 /// The most climbs, and the most steps of each.
@@ -66,10 +70,13 @@ impl Search<'_> {
             .filter(|pair| *pair.1)
             .map(|pair| *pair.0)
             .collect();
-        let mut fields = evaluate_with(self.densities, &targets, Evaluator::rough).into_iter();
+        let fields = evaluate_with(self.densities, &targets, Evaluator::rough)
+            .into_iter()
+            .zip(targets);
+        let mut values = fields.map(|(field, at)| self.densities.von_mises(field.sum, at));
         is_inside
             .into_iter()
-            .map(|is_inside| Some(self.von_mises(&is_inside.then(|| fields.next())??.sum)))
+            .map(|is_inside| is_inside.then(|| values.next())?)
             .collect()
     }
 
@@ -81,8 +88,13 @@ impl Search<'_> {
         for panel in &densities.on_panels {
             let (node, chord) = (panel.count() / 2, panel.patch.chord());
             let field = panel.trace_at_node(&checked.kernels, node);
-            if modulus * strain_size(&field) >= ON_SURFACE * to_beat {
-                feet.push((self.von_mises(&field), length(chord)));
+            if densities.data().body.is_some()
+                || modulus * strain_size(&field) >= ON_SURFACE * to_beat
+            {
+                feet.push((
+                    densities.von_mises(field, panel.patch.nodes()[node]),
+                    length(chord),
+                ));
                 points.extend(
                     DEPTHS.map(|depth| {
                         panel.patch.nodes()[node] + Complex64::new(0.0, depth) * chord
@@ -113,29 +125,31 @@ impl Search<'_> {
 
     /// The points of a grid that are above all four of their neighbours.
     fn starts_on_grid(&self) -> Vec<Start> {
+        let body = self.densities.data().body.as_ref();
+        let count = GRID.max(body.map_or(0, |body| GRID_PER_DEGREE * body.degree));
         let [low, high] = self.densities.checked().region.bounds().map(complex);
-        let step = (high - low) / GRID as f64;
+        let step = (high - low) / count as f64;
         let at = |index: usize| {
             Position::from(point(
                 low + Complex64::new(
-                    ((index % GRID) as f64 + 0.5) * step.re,
-                    ((index / GRID) as f64 + 0.5) * step.im,
+                    ((index % count) as f64 + 0.5) * step.re,
+                    ((index / count) as f64 + 0.5) * step.im,
                 ),
             ))
         };
-        let points: Vec<Position> = (0..GRID * GRID).map(at).collect();
+        let points: Vec<Position> = (0..count * count).map(at).collect();
         let values = self.values(&points);
         let start = |index: usize| {
             let value = values[index]?;
             let beside =
-                [index - 1, index + 1, index - GRID, index + GRID].map(|other| values[other]);
+                [index - 1, index + 1, index - count, index + count].map(|other| values[other]);
             let beside: Vec<f64> = beside.into_iter().collect::<Option<_>>()?;
             let is_top = beside.iter().all(|&other| other <= value)
                 && beside.iter().any(|&other| self.margin() * other < value);
             is_top.then_some(((value, points[index]), step.re.min(step.im)))
         };
-        (1..GRID - 1)
-            .flat_map(|row| (1..GRID - 1).map(move |column| row * GRID + column))
+        (1..count - 1)
+            .flat_map(|row| (1..count - 1).map(move |column| row * count + column))
             .filter_map(start)
             .collect()
     }
@@ -151,7 +165,7 @@ impl Search<'_> {
         let mut step = Complex64::from(0.5 * scale);
         best.0 = 0.0;
         if evaluator.depth_at(best.1) <= SHALLOW {
-            best.0 = self.von_mises(&evaluator.at(best.1).sum);
+            best.0 = self.densities.von_mises(evaluator.at(best.1).sum, best.1);
         }
         for _ in 0..MOST_STEPS {
             let trials = [Complex64::ONE, Complex64::I, -Complex64::ONE, -Complex64::I]
@@ -163,7 +177,10 @@ impl Search<'_> {
                 if is_deep || !self.is_inside(at) {
                     is_at_boundary = true;
                 } else {
-                    found = higher(found, (self.von_mises(&evaluator.at(at).sum), at));
+                    found = higher(
+                        found,
+                        (self.densities.von_mises(evaluator.at(at).sum, at), at),
+                    );
                 }
             }
             if is_at_boundary && length(step) < AT_BOUNDARY * scale {

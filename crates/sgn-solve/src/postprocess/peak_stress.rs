@@ -1,6 +1,6 @@
 //! The greatest von Mises stress of a solution in the direct formulation, and its highest finite maximum.
 
-use elasto_kernels::{FieldSum, Position};
+use elasto_kernels::Position;
 use num_complex::Complex64;
 use sgn_mesh::{Station, Zone};
 
@@ -11,6 +11,7 @@ use crate::field::reconstruction::Reconstruction;
 use crate::field::trace::on_edge;
 use crate::field::vertex_stress::{VertexStress, vertex_stress};
 use crate::math::vector::point;
+use crate::nystrom::element::position;
 use crate::{Corner, PeakStress};
 
 /// The level of a second look for a singularity, which saves a deep reconstruction.
@@ -45,9 +46,10 @@ impl Search<'_> {
         })
     }
 
-    pub(super) fn von_mises(&self, field: &FieldSum) -> f64 {
-        let material = self.densities.data().problem.material();
-        material.von_mises(field.stress(material.mu()))
+    /// The von Mises stress at a place on an edge.
+    pub(super) fn on_edge(&self, edge: usize, station: Station) -> f64 {
+        let at = position(&self.densities.checked().region, edge, station);
+        (self.densities).von_mises(on_edge(self.densities, edge, station).sum, at)
     }
 
     /// Of the corners whose data alone make the stress unbounded, one with the least exponent.
@@ -133,9 +135,7 @@ impl Search<'_> {
                     .mesh
                     .panel_at(edge, Station::new(end, 0.0))]
                 .panel;
-                let stress = self.von_mises(
-                    &on_edge(self.densities, edge, Station::new(end, 0.1 * panel.width())).sum,
-                );
+                let stress = self.on_edge(edge, Station::new(end, 0.1 * panel.width()));
                 stress * (0.1 * panel.length(region)).powf(1.0 - corner.exponents[0].re)
             });
         sides.sum()

@@ -1,52 +1,91 @@
-//! The forces and moments that the supports exert.
+//! The forces and moments that the supports exert, and the motions of rigid bodies.
 
 use elasto_kernels::Position;
 use num_complex::Complex64;
 
-use crate::Reaction;
 use crate::field::densities::Densities;
 use crate::math::vector::{along, point};
+use crate::nystrom::formulation::force_density;
+use crate::setup::rigid_edges::RigidEdges;
+use crate::{Reaction, RigidMotion};
 
-/// The reaction of each name that has a support, in the direct formulation.
+/// The reaction of each name that has a support or a spring, in the direct formulation.
 pub(crate) fn reactions(densities: &Densities) -> Vec<Reaction> {
-    let checked = densities.checked();
-    let modulus = 2.0 * densities.data().problem.material().mu();
-    let mut sums: Vec<(Option<&str>, Complex64, f64)> = Vec::new();
-    let supported = densities
-        .discretization()
-        .elements
-        .iter()
-        .zip(&densities.on_panels)
-        .filter(|pair| !pair.0.restraint.is_free());
-    for (element, density) in
-        supported.filter(|_| checked.options.formulation.has_physical_densities())
-    {
-        let name = checked.region.edges()[element.panel.edge()].name();
-        let index = sums
+    let (checked, data) = (densities.checked(), densities.data());
+    if !checked.options.formulation.has_physical_densities() {
+        return Vec::new();
+    }
+    let mut reactions: Vec<Reaction> = Vec::new();
+    let mut add = |name: Option<&str>, force: Complex64, moment: f64| {
+        let known = reactions
             .iter()
-            .rposition(|sum| sum.0 == name)
-            .unwrap_or(sums.len());
-        if index == sums.len() {
-            sums.push((name, Complex64::ZERO, 0.0));
-        }
-        for node in 0..element.count() {
-            let axes = (0..2)
-                .filter(|&component| element.restraint.held[component])
-                .map(|component| element.axis(node, component));
-            let force = axes
-                .map(|axis| axis * along(axis, density.force[node]))
-                .sum::<Complex64>()
-                * (modulus * element.weight(node));
-            sums[index].1 += force;
-            sums[index].2 +=
-                ((element.patch.nodes()[node] - Position::default()).conj() * force).im;
+            .rposition(|sum| sum.name.as_deref() == name);
+        let index = known.unwrap_or_else(|| {
+            reactions.push(Reaction {
+                name: name.map(str::to_owned),
+                force: [0.0; 2],
+                moment: 0.0,
+            });
+            reactions.len() - 1
+        });
+        let (sum, thickness) = (&mut reactions[index], data.problem.thickness());
+        sum.force = [0, 1].map(|axis| sum.force[axis] + thickness * point(force)[axis]);
+        sum.moment += thickness * moment;
+    };
+    for (panel, element) in densities.discretization().elements.iter().enumerate() {
+        let edge = element.panel.edge();
+        let name = match data.rigid_on(edge) {
+            Some(body) if body.is_held() => body.name(&checked.region),
+            None if !element.is_free() => checked.region.edges()[edge].name(),
+            _ => continue,
+        };
+        let (force, moment) = on_panel(densities, panel);
+        add(name, force, moment);
+    }
+    for body in data.rigid.iter().filter(|body| body.is_held()) {
+        let (force, moment) = body.load;
+        add(
+            body.name(&checked.region),
+            -force,
+            -moment - (body.about.conj() * force).im,
+        );
+    }
+    reactions
+}
+
+/// The force of the support or the spring on a panel, and its moment about the origin, per unit thickness.
+fn on_panel(densities: &Densities, panel: usize) -> (Complex64, f64) {
+    let (element, density) = (
+        &densities.discretization().elements[panel],
+        &densities.on_panels[panel],
+    );
+    let modulus = 2.0 * densities.data().problem.material().mu();
+    let (mut force, mut moment) = (Complex64::ZERO, 0.0);
+    for (node, &at) in element.patch.nodes().iter().enumerate() {
+        let body = densities.of_body(at);
+        let whole = density.force[node] + force_density(&body, element.patch.velocities()[node]);
+        let moved = density.displacement[node] + body.displacement;
+        for component in 0..2 {
+            let axis = element.axis(node, component);
+            let size = if element.restraint.held[component] {
+                along(axis, whole)
+            } else {
+                element.spring_factor(node, component) * along(axis, moved)
+            };
+            let part = axis * (size * modulus * element.weight(node));
+            force += part;
+            moment += ((at - Position::default()).conj() * part).im;
         }
     }
-    sums.into_iter()
-        .map(|(name, force, moment)| Reaction {
-            name: name.map(str::to_owned),
-            force: point(force),
-            moment,
-        })
-        .collect()
+    (force, moment)
+}
+
+pub(crate) fn rigid_motions(densities: &Densities) -> Vec<RigidMotion> {
+    let motion = |body: &RigidEdges| RigidMotion {
+        name: body.name(&densities.checked().region).map(str::to_owned),
+        about: point(body.about),
+        displacement: point(body.motion.translation),
+        rotation: body.motion.rotation,
+    };
+    densities.data().rigid.iter().map(motion).collect()
 }

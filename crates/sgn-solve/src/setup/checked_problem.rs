@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use sgn_mesh::{End, Panel, Point, Region, Station};
 
 use crate::api::condition::Restraint;
-use crate::math::rigid::{PointConstraint, Rigid, fit};
+use crate::math::rigid::Rigid;
 use crate::math::vector::{complex, length, point};
 use crate::nystrom::element::Element;
 use crate::nystrom::formulation::HoleConstraint;
@@ -58,7 +58,7 @@ impl CheckedProblem {
             options: options.settled(),
             cases: problems
                 .iter()
-                .map(|problem| LoadCase::new(problem, options.tolerance))
+                .map(|problem| LoadCase::new(problem, options))
                 .collect::<Result<_, _>>()?,
             kernels: Kernels::new(kappa),
             restraints: shared,
@@ -71,10 +71,11 @@ impl CheckedProblem {
             hole_points: Vec::new(),
             region,
         };
+        checked.check_springs_and_bodies()?;
         checked.check_formulation()?;
         checked.wedges = checked.find_wedges()?;
         checked.rounding = checked.find_rounding();
-        checked.free_motions = checked.fit_supports(0).1;
+        checked.free_motions = checked.fit_supports(&checked.cases[0]).1;
         if checked.hole_constraint().is_some() {
             checked.hole_points = checked
                 .holes()
@@ -122,6 +123,10 @@ impl CheckedProblem {
         if self.is_incompressible()
             && !self.region.is_exterior()
             && (0..self.restraints.len()).all(|edge| self.holds_normal(edge))
+            && !self.cases[0]
+                .rigid
+                .iter()
+                .any(|body| body.can_squeeze(&self.region))
         {
             return Err(Error::UndeterminedPressure);
         }
@@ -247,21 +252,6 @@ impl CheckedProblem {
             .to_vec()
     }
 
-    /// The rigid motion nearest to what the supports prescribe, and the motions that they leave free.
-    pub fn fit_supports(&self, case: usize) -> (Rigid, Vec<Rigid>) {
-        let held = (0..self.restraints.len()).filter(|&edge| !self.restraints[edge].is_free());
-        let places = held.flat_map(|edge| {
-            [0.0, 0.19, 0.43, 0.71, 1.0].map(|t| (edge, Station::new(End::Start, t)))
-        });
-        let constraints = places.flat_map(|(edge, station)| {
-            self.cases[case].constraints(edge, station, self.centre.rounded())
-        });
-        fit(
-            &self.motions(),
-            &constraints.collect::<Vec<PointConstraint>>(),
-        )
-    }
-
     pub fn operator(&self) -> Operator {
         Operator {
             formulation: self.options.formulation,
@@ -274,7 +264,10 @@ impl CheckedProblem {
     }
 
     pub fn element(&self, rule: &'static Rule, panel: Panel) -> Element {
-        Element::new(&self.region, panel, rule, self.restraints[panel.edge()])
+        Element {
+            spring: self.cases[0].spring(panel.edge()),
+            ..Element::new(&self.region, panel, rule, self.restraints[panel.edge()])
+        }
     }
 
     /// # Panics
@@ -327,7 +320,7 @@ pub(crate) fn shared_restraints(problems: &[Problem]) -> Result<Vec<Restraint>, 
     let shared = restraints(first);
     for (case, problem) in problems.iter().enumerate() {
         if !(problem.region().same_as(region)
-            && problem.material() == first.material()
+            && problem.material().is_as_stiff_as(&first.material())
             && restraints(problem) == shared)
         {
             return Err(Error::DifferentCases { case });

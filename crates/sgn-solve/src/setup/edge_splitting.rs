@@ -92,16 +92,24 @@ impl EdgeSplitting {
 
     /// The same error with the index of the caller's edge.
     pub fn given_error(&self, mut error: Error) -> Error {
-        if let Error::NotFinite { edge, .. } | Error::DisplacementJump { edge, .. } = &mut error {
+        if let Error::NotFinite { edge, .. }
+        | Error::DisplacementJump { edge, .. }
+        | Error::Load {
+            edge: Some(edge), ..
+        } = &mut error
+        {
             *edge = self.parts.get(*edge).map_or(*edge, |part| part.edge);
         }
         error
     }
 
-    /// Says where vertices were added to make `region`.
-    pub fn warning(&self, region: &Region) -> Option<Warning> {
+    /// Says where vertices were added to make the region of `problem`, but for the ends of a bearing.
+    pub fn warning(&self, problem: &Problem) -> Option<Warning> {
+        let region = problem.region();
         let added: Vec<usize> = (0..self.parts.len())
-            .filter(|&edge| self.given_start(edge).is_none())
+            .filter(|&edge| {
+                self.given_start(edge).is_none() && !problem.conditions()[edge].has_bearing()
+            })
             .collect();
         let vertex = |&edge: &usize| {
             // Further digits would show only how well the kink is known.

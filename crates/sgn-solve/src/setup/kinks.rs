@@ -59,7 +59,7 @@ impl Search<'_> {
     fn samples(&self, first: f64, step: f64, steps: usize) -> Vec<Pair> {
         let station = |index: usize| Station::new(End::Start, first + index as f64 * step);
         (0..=steps)
-            .map(|index| self.data.at(self.edge, station(index)))
+            .map(|index| self.data.given(self.edge, station(index)))
             .collect()
     }
 

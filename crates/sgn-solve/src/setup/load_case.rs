@@ -1,20 +1,23 @@
 //! The prescribed values of one load case: their size, their faults, and how well a panel holds them.
 
+use std::sync::Arc;
+
 use legendre_quad::Rule;
 use num_complex::Complex64;
-use sgn_mesh::{End, Panel, Station, interpolation_error};
+use sgn_mesh::{End, Panel, Point, Station, interpolation_error};
 
 use crate::math::rigid::{PointConstraint, Rigid};
 use crate::math::vector::{along, complex, length, point};
 use crate::nystrom::element::position;
-use crate::{BoundaryPoint, Error, Problem, Value};
-use sgn_mesh::Point;
+use crate::setup::body_solution::BodySolution;
+use crate::setup::rigid_edges::RigidEdges;
+use crate::{BoundaryPoint, Error, Options, Problem, Value};
 
 /// The samples that are shared among the edges with varying data, and the range for one edge.
 const SAMPLES: (usize, usize, usize) = (8192, 128, 1024);
 
 /// A misfit of up to this many roundings is noise.
-const NOISY: f64 = 4.0;
+pub(super) const NOISY: f64 = 4.0;
 
 /// The rounding of a point, as a share of [`LoadCase::least_step`].
 const GRAIN: f64 = 0.02;
@@ -35,13 +38,18 @@ pub(crate) struct Correction {
 #[derive(Clone, Debug)]
 pub(crate) struct LoadCase {
     pub problem: Problem,
+    pub rigid: Vec<RigidEdges>,
+    /// For each edge, its index among those.
+    pub(super) rigid_of: Vec<Option<usize>>,
+    /// The particular solution of the body loads. The data and the densities are those of the rest.
+    pub body: Option<Arc<BodySolution>>,
     /// Evenly spaced values on each edge where they vary, ends included. They show what is too
     /// narrow for a panel's nodes.
     scans: Vec<Vec<Pair>>,
     /// The size of the displacements and of the tractions over `2μ`.
     pub scales: [f64; 2],
     /// For each edge.
-    corrections: Vec<Option<Box<Correction>>>,
+    pub(super) corrections: Vec<Option<Box<Correction>>>,
     /// The largest relative jump of the displacement that they close, and where.
     pub closed_jump: Option<(f64, Point)>,
     /// The share by which they change the loads, to balance them.
@@ -49,16 +57,38 @@ pub(crate) struct LoadCase {
 }
 
 impl LoadCase {
-    /// Checks that the data are finite and that the displacement is continuous.
-    pub fn new(problem: &Problem, tolerance: f64) -> Result<Self, Error> {
-        let mut data = Self {
-            problem: problem.clone(),
-            scans: Vec::new(),
+    /// A case whose data have not been looked at.
+    pub(super) fn unscanned(
+        problem: Problem,
+        rigid: Vec<RigidEdges>,
+        body: Option<BodySolution>,
+    ) -> Self {
+        let edges = problem.conditions().len();
+        let mut rigid_of = vec![None; edges];
+        for (index, body) in rigid.iter().enumerate() {
+            body.edges
+                .iter()
+                .for_each(|&edge| rigid_of[edge] = Some(index));
+        }
+        Self {
+            problem,
+            rigid,
+            rigid_of,
+            body: body.map(Arc::new),
+            scans: vec![Vec::new(); edges],
             scales: [0.0; 2],
-            corrections: vec![None; problem.conditions().len()],
+            corrections: vec![None; edges],
             closed_jump: None,
             imbalance: None,
-        };
+        }
+    }
+
+    /// Checks that the data are finite and that the displacement is continuous.
+    pub fn new(problem: &Problem, options: &Options) -> Result<Self, Error> {
+        let (problem, tolerance) = (&mut problem.clone(), options.tolerance);
+        problem.spread_totals()?;
+        let body = BodySolution::new(problem, options.first_tolerance.unwrap_or(tolerance))?;
+        let mut data = Self::unscanned(problem.clone(), RigidEdges::all(problem)?, body);
         let conditions = problem.conditions();
         let varying = conditions
             .iter()
@@ -67,7 +97,7 @@ impl LoadCase {
         let intervals = (SAMPLES.0 / varying.max(1))
             .next_power_of_two()
             .clamp(SAMPLES.1, SAMPLES.2);
-        let mut largest = [0.0_f64; 2];
+        let mut largest = data.induced_sizes();
         for (edge, condition) in conditions.iter().enumerate() {
             let count = if condition.is_constant() {
                 3
@@ -83,11 +113,9 @@ impl LoadCase {
             for pair in &scan {
                 largest = [0, 1].map(|part| largest[part].max(pair[part].l1_norm()));
             }
-            data.scans.push(if condition.is_constant() {
-                Vec::new()
-            } else {
-                scan
-            });
+            if !condition.is_constant() {
+                data.scans[edge] = scan;
+            }
         }
         // Either kind may be no more than the rounding of a zero, beside the other.
         let size = problem.region().size();
@@ -125,7 +153,10 @@ impl LoadCase {
     }
 
     pub fn is_zero_on(&self, edge: usize) -> bool {
-        self.problem.conditions()[edge].is_homogeneous() && self.corrections[edge].is_none()
+        let condition = &self.problem.conditions()[edge];
+        (condition.is_homogeneous() || self.rigid_of[edge].is_some())
+            && !self.has_induced(edge)
+            && self.corrections[edge].is_none()
     }
 
     pub fn correction(&mut self, edge: usize) -> &mut Correction {
@@ -145,7 +176,7 @@ impl LoadCase {
         let count = self.scans[edge].len();
         let station = |index: usize| Station::new(End::Start, index as f64 / (count - 1) as f64);
         self.scans[edge] = (0..count)
-            .map(|index| self.at(edge, station(index)))
+            .map(|index| self.given(edge, station(index)))
             .collect();
     }
 
@@ -174,7 +205,7 @@ impl LoadCase {
         let reach = 0.01 * speeds[0].min(speeds[1]);
         let value = |s: &f64| {
             let side = usize::from(*s > 0.0);
-            self.at(
+            self.given(
                 sides[side].0,
                 Station::new(sides[side].1, s.abs() * reach / speeds[side]),
             )
@@ -200,7 +231,14 @@ impl LoadCase {
         )
     }
 
+    /// The data of the integral equation.
     pub fn at(&self, edge: usize, station: Station) -> Pair {
+        let (given, induced) = (self.given(edge, station), self.induced(edge, station));
+        [given[0] + induced[0], given[1] + induced[1]]
+    }
+
+    /// The part of them that the edge's condition gives. Only this can be rough, so it is what is scanned.
+    pub fn given(&self, edge: usize, station: Station) -> Pair {
         let (place, condition) = (self.place(edge, station), &self.problem.conditions()[edge]);
         let [displacement, traction] = condition.prescribed(place);
         let mut pair = [
@@ -228,7 +266,7 @@ impl LoadCase {
     }
 
     pub fn checked(&self, edge: usize, station: Station) -> Result<Pair, Error> {
-        let pair = self.at(edge, station);
+        let pair = self.given(edge, station);
         if pair.iter().all(|value| value.is_finite()) {
             Ok(pair)
         } else {
@@ -297,23 +335,26 @@ impl LoadCase {
     }
 
     /// The errors of the displacement and the traction on a panel that come from rounding the points at
-    /// which they are taken. Only steep data have any to speak of.
+    /// which they are taken. Only steep data, and body loads on a stiff spring, have any to speak of.
     pub fn rounding(&self, panel: &Panel) -> [f64; 2] {
+        let of_spring = [0.0, self.spring_rounding(panel.edge())];
         if !self.varies_on(panel.edge()) {
-            return [0.0; 2];
+            return of_spring;
         }
         let [first, last] = [-0.9, 0.9].map(|s| self.at(panel.edge(), panel.station(s)));
         [0, 1].map(|part| {
-            (last[part] - first[part]).l1_norm() * GRAIN * self.least_step(panel.edge())
-                / panel.width()
+            of_spring[part]
+                + (last[part] - first[part]).l1_norm() * GRAIN * self.least_step(panel.edge())
+                    / panel.width()
         })
     }
 
     /// The relative errors with which polynomials on a panel hold the displacement and the traction.
     pub fn misfits(&self, rule: &Rule, panel: &Panel) -> [f64; 2] {
         let (edge, scan) = (panel.edge(), &self.scans[panel.edge()]);
+        let induced = self.induced_misfits(rule, panel);
         if scan.is_empty() {
-            return [0.0; 2];
+            return induced;
         }
         // Reaching past the ends shows a kink that the outermost nodes would miss.
         let [first, last] = panel.ends();
@@ -329,7 +370,7 @@ impl LoadCase {
         let pairs: Vec<Pair> = rule
             .nodes()
             .iter()
-            .map(|&s| self.at(edge, wider.station(s)))
+            .map(|&s| self.given(edge, wider.station(s)))
             .collect();
         let intervals = (scan.len() - 1) as f64;
         let inside = (first.parameter() * intervals).ceil() as usize
@@ -349,9 +390,9 @@ impl LoadCase {
             }
             // What is not finite is refused when the loads are made.
             if error > NOISY * rounding[part] && error.is_finite() {
-                error / self.scales[part]
+                induced[part].max(error / self.scales[part])
             } else {
-                0.0
+                induced[part]
             }
         })
     }

@@ -3,14 +3,20 @@
 //! In: problems and options. Out: a `CheckedProblem`, with its corners and free motions.
 //! May use: the folders up to `nystrom`.
 
+pub(crate) mod body_data;
+pub(crate) mod body_fit;
+pub(crate) mod body_solution;
 pub(crate) mod checked_problem;
 pub(crate) mod continuity;
 pub(crate) mod corner_exponents;
 pub(crate) mod edge_splitting;
 pub(crate) mod kinks;
 pub(crate) mod load_case;
+pub(crate) mod poisson;
+pub(crate) mod rigid_edges;
 pub(crate) mod roller_alignment;
 pub(crate) mod rounding;
+pub(crate) mod supports;
 pub(crate) mod warnings;
 
 use crate::{Error, Options, Problem};
@@ -22,7 +28,8 @@ use roller_alignment::Alignment;
 /// right, and each kink of the data gets a vertex.
 pub(crate) fn check(problems: &[Problem], options: &Options) -> Result<CheckedProblem, Error> {
     options.check()?;
-    let restraints = shared_restraints(problems)?;
+    shared_restraints(problems)?;
+    let restraints = Vec::from_iter(problems[0].conditions().iter().map(supports::resisted));
     let Some(alignment) = Alignment::new(problems[0].region(), &restraints) else {
         return EdgeSplitting::apply(CheckedProblem::new(problems, options)?);
     };

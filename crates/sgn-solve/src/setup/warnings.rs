@@ -54,7 +54,8 @@ impl CheckedProblem {
                 .into_iter()
                 .map(|note| Warning::new(WarningKind::Rounding, note)),
         );
-        warnings.extend(self.splitting.warning(&self.region));
+        warnings.extend(self.splitting.warning(&self.cases[0].problem));
+        warnings.extend(self.held_at_vertex());
         if !self.free_motions.is_empty() {
             let message = format!(
                 "rigid motion was removed: no support resists {}, so the displacement is made orthogonal to it along the boundary",

@@ -6,6 +6,7 @@
 //! | an exterior region | the translation at infinity | no net force, or for a free direction as above |
 //! | a hole, nearly incompressible | its normal | the field has no pressure inside it |
 //! | a hole, double layer | a force and a couple inside it | the density has no rigid part on it |
+//! | a free motion of rigid edges, last of all | the data of that motion | the forces on them balance |
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -23,6 +24,7 @@ use crate::nystrom::formulation::HoleConstraint;
 use crate::nystrom::formulation::{KNOWN, Quantity, UNKNOWN};
 use crate::setup::checked_problem::CheckedProblem;
 use crate::system::particular_field::{ParticularField, PointSource};
+use crate::system::rigid_unknowns::RigidUnknown;
 
 pub(crate) struct Constraint {
     /// An entry for each row of the nodes.
@@ -40,6 +42,8 @@ pub(crate) struct Constraints {
     pub list: Vec<Constraint>,
     /// Entries `(row, column, value)`, counted from the first constraint.
     pub corner: Vec<(usize, usize, f64)>,
+    /// The index from which on the unknowns are motions of rigid edges.
+    pub first_rigid: usize,
 }
 
 /// How many constraints a system has.
@@ -52,12 +56,37 @@ pub(crate) fn constraint_count(checked: &CheckedProblem) -> usize {
     } else {
         0
     };
-    each * checked.hole_points.len() + motions
+    let rigid = checked.cases[0].rigid.iter().map(|body| body.free.len());
+    each * checked.hole_points.len() + motions + rigid.sum::<usize>()
 }
 
 impl Constraints {
     /// `known` has the data of each load case.
     pub fn new(
+        checked: &CheckedProblem,
+        discretization: &Discretization,
+        known: &[&[f64]],
+        rigid: Vec<RigidUnknown>,
+    ) -> Self {
+        // A unit of a rigid unknown enters the other rows as data do.
+        let units = rigid.iter().map(|unknown| &unknown.known[..]);
+        let all = Vec::from_iter(known.iter().copied().chain(units));
+        let mut constraints = Self::for_data(checked, discretization, &all);
+        let first = constraints.list.len();
+        constraints.first_rigid = first;
+        for (row, constraint) in constraints.list.iter_mut().enumerate() {
+            let entries = (first..).zip(constraint.right.split_off(known.len()));
+            constraints
+                .corner
+                .extend(entries.map(|(column, right)| (row, column, -right)));
+        }
+        constraints
+            .list
+            .extend(rigid.into_iter().map(|unknown| unknown.constraint));
+        constraints
+    }
+
+    fn for_data(
         checked: &CheckedProblem,
         discretization: &Discretization,
         known: &[&[f64]],
@@ -70,6 +99,7 @@ impl Constraints {
         let mut constraints = Self {
             list: Vec::new(),
             corner: Vec::new(),
+            first_rigid: 0,
         };
         let (formulation, is_exterior) =
             (checked.options.formulation, checked.region.is_exterior());
@@ -186,7 +216,7 @@ impl ConstraintBuilder<'_> {
         vectors: impl Fn(&Element, usize) -> [Complex64; 2],
     ) -> Constraint {
         let formulation = self.checked.options.formulation;
-        let [row, known_row] = [UNKNOWN, KNOWN].map(|part| {
+        let [mut row, known_row] = [UNKNOWN, KNOWN].map(|part| {
             self.entries(panels.clone(), |element, node, component| {
                 let term = formulation.terms(element.restraint.held[component])[part];
                 let vector = vectors(element, node)[usize::from(term.quantity == Quantity::Force)];
@@ -195,6 +225,17 @@ impl ConstraintBuilder<'_> {
                 })
             })
         });
+        for index in self.discretization.dofs.on_panels(panels) {
+            let Dof {
+                panel,
+                node,
+                component,
+            } = self.discretization.dofs.locate(index);
+            let element = &self.discretization.elements[panel];
+            if element.has_spring() {
+                row[index] += element.spring_factor(node, component) * known_row[index];
+            }
+        }
         let right = self
             .known
             .iter()
@@ -215,13 +256,25 @@ impl ConstraintBuilder<'_> {
             .map(|element| length(element.patch.chord()))
             .sum();
         let is_direct = self.checked.options.formulation.has_physical_densities();
-        self.row(panels, |element, node| {
+        let vectors = |element: &Element, node: usize| {
             let vector = motion.at(element.patch.nodes()[node] - centre);
             [
                 vector * element.speed(node) / perimeter,
                 if is_direct { Complex64::ZERO } else { vector },
             ]
-        })
+        };
+        let mut constraint = self.row(panels.clone(), vectors);
+        // It is the whole displacement that is orthogonal, with that of the body loads.
+        for (right, data) in constraint.right.iter_mut().zip(&self.checked.cases) {
+            let Some(body) = &data.body else { continue };
+            for element in &self.discretization.elements[panels.clone()] {
+                for (node, &at) in element.patch.nodes().iter().enumerate() {
+                    *right -= along(vectors(element, node)[0], body.at(at).displacement)
+                        * element.weight(node);
+                }
+            }
+        }
+        constraint
     }
 
     fn with_field(&self, row: Constraint, field: ParticularField) -> Constraint {

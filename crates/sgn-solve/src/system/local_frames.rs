@@ -76,16 +76,14 @@ impl LocalFrames {
             centre: elements[panel].patch.ends()[0],
             ..Frame::default()
         };
-        let frame = |panel: usize| match elements[panel].restraint.is_free() {
+        let frame = |panel: usize| match elements[panel].is_free() {
             true => Frame::following(&elements[panel], discretization.on_panel(unknowns, panel)),
             false => at_rest(panel),
         };
         let mut frames: Vec<Frame> = (0..elements.len()).map(frame).collect();
         for zone in &discretization.zones {
             let inner = zone.panels.map(|[inner, _]| inner);
-            let is_free = inner
-                .iter()
-                .all(|&panel| elements[panel].restraint.is_free());
+            let is_free = inner.iter().all(|&panel| elements[panel].is_free());
             let shared = if is_free {
                 frames[inner[1]]
             } else {

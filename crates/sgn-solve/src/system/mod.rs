@@ -7,6 +7,7 @@ pub(crate) mod constraints;
 pub(crate) mod local_frames;
 pub(crate) mod particular_field;
 pub(crate) mod residual;
+pub(crate) mod rigid_unknowns;
 
 use std::sync::Arc;
 

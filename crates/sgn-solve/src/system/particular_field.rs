@@ -7,15 +7,9 @@ use num_complex::Complex64;
 use crate::math::rigid::Rigid;
 use crate::math::vector::along;
 use crate::nystrom::element::Element;
-use crate::nystrom::formulation::Quantity;
+use crate::nystrom::formulation::{Quantity, force_density};
 use crate::setup::checked_problem::CheckedProblem;
 use crate::setup::load_case::LoadCase;
-
-/// The force density of a stress on a boundary with the given velocity.
-pub(crate) fn force_density(field: &FieldSum, velocity: Complex64) -> Complex64 {
-    let normal = Complex64::new(velocity.im, -velocity.re);
-    2.0 * field.mean * normal + field.deviator * normal.conj()
-}
 
 /// A force and a couple at a point outside the body.
 #[derive(Clone, Copy, Debug)]

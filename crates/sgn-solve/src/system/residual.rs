@@ -44,10 +44,11 @@ impl Sum {
 
 impl System<'_> {
     /// The residual of `remainders` in their `frames`, with the constraints' `multipliers`. `right` is
-    /// the right-hand side of the load case without its `B f`.
+    /// the right-hand side of the load case without its `B f`, and `data` its `f`. The motions of rigid
+    /// edges are in both, and so their columns are left out.
     pub fn residual(
         &self,
-        case: usize,
+        data: &[f64],
         right: &[f64],
         frames: &LocalFrames,
         remainders: &[f64],
@@ -67,14 +68,13 @@ impl System<'_> {
                 .zip(frame.values(element))
                 .for_each(|(value, rigid)| *value += rigid);
         }
-        for ((constraint, &multiplier), entry) in self
-            .constraints
-            .list
-            .iter()
-            .zip(multipliers)
-            .zip(&mut *constraint_rows)
+        let list = &self.constraints.list;
+        for (constraint, &multiplier) in
+            list[..self.constraints.first_rigid].iter().zip(multipliers)
         {
             add_multiple(rows, -multiplier, &constraint.column);
+        }
+        for (constraint, entry) in list.iter().zip(&mut *constraint_rows) {
             *entry -= dot(&constraint.row, &unknowns);
         }
         for &(row, column, value) in &self.constraints.corner {
@@ -96,7 +96,7 @@ impl System<'_> {
 
         let batches = (0..self.elements().len().div_ceil(BATCH)).into_par_iter();
         let sums: Vec<Sum> = batches
-            .flat_map_iter(|batch| self.layers(case, frames, remainders, batch * BATCH))
+            .flat_map_iter(|batch| self.layers(data, frames, remainders, batch * BATCH))
             .collect();
         let magnitude = |panel: usize| {
             let range = discretization.dofs.on_panels(panel..panel + 1);
@@ -110,8 +110,7 @@ impl System<'_> {
                 .map(|sum| sum.squares)
                 .fold(0.0, f64::max)
                 .sqrt();
-            TERM_ROUNDING * (far + largest(rows))
-                + largest(remainders).max(largest(self.known[case]))
+            TERM_ROUNDING * (far + largest(rows)) + largest(remainders).max(largest(data))
         };
         let magnitudes = (0..self.elements().len()).map(magnitude).collect();
         rows.iter_mut()
@@ -123,7 +122,7 @@ impl System<'_> {
     /// `A x + B f` in the rows of a batch of panels, from `first` on.
     fn layers(
         &self,
-        case: usize,
+        data: &[f64],
         frames: &LocalFrames,
         remainders: &[f64],
         first: usize,
@@ -140,7 +139,7 @@ impl System<'_> {
         let mut images = [(); 4].map(|()| vec![0.0; height]);
         let mut sums = vec![Sum::default(); height];
         for (panel, source) in elements.iter().enumerate() {
-            let has_known = self.has_data(panel) || !source.restraint.is_free();
+            let has_known = self.has_data(panel) || !source.is_free();
             let [unknown, known] = &mut blocks;
             self.operator.fill(
                 &targets,
@@ -152,7 +151,7 @@ impl System<'_> {
             let add = |image: &mut [f64], part: usize, index: usize, value: f64| {
                 add_multiple(image, value, &blocks[part][index * height..][..height])
             };
-            for (part, values) in [remainders, self.known[case]]
+            for (part, values) in [remainders, data]
                 .into_iter()
                 .enumerate()
                 .take(1 + usize::from(has_known))
@@ -173,6 +172,15 @@ impl System<'_> {
                         index,
                         value,
                     );
+                    // The motion of a row's own frame is not one that a spring resists.
+                    if source.has_spring() {
+                        add(
+                            image,
+                            KNOWN,
+                            index,
+                            -source.spring_factor(index / 2, index % 2) * value,
+                        );
+                    }
                 }
             }
             for (place, target) in panels.clone().enumerate() {

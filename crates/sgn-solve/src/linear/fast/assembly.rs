@@ -128,6 +128,10 @@ impl<'a> Assembler<'a> {
                     .terms(element.restraint.held[component])[part];
                 let density = element.axis(node, component) * (term.sign * element.weight(node));
                 match term.layer {
+                    Some(Layer::Double) if element.has_spring() => {
+                        kernel.double(density, element.patch.velocities()[node])
+                            + kernel.single(density * -element.spring_factor(node, component))
+                    }
                     Some(Layer::Single) => kernel.single(density),
                     Some(Layer::Double) => kernel.double(density, element.patch.velocities()[node]),
                     Some(_) => force(density),
