@@ -12,7 +12,7 @@ fn the_hot_spot_under_a_contact_pressure_is_below_the_surface() {
 
 #[test]
 fn a_ramp_of_any_steepness_takes_few_unknowns() {
-    for steepness in [1e3, 1e5, 1e7, 1e9, 1e13] {
+    for steepness in [1e3, 1e5, 1e7, 1e8, 1e9, 1e13] {
         let result = case("steep-step", &format!("--set k={steepness:e}")).json();
         near(
             &result["reactions"]["base"]["force"],
@@ -85,4 +85,27 @@ fn confined_rubber_bears_its_pressure_without_moving() {
     let point = &case("confined-rubber", "").json()["points"][0];
     near(&point["stress"], &[-1.0, -1.0, 0.0], 1e-8);
     near(&point["displacement"], &[0.0, 0.0], 1e-10);
+}
+
+#[test]
+fn a_patch_is_found_however_narrow_it_is() {
+    for (pressure, force) in [
+        ("step(x - 40.3) * step(40.31 - x)", 0.01),
+        ("1 + 1000 * step(0.0005 - abs(x - 40.3))", 101.0),
+        (
+            "sqrt(max(0, 1e-4 - (x - 40.3)^2))",
+            0.5e-4 * std::f64::consts::PI,
+        ),
+        ("step(x - 99.999)", 0.001),
+    ] {
+        let result = solve(format!(
+            "tolerance = 1e-6\n{MATERIAL}[[boundary]]\npolygon = [[0, -50], [100, -50], [100, 0], [0, 0]]\nnames = ['base', '', 'top', '']\n\
+             [[condition]]\non = 'base'\ndisplacement = [0, 0]\n[[condition]]\non = 'top'\npressure = '{pressure}'\n"
+        ));
+        near(
+            &result["reactions"]["base"]["force"],
+            &[0.0, force],
+            1e-5 * force,
+        );
+    }
 }

@@ -150,15 +150,36 @@ impl Expression {
     pub fn evaluate<T: Number>(&self, variables: &[T]) -> T {
         const SMALL: usize = 12;
         if self.peak <= SMALL {
-            self.run(variables, &mut [T::constant(0.0); SMALL])
+            self.run(variables, &mut [T::constant(0.0); SMALL], |_| {})
         } else {
-            self.run(variables, &mut vec![T::constant(0.0); self.peak])
+            self.run(variables, &mut vec![T::constant(0.0); self.peak], |_| {})
         }
     }
 
-    fn run<T: Number>(&self, variables: &[T], stack: &mut [T]) -> T {
+    /// The numbers whose signs choose its branches: one for each `step`, `abs`, `min` and `max`.
+    pub fn switches(&self, variables: &[f64]) -> Vec<f64> {
+        let mut switches = Vec::new();
+        self.run(variables, &mut vec![0.0; self.peak], |switch| {
+            switches.push(switch)
+        });
+        switches
+    }
+
+    fn run<T: Number>(
+        &self,
+        variables: &[T],
+        stack: &mut [T],
+        mut on_switch: impl FnMut(f64),
+    ) -> T {
         let mut height = 0;
         for &step in &self.steps {
+            match step {
+                Step::Unary(Unary::Step | Unary::Abs) => on_switch(stack[height - 1].value()),
+                Step::Binary(Binary::Min | Binary::Max) => {
+                    on_switch(stack[height - 2].value() - stack[height - 1].value())
+                }
+                _ => {}
+            }
             let (operands, result) = match step {
                 Step::Constant(value) => (0, T::constant(value)),
                 Step::Variable(index) => (0, variables[index]),

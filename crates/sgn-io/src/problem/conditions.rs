@@ -363,7 +363,9 @@ impl Reader<'_> {
         if let Some(value) = expression.as_constant() {
             return Some(value.into());
         }
+        let branches = expression.clone();
+        let switches = move |at: BoundaryPoint| branches.switches(&[at.x, at.y, at.nx, at.ny]);
         let evaluate = move |at: BoundaryPoint| expression.evaluate(&[at.x, at.y, at.nx, at.ny]);
-        Some(Value::function(self.string(node, key)?.trim(), evaluate))
+        Some(Value::function(self.string(node, key)?.trim(), evaluate).with_switches(switches))
     }
 }

@@ -36,6 +36,7 @@ impl BoundaryPoint {
 }
 
 type Function = dyn Fn(BoundaryPoint) -> f64 + Send + Sync;
+type Switches = dyn Fn(BoundaryPoint) -> Vec<f64> + Send + Sync;
 
 /// A number that may vary along the boundary, or through the body. Any `f64` converts to a constant one.
 #[derive(Clone)]
@@ -44,7 +45,7 @@ pub struct Value(Varying);
 #[derive(Clone)]
 enum Varying {
     Constant(f64),
-    Function(Arc<str>, Arc<Function>),
+    Function(Arc<str>, Arc<Function>, Option<Arc<Switches>>),
 }
 
 impl Value {
@@ -53,14 +54,38 @@ impl Value {
         label: impl AsRef<str>,
         function: impl Fn(BoundaryPoint) -> f64 + Send + Sync + 'static,
     ) -> Self {
-        Self(Varying::Function(label.as_ref().into(), Arc::new(function)))
+        Self(Varying::Function(
+            label.as_ref().into(),
+            Arc::new(function),
+            None,
+        ))
+    }
+
+    /// The same function, with numbers that change sign wherever it has a kink or a step, such as the
+    /// arguments of its absolute values. A patch is then found however narrow it is.
+    #[must_use]
+    pub fn with_switches(
+        mut self,
+        switches: impl Fn(BoundaryPoint) -> Vec<f64> + Send + Sync + 'static,
+    ) -> Self {
+        if let Varying::Function(_, _, slot) = &mut self.0 {
+            *slot = Some(Arc::new(switches));
+        }
+        self
+    }
+
+    pub(crate) fn switches(&self, point: BoundaryPoint) -> Vec<f64> {
+        match &self.0 {
+            Varying::Function(_, _, Some(switches)) => switches(point),
+            _ => Vec::new(),
+        }
     }
 
     /// The value at a point.
     pub fn at(&self, point: BoundaryPoint) -> f64 {
         match &self.0 {
             Varying::Constant(value) => *value,
-            Varying::Function(_, function) => function(point),
+            Varying::Function(_, function, _) => function(point),
         }
     }
 
@@ -83,7 +108,7 @@ impl PartialEq for Value {
     fn eq(&self, other: &Self) -> bool {
         match (&self.0, &other.0) {
             (Varying::Constant(a), Varying::Constant(b)) => a == b,
-            (Varying::Function(_, a), Varying::Function(_, b)) => Arc::ptr_eq(a, b),
+            (Varying::Function(_, a, _), Varying::Function(_, b, _)) => Arc::ptr_eq(a, b),
             _ => false,
         }
     }
@@ -93,7 +118,7 @@ impl fmt::Display for Value {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Varying::Constant(value) => formatter.write_str(&sgn_number::exact(*value)),
-            Varying::Function(label, _) => label.fmt(formatter),
+            Varying::Function(label, ..) => label.fmt(formatter),
         }
     }
 }

@@ -61,12 +61,20 @@ impl CondensedCorner {
             }
         }
         let mut level_panels = zone.level_panels(checked, bent);
+        let (has_no_logarithm, mut plain) = (
+            zone.floats(checked) && zone.spring == 0.0 && !with_known,
+            None,
+        );
         for level in (0..bent).rev() {
             let above = zone.level_panels(checked, level);
             let step = SchurStep::new(&operator, &above, &level_panels);
+            let matrix = if has_no_logarithm {
+                step.assemble_over(&mut plain)
+            } else {
+                step.assemble(with_known)
+            };
             let elimination;
-            (correction, elimination) =
-                step.eliminate(step.assemble(with_known), Some(&correction));
+            (correction, elimination) = step.eliminate(matrix, Some(&correction));
             own.push(Level { step, elimination });
             level_panels = above;
         }

@@ -139,6 +139,60 @@ impl SchurStep {
         unknown.expect("it was asked for")
     }
 
+    /// The matrix `A` of a zone whose unknowns are all displacements, so that no block depends on the `ℓ` of
+    /// the logarithm. `plain` has the four panels' own matrix of the level below, if that was assembled,
+    /// and is given this level's.
+    pub fn assemble_over(&self, plain: &mut Option<Vec<f64>>) -> Parts {
+        let fill = |targets: &[Element], sources: &[Element]| {
+            self.fill(targets, sources, [true, false])[UNKNOWN]
+                .take()
+                .expect("it was asked for")
+        };
+        let pick = |indices: &[usize]| -> Vec<Element> {
+            indices
+                .iter()
+                .map(|&index| self.elements[index].clone())
+                .collect()
+        };
+        let (finer, outer, coarse) = ([0, 1, 3, 4], [2, 5], pick(&[6, 2, 7, 5]));
+        let (finer_panels, outer_panels) = (pick(&finer), pick(&outer));
+        let below = plain
+            .take()
+            .unwrap_or_else(|| fill(&finer_panels, &finer_panels));
+        let four = fill(&coarse, &coarse);
+
+        let stride = self.dofs.of_panels().per_panel();
+        let mut six = vec![0.0; (6 * stride).pow(2)];
+        let mut place = |matrix: &[f64], rows: &[Option<usize>], columns: &[Option<usize>]| {
+            for (index, column) in matrix.chunks(rows.len() * stride).enumerate() {
+                let Some(panel) = columns[index / stride] else {
+                    continue;
+                };
+                let target = &mut six[(panel * stride + index % stride) * 6 * stride..];
+                for (values, row) in column
+                    .chunks(stride)
+                    .zip(rows)
+                    .filter_map(|(values, row)| Some((values, (*row)?)))
+                {
+                    target[row * stride..][..stride].copy_from_slice(values);
+                }
+            }
+        };
+        let (finer, outer, among_four) = (
+            finer.map(Some),
+            outer.map(Some),
+            [None, Some(outer[0]), None, Some(outer[1])],
+        );
+        place(&below, &finer, &finer);
+        place(&fill(&finer_panels, &outer_panels), &finer, &outer);
+        place(&fill(&outer_panels, &finer_panels), &outer, &finer);
+        place(&four, &among_four, &among_four);
+        let four = [Some(four), None];
+        let [parts, _] = self.in_two_scales(&[Some(six), None], &four);
+        [*plain, _] = four;
+        parts.expect("it was asked for")
+    }
+
     /// The matrix `B`.
     fn known(&self) -> &Parts {
         self.known.get_or_init(|| {
@@ -168,24 +222,44 @@ impl SchurStep {
     }
 
     fn matrices(&self, wanted: [bool; 2]) -> [Option<Parts>; 2] {
-        let (count, mut near) = (self.basis.count, self.operator.near_field());
-        let mut fill = |elements: &[Element]| {
-            let targets = Targets::new(elements);
-            let mut matrices =
-                wanted.map(|wanted| wanted.then(|| vec![0.0; targets.rows().pow(2)]));
-            let stride = 2 * count * targets.rows();
-            for (index, source) in elements.iter().enumerate() {
-                let blocks = matrices.each_mut().map(|matrix| {
-                    matrix
-                        .as_mut()
-                        .map(|matrix| &mut matrix[index * stride..][..stride])
-                });
-                self.operator.fill(&targets, source, &mut near, blocks);
-            }
-            matrices
-        };
-        let six = fill(&self.elements[..6]);
-        let four = fill(&[6, 2, 7, 5].map(|index| self.elements[index].clone()));
+        let (six, four) = (
+            &self.elements[..6],
+            [6, 2, 7, 5].map(|index| self.elements[index].clone()),
+        );
+        self.in_two_scales(
+            &self.fill(six, six, wanted),
+            &self.fill(&four, &four, wanted),
+        )
+    }
+
+    /// Whichever of `A` and `B` are `wanted` between two lists of panels, column by column.
+    fn fill(
+        &self,
+        targets: &[Element],
+        sources: &[Element],
+        wanted: [bool; 2],
+    ) -> [Option<Vec<f64>>; 2] {
+        let (targets, mut near) = (Targets::new(targets), self.operator.near_field());
+        let stride = self.dofs.of_panels().per_panel() * targets.rows();
+        let mut matrices = wanted.map(|wanted| wanted.then(|| vec![0.0; stride * sources.len()]));
+        for (index, source) in sources.iter().enumerate() {
+            let blocks = matrices.each_mut().map(|matrix| {
+                matrix
+                    .as_mut()
+                    .map(|matrix| &mut matrix[index * stride..][..stride])
+            });
+            self.operator.fill(&targets, source, &mut near, blocks);
+        }
+        matrices
+    }
+
+    /// The matrices of the `six` panels in coarse values and details, less those of the `four`.
+    fn in_two_scales(
+        &self,
+        six: &[Option<Vec<f64>>; 2],
+        four: &[Option<Vec<f64>>; 2],
+    ) -> [Option<Parts>; 2] {
+        let count = self.basis.count;
         let (fine, coarse) = (
             self.dofs.indices(&[[0, 1, 2], [3, 4, 5]]),
             self.dofs.indices(&[[0, 1], [2, 3]]),

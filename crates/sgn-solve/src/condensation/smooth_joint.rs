@@ -21,18 +21,21 @@ const MOST_KINK: f64 = 1e-2;
 const MOST_DATA_DEPTH: usize = 1;
 
 /// The error of the stress near the vertex that the top level leaves: for a unit kink, times the square of
-/// the degree, and for a unit bend, times its fourth power. `cargo xtask survey` tests them on filleted parts.
-const ERRORS: [f64; 2] = [0.1, 0.15];
+/// the degree, and for a unit bend, times its fourth power. Fitted with `cargo xtask survey --family free-fillets`.
+const ERRORS: [f64; 2] = [0.3, 0.25];
 
 /// The error of the stress that is aimed at, over the tolerance: a tenth of the promise.
 const ALLOWED: f64 = 10.0;
+
+/// How much more a bend errs under a load, whose direction has a kink there. Fitted likewise.
+const LOADED: f64 = 15.0;
 
 /// How far a zone is from a smooth stretch of boundary.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct SmoothJoint {
     /// The angle between the tangents, plus the relative step of the load.
     kink: f64,
-    /// The turn of an inner panel, or 1 if the loads vary.
+    /// The turn of an inner panel, or what the loads make it worth.
     bend: f64,
     degree: usize,
 }

@@ -17,7 +17,7 @@ const MOST_REPEATS: usize = 2;
 
 /// The error of the mean of two solves, over their difference. They share some of their rounding.
 /// Fitted with `cargo xtask survey`: "a stated shortfall".
-const SHARED_ROUNDING: f64 = 1.5;
+const SHARED_ROUNDING: f64 = 3.0;
 
 /// The stress at one point, by one solve.
 #[derive(Clone, Copy, Debug)]

@@ -14,6 +14,7 @@ use crate::field::vertex_stress::{DEEPEST, VertexStress, vertex_stress};
 use crate::math::vector::point;
 use crate::nystrom::element::position;
 use crate::setup::roller_alignment::place_on_edge;
+use crate::setup::rounding;
 use crate::{Location, Sample, Warning, WarningKind};
 
 impl Solution {
@@ -243,7 +244,19 @@ impl Solution {
         } else if !self.options().formulation.has_physical_densities() {
             return self.direct(permit)?.at_vertex(at, edge, permit);
         }
-        self.settled(at, Place::Vertex { edge }, &self.limit_at(edge)?, permit)
+        let limit = self.limit_at(edge)?;
+        // The value of a plateau is not defined more closely than its vertex is regular.
+        let is_rough =
+            self.densities.discretization().zones[self.densities.zone_at(edge)?].bend_power < 1.0;
+        let miss = self.densities.checked().almost_regular(edge).unwrap_or(0.0);
+        let first = self.stress_estimate(at, &limit)?;
+        if first.error_bound <= if is_rough { rounding::ANGLE } else { miss } {
+            return Some(StressEstimate {
+                error_bound: 0.0,
+                ..first
+            });
+        }
+        self.settled(at, Place::Vertex { edge }, &limit, permit)
     }
 
     /// The limit of the stress at a corner. It has the errors of the level that it is read from.

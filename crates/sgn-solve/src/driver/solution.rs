@@ -225,7 +225,10 @@ impl Solution {
     /// Whether the peak is unbounded only as the logarithm that an abrupt load makes, such as the end
     /// of a shear, at a corner that is harmless by itself. The [hot spot](Self::hot_spot) then matters more.
     pub fn peak_is_logarithmic(&self) -> bool {
-        self.peak_stress().exponent == Some(1.0.into())
+        let peak = self.peak_stress();
+        let corner = peak.corner.and_then(|index| self.corners().get(index));
+        peak.exponent == Some(1.0.into())
+            && corner.is_some_and(|corner| corner.supports.contains(&crate::Support::Free))
     }
 
     fn unbounded_peak(&self) -> Option<PeakStress> {

@@ -26,7 +26,9 @@ use crate::linear::Solver;
 use crate::math::vector::length;
 
 /// How much the error of a zone's outer panels grows on the way to the vertex.
-const GROWTH_IN_ZONE: f64 = 2.5;
+/// The second is for an exponent below `SLOW`. Fitted with `cargo xtask survey`: "panels, stress".
+const GROWTH_IN_ZONE: [f64; 2] = [2.5, 5.0];
+const SLOW: f64 = 0.1;
 
 /// A strain below this share of the displacement over the size is the rounding of a rigid motion,
 /// which has no stress for errors to be relative to.
@@ -209,10 +211,12 @@ impl Estimate {
         let (options, discretization) = (&densities.checked().options, densities.discretization());
         let (rule, degree) = (discretization.rule, discretization.rule.count() as f64);
         let mut growths = vec![1.0; self.strains.len()];
-        for [_, outer] in discretization.zones.iter().flat_map(|zone| zone.panels) {
-            growths[outer] = GROWTH_IN_ZONE;
+        for zone in &discretization.zones {
+            let is_slow = densities.checked().wedge(zone.edge()).physical_power() < SLOW;
+            for [_, outer] in zone.panels {
+                growths[outer] = GROWTH_IN_ZONE[usize::from(is_slow)].max(growths[outer]);
+            }
         }
-
         for (index, panel) in resolved(densities) {
             let (scale, [moved, forced]) = (
                 self.magnitudes[index],

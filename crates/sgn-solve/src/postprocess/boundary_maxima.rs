@@ -21,6 +21,9 @@ const MOST_POLISHED: usize = 4096;
 /// that the loads leave alone.
 const DEEPEST: [usize; 2] = [40, 10];
 
+/// A maximum whose stress is known to less than this share of the typical one does not count.
+const NOISY: f64 = 1e-5;
+
 /// The stress at a node, and its place on its edge.
 type Node = (f64, Station);
 
@@ -143,6 +146,16 @@ impl Search<'_> {
         self.scan(leaves.into_iter().skip(first))
     }
 
+    /// Whether a place is on a ramp of the data so steep that rounding makes maxima of its own.
+    fn is_noise(&self, edge: usize, station: Station) -> bool {
+        let (densities, at) = (
+            self.densities,
+            position(&self.densities.checked().region, edge, station),
+        );
+        densities.data().varies_on(edge)
+            && densities.noise.in_spots(at) > NOISY * densities.noise.typical
+    }
+
     /// The maxima among the nodes of an edge, with their ceilings.
     fn nodal_maxima(
         &self,
@@ -157,7 +170,9 @@ impl Search<'_> {
                 nodes[index].0,
                 [index.checked_sub(1), Some(index + 1)].map(|other| nodes.get(other?)),
             );
-            if beside.iter().flatten().any(|other| other.0 > value) {
+            if beside.iter().flatten().any(|other| other.0 > value)
+                || self.is_noise(edge, nodes[index].1)
+            {
                 return None;
             }
             let count = self.densities.discretization().rule.count();

@@ -8,6 +8,7 @@ use sgn_mesh::{End, Station};
 
 use crate::math::vector::complex;
 use crate::setup::load_case::{LoadCase, Pair};
+use crate::setup::switches::narrow_patches;
 
 /// The weights of an eighth difference.
 const STENCIL: [f64; 9] = [1.0, -8.0, 28.0, -56.0, 70.0, -56.0, 28.0, -8.0, 1.0];
@@ -41,6 +42,17 @@ pub(crate) fn find(data: &LoadCase, edge: usize) -> Vec<Kink> {
     let search = Search { data, edge, grain };
     let mut kinks = Vec::new();
     search.scan([0.0, 1.0], data.scan(edge), &mut kinks);
+    for [from, to] in narrow_patches(data, edge) {
+        let [from, to] = [
+            (from - 2.0 * (to - from)).max(0.0),
+            (to + 2.0 * (to - from)).min(1.0),
+        ];
+        search.scan(
+            [from, to],
+            &search.samples(from, (to - from) / RESCAN as f64, RESCAN),
+            &mut kinks,
+        );
+    }
     if kinks.len() > MOST_KINKS {
         Vec::new()
     } else {

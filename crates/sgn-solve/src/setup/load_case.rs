@@ -11,6 +11,7 @@ use crate::math::vector::{along, complex, length, point};
 use crate::nystrom::element::position;
 use crate::setup::body_solution::BodySolution;
 use crate::setup::rigid_edges::RigidEdges;
+use crate::setup::switches::narrow_patches;
 use crate::{BoundaryPoint, Error, Options, Problem, Value};
 
 /// The samples that are shared among the edges with varying data, and the range for one edge.
@@ -115,6 +116,10 @@ impl LoadCase {
             }
             if !condition.is_constant() {
                 data.scans[edge] = scan;
+            }
+            for [from, to] in narrow_patches(&data, edge) {
+                let pair = data.checked(edge, Station::new(End::Start, 0.5 * (from + to)))?;
+                largest = [0, 1].map(|part| largest[part].max(pair[part].l1_norm()));
             }
         }
         // Either kind may be no more than the rounding of a zero, beside the other.

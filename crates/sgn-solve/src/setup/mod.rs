@@ -17,6 +17,7 @@ pub(crate) mod rigid_edges;
 pub(crate) mod roller_alignment;
 pub(crate) mod rounding;
 pub(crate) mod supports;
+pub(crate) mod switches;
 pub(crate) mod warnings;
 
 use crate::{Error, Options, Problem};
