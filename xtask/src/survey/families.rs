@@ -21,7 +21,7 @@ pub struct Family {
 pub const FAMILIES: [Family; 7] = [
     Family {
         name: "wedges",
-        share: 18,
+        share: 36,
         digits: 12,
         make: wedge,
     },
@@ -51,7 +51,7 @@ pub const FAMILIES: [Family; 7] = [
     },
     Family {
         name: "fillets",
-        share: 5,
+        share: 2,
         digits: 12,
         make: filleted,
     },

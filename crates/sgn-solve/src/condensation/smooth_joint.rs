@@ -81,11 +81,16 @@ impl SmoothJoint {
             joint.kink = joint
                 .kink
                 .max(angle + length(after - before) / load.max(f64::MIN_POSITIVE));
-            if edges.iter().any(|&edge| case.varies_on(edge))
-                || case.body.as_ref().is_some_and(|body| body.has_stress())
-            {
-                joint.bend = joint.bend.max(1.0);
-            }
+            let varies = edges.iter().any(|&edge| case.varies_on(edge))
+                || case.body.as_ref().is_some_and(|body| body.has_stress());
+            joint.bend = joint.bend.max(
+                LOADED
+                    * if varies {
+                        zone.bend.max(1.0)
+                    } else {
+                        zone.bend
+                    },
+            );
         }
         (joint.kink <= MOST_KINK).then_some(joint)
     }
