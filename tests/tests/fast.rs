@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 use sgn_solve::{
-    Condition, Formulation, Grading, LinearSolver, Loop, Material, Options, Plane, Point, Problem,
-    Region, Solution, WarningKind, solve, solve_cases,
+    Condition, Formulation, Freedom, Grading, LinearSolver, Loop, Material, Options, Plane, Point,
+    Problem, Region, RigidBody, Solution, WarningKind, plan, solve, solve_cases,
 };
 use sgn_tests::exact::{Field, probes};
 use sgn_tests::references::{self, Reference, SMALL};
@@ -227,7 +227,7 @@ fn the_solvers_agree_at_any_scale_and_place() {
 #[test]
 fn a_slender_beam_is_bent_fully_at_a_loose_tolerance() {
     // The bending is all of the answer, and hardly any of the residual.
-    for traction in [[0.0, 1.0], [1.0, 1e-4]] {
+    for traction in [[0.0, 1.0], [1.0, 1e-4], [1.0, 1e-8]] {
         let beam = cantilever(
             Region::bounded([rectangle(200.0, 1.0)]).unwrap(),
             0.3,
@@ -277,8 +277,45 @@ fn load_cases_share_one_iteration_and_one_may_be_empty() {
 
 #[test]
 fn many_holes_reproduce_an_exact_field_up_to_the_boundary() {
-    let field = exact_field(5, 0.3);
-    let mut problem = Problem::new(plate(5), field.material);
+    assert_reproduces_exact_field(5, 0.3);
+}
+
+#[test]
+fn many_holes_in_an_incompressible_material_reproduce_an_exact_field() {
+    assert_reproduces_exact_field(4, 0.5);
+}
+
+#[test]
+fn round_holes_take_no_more_unknowns_in_an_incompressible_material() {
+    let unknowns = |poisson: f64| {
+        let region = Region::exterior([Loop::circle([5.0, 5.0], 0.3).unwrap()]).unwrap();
+        let problem = Problem::new(region, material(poisson)).with_far_field([1.0, 0.0, 0.3]);
+        plan(&problem, &Options::default()).unwrap().unknowns
+    };
+    assert_eq!(unknowns(0.5), unknowns(0.3));
+}
+
+#[test]
+fn springs_and_rigid_edges_act_alike_where_holes_begin_to_need_a_pressure_term() {
+    let [x, y, rotation] = [1.0, 0.2, 0.1].map(Freedom::Loaded);
+    let [without, with] = [0.4975 - 1e-9, 0.4975 + 1e-9].map(|poisson| {
+        let mut problem = Problem::new(plate(1), material(poisson));
+        problem
+            .apply("wall", Condition::displacement(0.0, 0.0))
+            .unwrap();
+        problem.apply("hole", Condition::spring(2.0, 1.0)).unwrap();
+        problem
+            .apply("end", Condition::rigid(RigidBody::new(x, y, rotation)))
+            .unwrap();
+        solve(&problem, &Options::with_tolerance(1e-7)).unwrap()
+    });
+    assert!(difference(&without, &with) <= 2e-7);
+}
+
+#[track_caller]
+fn assert_reproduces_exact_field(side: usize, poisson: f64) {
+    let field = exact_field(side, poisson);
+    let mut problem = Problem::new(plate(side), field.material);
     for edge in 0..problem.region().edges().len() {
         let held = [[false; 2], [true; 2], [true, false]][problem.region().loop_of(edge) % 3];
         problem

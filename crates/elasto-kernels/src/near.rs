@@ -13,6 +13,9 @@ use crate::{Patch, Position, Weights};
 
 const MOST: usize = Patch::MOST_NODES;
 
+/// The nodes that are worked on together, so that the compiler can use SIMD.
+const LANES: usize = 8;
+
 /// A target no farther than this to the right, in the patch's parameter, is there by rounding.
 const ROUNDING: f64 = 1e-9;
 
@@ -82,25 +85,35 @@ impl NearField {
             return &self.weights[..count];
         };
         self.product.set(rule, &pole, self.accuracy);
-        let across = Complex64::new(0.0, -2.0 * pole.value().im);
-        let factor = &self.factor[..patch.quotient.len()];
-        // The plain weights of r = −g hold every smooth factor.
-        let smooth_at = |s: f64| Weights::plain(-horner(factor, s), 1.0, self.length);
-        let mut smooth = smooth_at(rule.nodes()[0]);
-        for (i, weights) in self.weights[..count].iter_mut().enumerate() {
-            if i > 0 && factor.len() > 1 {
-                smooth = smooth_at(rule.nodes()[i]);
-            }
-            let (plain, cauchy) = (rule.weights()[i], self.product.cauchy()[i]);
-            *weights = Weights {
-                inverse: smooth.inverse * cauchy,
-                twisted: smooth.twisted
-                    * (cauchy.conj() + across * self.product.hadamard()[i].conj()),
-                phase: smooth.phase * (plain + across * cauchy.conj()),
-                logarithm: self.product.logarithm()[i] + plain * smooth.logarithm,
-            };
-        }
+        pulp::Arch::new().dispatch(Combine(self, patch, &pole));
         &self.weights[..count]
+    }
+
+    /// Multiplies the product weights by the smooth factors, which are the plain weights of `r = −g`.
+    #[inline(always)]
+    fn combine(&mut self, patch: &Patch, pole: &Pole) {
+        let (rule, factor) = (patch.rule(), &self.factor[..patch.quotient.len()]);
+        let across = Complex64::new(0.0, -2.0 * pole.value().im);
+        let mut smooth = [Weights::plain(-factor[0], 1.0, self.length); LANES];
+        for (group, nodes) in rule.nodes().chunks(LANES).enumerate() {
+            if factor.len() > 1 {
+                let (re, im) = horner_lanes(factor, nodes);
+                for lane in 0..LANES {
+                    smooth[lane] =
+                        Weights::plain(Complex64::new(-re[lane], -im[lane]), 1.0, self.length);
+                }
+            }
+            for (i, smooth) in (group * LANES..).zip(&smooth[..nodes.len()]) {
+                let (plain, cauchy) = (rule.weights()[i], self.product.cauchy()[i]);
+                self.weights[i] = Weights {
+                    inverse: smooth.inverse * cauchy,
+                    twisted: smooth.twisted
+                        * (cauchy.conj() + across * self.product.hadamard()[i].conj()),
+                    phase: smooth.phase * (plain + across * cauchy.conj()),
+                    logarithm: self.product.logarithm()[i] + plain * smooth.logarithm,
+                };
+            }
+        }
     }
 
     /// Finds `ζ` and sets `g`, unless the target is far enough for the plain rule.
@@ -143,6 +156,17 @@ impl NearField {
     }
 }
 
+struct Combine<'a>(&'a mut NearField, &'a Patch, &'a Pole);
+
+impl pulp::WithSimd for Combine<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) {
+        self.0.combine(self.1, self.2);
+    }
+}
+
 /// The root `ζ` of `to_start + (ζ + 1) q(ζ)`, or `None` where the target is too far to have one.
 fn preimage(quotient: &[Complex64], to_start: Complex64, to_end: Complex64) -> Option<Complex64> {
     let mut zeta = (to_start + to_end) / (to_start - to_end);
@@ -179,6 +203,20 @@ fn divide(quotient: &[Complex64], zeta: Complex64, factor: &mut [Complex64]) {
         factor[power] = coefficient + carry * (zeta + 1.0);
         carry = carry * zeta + coefficient;
     }
+}
+
+/// The real and imaginary parts of a polynomial at up to [`LANES`] points.
+#[inline(always)]
+fn horner_lanes(powers: &[Complex64], points: &[f64]) -> ([f64; LANES], [f64; LANES]) {
+    let s: [f64; LANES] = std::array::from_fn(|lane| points[lane.min(points.len() - 1)]);
+    let (mut re, mut im) = ([0.0; LANES], [0.0; LANES]);
+    for coefficient in powers.iter().rev() {
+        for lane in 0..LANES {
+            re[lane] = re[lane] * s[lane] + coefficient.re;
+            im[lane] = im[lane] * s[lane] + coefficient.im;
+        }
+    }
+    (re, im)
 }
 
 fn horner(powers: &[Complex64], s: f64) -> Complex64 {

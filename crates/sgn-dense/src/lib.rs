@@ -1,6 +1,6 @@
 //! The dense linear algebra of `sgn`, on `ndarray` arrays of `f64`.
 //!
-//! The work is done by `faer`. The features `openblas-system` and `openblas-static` send the LU
+//! The work is done by `faer`. The features `openblas-system` and `openblas-static` send [`Lu`]
 //! through `ndarray-linalg` instead. Nothing here is generic, so both are compiled once.
 //! Column-major arrays, as [`zeros`] makes them, are the fastest.
 //!
@@ -15,18 +15,21 @@
 //! ```
 
 mod interpolation;
-#[cfg_attr(
-    any(feature = "openblas-static", feature = "openblas-system"),
-    path = "lu_lapack.rs"
-)]
 mod lu;
+#[cfg(any(feature = "openblas-static", feature = "openblas-system"))]
+mod lu_lapack;
+mod packed;
 mod product;
 mod singular;
 mod vector;
 mod view;
 
 pub use interpolation::Interpolation;
+#[cfg(not(any(feature = "openblas-static", feature = "openblas-system")))]
 pub use lu::Lu;
+#[cfg(any(feature = "openblas-static", feature = "openblas-system"))]
+pub use lu_lapack::Lu;
+pub use packed::{Packed, PackedLu, Precision};
 pub use product::{add_product, multiply};
 pub use singular::{SingularVectors, singular_vectors};
 pub use vector::{add_multiple, dot};

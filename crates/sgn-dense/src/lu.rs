@@ -12,8 +12,8 @@ use crate::view::{column_major, reading, threads_for, writing};
 /// A factorised square matrix.
 #[derive(Clone, Debug)]
 pub struct Lu {
-    factors: Array2<f64>,
-    pivots: Vec<usize>,
+    pub(crate) factors: Array2<f64>,
+    pub(crate) pivots: Vec<usize>,
 }
 
 impl Lu {

@@ -9,10 +9,18 @@ pub fn add_multiple(sum: &mut [f64], factor: f64, vector: &[f64]) {
     if sum.len() < SHORT {
         add(sum, factor, vector)
     } else {
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || add(sum, factor, vector),
-        )
+        pulp::Arch::new().dispatch(Add(sum, factor, vector))
+    }
+}
+
+struct Add<'a>(&'a mut [f64], f64, &'a [f64]);
+
+impl pulp::WithSimd for Add<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) {
+        add(self.0, self.1, self.2);
     }
 }
 

@@ -4,7 +4,6 @@ use num_complex::Complex64;
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::lanes::{Complexes, Points, Reals, WIDEST};
-use crate::passes::add_source;
 use crate::point::Point;
 use crate::sources::DisplacementSource;
 
@@ -45,16 +44,53 @@ impl WithSimd for Entries<'_> {
         // A column's last vector spills into the next column, which then overwrites it.
         let mut entries = vec![0.0; rows * self.sources.len() + WIDEST];
         let kappa = Reals::splat(simd, self.kappa);
-        for (column, (position, source)) in self.sources.iter().enumerate() {
-            for (group, (points, direction)) in groups.iter().enumerate() {
-                let r = points.seen_from(simd, position);
-                let [p, q] = add_source(simd, [Complexes::zero(simd); 2], r, source);
-                let u = q.plus_scaled(p, kappa);
-                let along = (u.re * direction.re).plus(u.im, direction.im);
-                along.store(&mut entries, column * rows + group * S::F64_LANES);
+        let (zero, mut start) = (Complexes::zero(simd), 0);
+        // Sources at one point, such as the two components at a node, share most of the work.
+        for together in self.sources.chunk_by(|a, b| a.0 == b.0) {
+            let has_force = together
+                .iter()
+                .any(|source| source.1.force != Complex64::ZERO);
+            // Last to first, so that what spills is overwritten.
+            for (group, (points, direction)) in groups.iter().enumerate().rev() {
+                let r = points.seen_from(simd, &together[0].0);
+                let square = (r.re * r.re).plus(r.im, r.im).or_one();
+                let conjugate_inverse = r.scale(Reals::splat(simd, 1.0) / square);
+                let turned = zero.plus_conjugate(r * conjugate_inverse, *direction);
+                // Each strength's share of an entry is its scalar product with one of these.
+                let of_dipole = turned.plus_scaled(*direction, kappa) * conjugate_inverse;
+                let of_conjugate = zero.plus_conjugate(*direction, conjugate_inverse);
+                let of_force = if has_force {
+                    direction.scale(kappa * square.ln()) - turned
+                } else {
+                    zero
+                };
+                let mut place = start + group * S::F64_LANES;
+                for (_, source) in together {
+                    let mut entry = add_along(simd, zero.re, of_dipole, source.dipole);
+                    entry = add_along(simd, entry, of_conjugate, source.conjugate_dipole);
+                    if has_force {
+                        entry = add_along(simd, entry, of_force, source.force);
+                    }
+                    entry.store(&mut entries, place);
+                    place += rows;
+                }
             }
+            start += rows * together.len();
         }
         entries.truncate(rows * self.sources.len());
         entries
     }
+}
+
+/// `sum + Re(conj(strength) factor)`.
+#[inline(always)]
+fn add_along<S: Simd>(
+    simd: S,
+    sum: Reals<S>,
+    factor: Complexes<S>,
+    strength: Complex64,
+) -> Reals<S> {
+    let strength = Complexes::splat(simd, strength);
+    sum.plus(factor.re, strength.re)
+        .plus(factor.im, strength.im)
 }

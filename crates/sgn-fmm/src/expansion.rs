@@ -122,9 +122,9 @@ impl Expansion {
         }
     }
 
-    /// Sums a local series at `w = z/ρ`, giving `φ` and `−z conj(φ′) − conj(ψ)`.
+    /// Sums a local series at `w = z/ρ`, giving `φ`, `−z conj(φ′) − conj(ψ)` and `ρφ′`.
     #[inline(always)]
-    pub fn evaluate<S: Simd>(&self, simd: S, w: Complexes<S>, terms: usize) -> [Complexes<S>; 2] {
+    pub fn evaluate<S: Simd>(&self, simd: S, w: Complexes<S>, terms: usize) -> [Complexes<S>; 3] {
         let zero = Complexes::zero(simd);
         let [mut phi, mut slope, mut psi] = [zero; 3];
         for k in (0..terms).rev() {
@@ -133,7 +133,7 @@ impl Expansion {
             psi = Complexes::splat(simd, self.psi.term(k)).plus(psi, w);
         }
         let conjugate = Complexes::new(psi.re, zero.im - psi.im);
-        [phi, zero - conjugate.plus_conjugate(w, slope)]
+        [phi, zero - conjugate.plus_conjugate(w, slope), slope]
     }
 }
 

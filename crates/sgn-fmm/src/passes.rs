@@ -12,11 +12,20 @@ use crate::lanes::{Complexes, Points, Reals, WIDEST};
 use crate::plan::Plan;
 use crate::sources::DisplacementSource;
 
+/// What is summed at the targets.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Field {
+    /// `P` and `Q`, for this `κ`.
+    Kolosov(f64),
+    /// `φ′` in the place of `P`.
+    Derivative,
+}
+
 /// One summation: a plan, with strengths in the order of its sorted sources.
 pub(crate) struct Summation<'a> {
     pub plan: &'a Plan,
     pub strengths: &'a [DisplacementSource],
-    pub kappa: f64,
+    pub field: Field,
     pub arch: Arch,
 }
 
@@ -109,7 +118,11 @@ impl WithSimd for Gather<'_> {
         let (own, below) = self.multipoles.split_at_mut(1);
         if cluster.is_leaf() {
             let sources = (&tree.points[..], self.summation.strengths);
-            return own[0].add_sources(simd, cluster, sources, self.summation.kappa, terms);
+            let kappa = match self.summation.field {
+                Field::Kolosov(kappa) => kappa,
+                Field::Derivative => 0.0,
+            };
+            return own[0].add_sources(simd, cluster, sources, kappa, terms);
         }
         let mut translator = Translator::new();
         for step in [1, cluster.second] {
@@ -171,18 +184,35 @@ impl<T> WithSimd for Evaluate<'_, T> {
         let (plan, strengths) = (self.summation.plan, self.summation.strengths);
         let leaf = &plan.targets().clusters[self.index];
         let sources = &plan.sources().points;
+        let is_derivative = self.summation.field == Field::Derivative;
         let groups = plan.targets().points[leaf.points.clone()].chunks(S::F64_LANES);
         for (targets, values) in groups.zip(self.values.chunks_mut(S::F64_LANES)) {
             let x = Points::gather(simd, targets.len(), |lane| targets[lane].position);
             let mut sums = [Complexes::zero(simd); 2];
             if let Some(local) = self.local {
                 let z = x.seen_from(simd, &[leaf.centre.re, leaf.centre.im].into());
-                let w = z.scale(Reals::splat(simd, 1.0 / leaf.radius));
-                sums = local.evaluate(simd, w, plan.truncation.terms);
+                let inverse = Reals::splat(simd, 1.0 / leaf.radius);
+                let [p, q, slope] = local.evaluate(simd, z.scale(inverse), plan.truncation.terms);
+                sums = [
+                    if is_derivative {
+                        slope.scale(inverse)
+                    } else {
+                        p
+                    },
+                    q,
+                ];
             }
             for near in &plan.interactions[self.index].near {
-                for (y, strength) in sources[near.clone()].iter().zip(&strengths[near.clone()]) {
-                    sums = add_source(simd, sums, x.seen_from(simd, &y.position), strength);
+                let pairs = sources[near.clone()].iter().zip(&strengths[near.clone()]);
+                if is_derivative {
+                    for (y, strength) in pairs {
+                        sums[0] =
+                            add_derivative(simd, sums[0], x.seen_from(simd, &y.position), strength);
+                    }
+                } else {
+                    for (y, strength) in pairs {
+                        sums = add_source(simd, sums, x.seen_from(simd, &y.position), strength);
+                    }
                 }
             }
             let mut parts = [[0.0; WIDEST]; 4];
@@ -200,7 +230,7 @@ impl<T> WithSimd for Evaluate<'_, T> {
 
 /// Adds one source to `P` and `Q`. Where `r = 0`, its square is taken as one, and all terms vanish.
 #[inline(always)]
-pub(crate) fn add_source<S: Simd>(
+fn add_source<S: Simd>(
     simd: S,
     [mut p, mut q]: [Complexes<S>; 2],
     r: Complexes<S>,
@@ -218,4 +248,19 @@ pub(crate) fn add_source<S: Simd>(
         q = q.plus_conjugate(turn, Complexes::splat(simd, -source.force));
     }
     [p, q]
+}
+
+/// Adds one source to `φ′`, unless `r = 0`.
+#[inline(always)]
+fn add_derivative<S: Simd>(
+    simd: S,
+    sum: Complexes<S>,
+    r: Complexes<S>,
+    source: &DisplacementSource,
+) -> Complexes<S> {
+    let square = (r.re * r.re).plus(r.im, r.im).or_one();
+    let conjugate_inverse = r.scale(Reals::splat(simd, 1.0) / square);
+    let b = Complexes::splat(simd, -source.dipole);
+    let numerator = Complexes::splat(simd, source.force).plus_conjugate(b, conjugate_inverse);
+    sum.plus_conjugate(numerator, conjugate_inverse)
 }

@@ -6,13 +6,16 @@ use rayon::prelude::*;
 
 use crate::error::Error;
 use crate::interactions::{self, Interactions, Truncation};
-use crate::passes::{Finish, Summation};
+use crate::passes::{Field, Finish, Summation};
 use crate::point::Point;
 use crate::sources::{DisplacementSource, StressSource, StressSums};
 use crate::tree::Tree;
 
 /// The most points in a leaf when sources and targets are equally many.
 const LEAF_SIZE: usize = 64;
+
+/// Above this accuracy, series have about half the terms that they have at rounding.
+const SHORT_SERIES: f64 = 1e-8;
 
 /// Fixed sources and targets, prepared for sums with any strengths.
 ///
@@ -57,7 +60,13 @@ impl Plan {
     /// As for [`Plan::new`].
     pub fn among<P: Copy + Into<Point>>(points: &[P], accuracy: f64) -> Result<Self, Error> {
         check(points, Error::Source)?;
-        Self::from_trees(Tree::new(points, LEAF_SIZE), None, accuracy)
+        // Shorter series are cheaper to translate, so fewer pairs are worth summing directly.
+        let leaf_size = if accuracy > SHORT_SERIES {
+            LEAF_SIZE / 2
+        } else {
+            LEAF_SIZE
+        };
+        Self::from_trees(Tree::new(points, leaf_size), None, accuracy)
     }
 
     fn from_trees(sources: Tree, targets: Option<Tree>, accuracy: f64) -> Result<Self, Error> {
@@ -86,7 +95,24 @@ impl Plan {
         strengths: &[DisplacementSource],
     ) -> Result<Vec<Complex64>, Error> {
         let sorted = self.sort(strengths, |&source| source)?;
-        Ok(self.sum(Arch::new(), kappa, &sorted, &|p, q| kappa * p + q))
+        Ok(
+            self.sum(Arch::new(), Field::Kolosov(kappa), &sorted, &|p, q| {
+                kappa * p + q
+            }),
+        )
+    }
+
+    /// The derivative `φ′ = Σ a/r − b/r²` of the potential of [`DisplacementSource`] at each target.
+    /// Its real part is proportional to the mean stress.
+    ///
+    /// # Errors
+    /// If there is not one strength for each source.
+    pub fn potential_derivative(
+        &self,
+        strengths: &[DisplacementSource],
+    ) -> Result<Vec<Complex64>, Error> {
+        let sorted = self.sort(strengths, |&source| source)?;
+        Ok(self.sum(Arch::new(), Field::Derivative, &sorted, &|p, _| p))
     }
 
     /// The [`StressSums`] at each target.
@@ -95,7 +121,11 @@ impl Plan {
     /// If there is not one strength for each source.
     pub fn stress(&self, strengths: &[StressSource]) -> Result<Vec<StressSums>, Error> {
         let sorted = self.sort(strengths, |source| source.0)?;
-        Ok(self.sum(Arch::new(), 0.0, &sorted, &|p, q| StressSums { p, q }))
+        Ok(
+            self.sum(Arch::new(), Field::Kolosov(0.0), &sorted, &|p, q| {
+                StressSums { p, q }
+            }),
+        )
     }
 
     fn sort<T: Sync>(
@@ -119,14 +149,14 @@ impl Plan {
     fn sum<T: Clone + Default + Send>(
         &self,
         arch: Arch,
-        kappa: f64,
+        field: Field,
         strengths: &[DisplacementSource],
         finish: Finish<T>,
     ) -> Vec<T> {
         let summation = Summation {
             plan: self,
             strengths,
-            kappa,
+            field,
             arch,
         };
         let sorted = summation.run(finish);
@@ -169,7 +199,7 @@ mod tests {
         let source = |n| DisplacementSource::new(spiral(n % 3), spiral(n % 5), spiral(n % 7));
         let strengths: Vec<_> = (0..2000).map(source).collect();
         let plan = Plan::among(&points, 1e-15).unwrap();
-        let sum = |arch| plan.sum(arch, 1.8, &strengths, &|p, q| 1.8 * p + q);
+        let sum = |arch| plan.sum(arch, Field::Kolosov(1.8), &strengths, &|p, q| 1.8 * p + q);
         let scalar = sum(Arch::Scalar);
         let mut others = vec![Arch::new()];
         #[cfg(target_arch = "x86_64")]

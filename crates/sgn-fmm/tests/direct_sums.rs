@@ -205,6 +205,33 @@ fn the_double_layer_of_a_rigid_motion_is_its_negative_inside_and_zero_outside() 
 }
 
 #[test]
+fn the_derivative_of_the_potential_matches_its_terms() {
+    let mut random = Random(3);
+    let (sources, targets) = (random.cloud(4000), random.cloud(100));
+    let abc: Vec<_> = sources
+        .iter()
+        .map(|_| [0; 3].map(|_| random.complex()))
+        .collect();
+    let strengths: Vec<_> = abc
+        .iter()
+        .map(|&[a, b, c]| DisplacementSource::new(a, b, c))
+        .collect();
+    let plan = Plan::new(&sources, &targets, 1e-13).unwrap();
+    for (x, mut miss) in targets
+        .iter()
+        .zip(plan.potential_derivative(&strengths).unwrap())
+    {
+        let mut size = 0.0;
+        for (y, &[a, b, _]) in sources.iter().zip(&abc) {
+            let r = Complex64::new(x[0] - y[0], x[1] - y[1]);
+            miss -= a / r - b / (r * r);
+            size += (a / r).norm() + (b / (r * r)).norm();
+        }
+        assert!(miss.norm() <= 1e-13 * size, "{miss}");
+    }
+}
+
+#[test]
 fn bad_input_is_named() {
     let points = [[0.0, 0.0], [1.0, f64::NAN]];
     assert_eq!(Plan::among(&points, 1e-6).unwrap_err(), Error::Source(1));

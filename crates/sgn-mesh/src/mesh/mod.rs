@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use crate::{End, Panel, Region, Station};
 
-pub(crate) const MOST_PANELS: usize = 150_000;
+pub(crate) const MOST_PANELS: usize = 250_000;
 
 /// A boundary or its data need more panels than a mesh may have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

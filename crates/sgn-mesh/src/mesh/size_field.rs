@@ -36,6 +36,12 @@ impl Form {
         }
     }
 
+    /// Whether it is an arc about `point`. No complex value of its angle comes near that point.
+    fn is_about(&self, curve: &Curve, point: Point) -> bool {
+        matches!(self, Self::Circle(conic)
+            if distance(add(point, conic.radial), curve.start()) < CENTRAL * norm(conic.radial))
+    }
+
     fn bounds(&self, curve: &Curve) -> [Point; 2] {
         match self {
             Self::Spans(spans) => enclose(spans.iter().flat_map(|span| span.ends)),
@@ -65,6 +71,9 @@ impl Form {
         }
     }
 }
+
+/// A pole this share of the radius from an arc's centre is over four radii away in the arc's parameter.
+const CENTRAL: f64 = 0.01;
 
 /// A re-entrant corner is reflected in the edges that face it as if it were this much nearer.
 const FACING: f64 = 0.8;
@@ -133,6 +142,7 @@ impl<'a> Surroundings<'a> {
             }
             let distance = match other.data {
                 Some(corner) if Some(corner) == ignored => continue,
+                None if self.forms[edge].is_about(curve, *other.geom()) => continue,
                 Some(corner) if corner == edge || corner == region.next(edge) => square.sqrt(),
                 Some(corner) if region.angle(corner) > PI + 0.1 => {
                     seen_from(curvature, FACING * square.sqrt())

@@ -80,5 +80,15 @@ pub(crate) fn assemble(system: &System) -> (Array2<f64>, Vec<Vec<f64>>) {
                 .for_each(|(&row, value)| column[row] += value);
         }
     }
+    let pressures = &system.constraints.pressures;
+    for (column, source) in columns.chunks_mut(size).zip(&pressures.columns) {
+        for hole in &pressures.holes {
+            add_multiple(
+                &mut column[hole.rows.clone()],
+                hole.mean_stress(source),
+                &hole.normals,
+            );
+        }
+    }
     (matrix, images)
 }

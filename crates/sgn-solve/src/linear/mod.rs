@@ -21,10 +21,10 @@ use crate::{Error, LinearSolver, Stage};
 const MOST_ENTRIES: usize = 900_000_000;
 
 /// The most unknowns of an iteration, which then takes about 20 GB.
-const MOST_UNKNOWNS: usize = 3_000_000;
+const MOST_UNKNOWNS: usize = 6_000_000;
 
 /// The size at which the two take equally long for one load case.
-const CROSSOVER: f64 = 1800.0;
+const CROSSOVER: f64 = 1000.0;
 
 /// Up to this size a factorisation takes seconds, so it does whatever the iteration cannot.
 const AFFORDABLE: usize = 8000;
@@ -59,7 +59,7 @@ pub(crate) fn check_size(
         format!("it has {size} unknowns, and the linear solver takes {most}")
     } else if size.saturating_mul(2 * constraints) > MOST_ENTRIES {
         format!(
-            "its holes need {constraints} constraints on all its {size} unknowns, as they do in a nearly incompressible material and in the double-layer formulation"
+            "its holes need {constraints} constraints on all its {size} unknowns, as they do in the double-layer formulation"
         )
     } else {
         return Ok(());
@@ -149,7 +149,9 @@ impl<'a> Solver<'a> {
 
     /// The same to about a tenth, for a solution of which only the size is needed.
     pub fn solve_roughly(&mut self, values: &mut [f64]) {
-        self.solve_to(values, 0.2);
+        if !matches!(&self.method, Method::Fast(iteration) if iteration.estimate(values)) {
+            self.solve_to(values, 0.2);
+        }
     }
 
     fn solve_to(&mut self, values: &mut [f64], tolerance: f64) -> f64 {

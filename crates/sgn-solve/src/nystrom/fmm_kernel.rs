@@ -6,13 +6,16 @@
 
 use std::f64::consts::TAU;
 
-use elasto_kernels::Position;
+use elasto_kernels::{Layer, Position};
 use ndarray::{Array2, ShapeBuilder};
 use num_complex::Complex64;
 use rayon::prelude::*;
 use sgn_fmm::{DisplacementSource, Plan, Point, StressSource, displacement_matrix};
 
 use crate::math::vector::{along, point};
+use crate::nystrom::element::Element;
+use crate::nystrom::formulation::Quantity;
+use crate::nystrom::operator::Operator;
 
 /// What one row or unknown is, and where.
 pub(crate) type Source = (Point, DisplacementSource);
@@ -49,6 +52,43 @@ impl Kernel {
             constant: -2.0 * kappa * length.ln(),
             adjoint,
         }
+    }
+
+    pub fn of(operator: &Operator) -> Self {
+        let adjoint = operator.formulation.row_quantity() == Quantity::Force;
+        Self::new(operator.kernels.kappa(), operator.length, adjoint)
+    }
+
+    /// What each row of the system measures.
+    pub fn rows(&self, elements: &[Element]) -> Vec<Source> {
+        sources(elements, |element, node, component| {
+            let axis = element.axis(node, component);
+            if self.adjoint {
+                self.double(axis, element.patch.velocities()[node])
+            } else {
+                force(axis)
+            }
+        })
+    }
+
+    /// The source of each column of `A` or `B`, whichever is this `part`.
+    pub fn columns(&self, operator: &Operator, elements: &[Element], part: usize) -> Vec<Source> {
+        sources(elements, |element, node, component| {
+            let term = operator
+                .formulation
+                .terms(element.restraint.held[component])[part];
+            let density = element.axis(node, component) * (term.sign * element.weight(node));
+            match term.layer {
+                Some(Layer::Double) if element.has_spring() => {
+                    self.double(density, element.patch.velocities()[node])
+                        + self.single(density * -element.spring_factor(node, component))
+                }
+                Some(Layer::Single) => self.single(density),
+                Some(Layer::Double) => self.double(density, element.patch.velocities()[node]),
+                Some(_) => force(density),
+                None => DisplacementSource::default(),
+            }
+        })
     }
 
     pub fn kappa(&self) -> f64 {
@@ -106,11 +146,7 @@ impl Kernel {
     /// The plain entries times `x`, for the nodes of `plan`.
     pub fn sums(&self, plan: &Plan, rows: &[Source], columns: &[Source], x: &[f64]) -> Vec<f64> {
         const FITS: &str = "the plan has the matrix's nodes";
-        let pairs = columns
-            .par_chunks_exact(2)
-            .zip(x.par_chunks_exact(2))
-            .with_min_len(CHUNK);
-        let strengths = pairs.map(|(pair, x)| pair[0].1 * x[0] + pair[1].1 * x[1]);
+        let strengths = strengths(columns, x);
         let rows = rows
             .par_iter()
             .map(|row| &row.1)
@@ -118,7 +154,10 @@ impl Kernel {
             .with_min_len(CHUNK);
         if self.adjoint {
             let pole = |force| StressSource::new(force, -self.kappa * force);
-            let poles: Vec<_> = strengths.map(|source| pole(direction(&source))).collect();
+            let poles: Vec<_> = strengths
+                .iter()
+                .map(|source| pole(direction(source)))
+                .collect();
             let sums = plan.stress(&poles).expect(FITS);
             let work = |(row, dipole): (usize, &DisplacementSource)| {
                 let [_, b, c] = dipole.strengths();
@@ -126,12 +165,41 @@ impl Kernel {
             };
             return rows.map(work).collect();
         }
-        let strengths: Vec<_> = strengths.collect();
         let shift = self.shift(&strengths);
         let sums = plan.displacement(self.kappa, &strengths).expect(FITS);
         rows.map(|(row, force)| along(direction(force), sums[row / 2] + shift))
             .collect()
     }
+}
+
+/// What `source` makes of each component at each node.
+fn sources(
+    elements: &[Element],
+    source: impl Fn(&Element, usize, usize) -> DisplacementSource + Sync,
+) -> Vec<Source> {
+    let stride = 2 * elements[0].count();
+    let indices = (0..elements.len() * stride)
+        .into_par_iter()
+        .with_min_len(1024);
+    let at = |index: usize| {
+        let (element, node) = (&elements[index / stride], index % stride / 2);
+        (
+            exactly(element.patch.nodes()[node]),
+            source(element, node, index % 2),
+        )
+    };
+    indices.map(at).collect()
+}
+
+/// The source at each node for the values `x` of the `columns`.
+pub(crate) fn strengths(columns: &[Source], x: &[f64]) -> Vec<DisplacementSource> {
+    let pairs = columns
+        .par_chunks_exact(2)
+        .zip(x.par_chunks_exact(2))
+        .with_min_len(CHUNK);
+    pairs
+        .map(|(pair, x)| pair[0].1 * x[0] + pair[1].1 * x[1])
+        .collect()
 }
 
 /// Vectors are worked on in chunks of this length, which stay in cache and add up in a fixed order.

@@ -64,7 +64,7 @@ impl HoleConstraint {
     /// The rows that it adds.
     pub fn count(self) -> usize {
         match self {
-            Self::NoPressure => 1,
+            Self::NoPressure => 0,
             Self::PointSources => 3,
         }
     }

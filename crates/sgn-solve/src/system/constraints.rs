@@ -4,11 +4,9 @@
 //! |---|---|---|
 //! | a bounded body with a free motion | that motion | the density is orthogonal to it |
 //! | an exterior region | the translation at infinity | no net force, or for a free direction as above |
-//! | a hole, nearly incompressible | its normal | the field has no pressure inside it |
 //! | a hole, double layer | a force and a couple inside it | the density has no rigid part on it |
 //! | a free motion of rigid edges, last of all | the data of that motion | the forces on them balance |
 
-use std::f64::consts::TAU;
 use std::ops::Range;
 
 use elasto_kernels::Position;
@@ -23,6 +21,7 @@ use crate::nystrom::element::Element;
 use crate::nystrom::formulation::HoleConstraint;
 use crate::nystrom::formulation::{KNOWN, Quantity, UNKNOWN};
 use crate::setup::checked_problem::CheckedProblem;
+use crate::system::hole_pressure::HolePressures;
 use crate::system::particular_field::{ParticularField, PointSource};
 use crate::system::rigid_unknowns::RigidUnknown;
 
@@ -44,6 +43,8 @@ pub(crate) struct Constraints {
     pub corner: Vec<(usize, usize, f64)>,
     /// The index from which on the unknowns are motions of rigid edges.
     pub first_rigid: usize,
+    /// These add to rows that there are, and have no unknowns.
+    pub pressures: HolePressures,
 }
 
 /// How many constraints a system has.
@@ -80,9 +81,12 @@ impl Constraints {
                 .corner
                 .extend(entries.map(|(column, right)| (row, column, -right)));
         }
-        constraints
-            .list
-            .extend(rigid.into_iter().map(|unknown| unknown.constraint));
+        for (case, RigidUnknown { mut constraint, .. }) in (known.len()..).zip(rigid) {
+            constraints
+                .pressures
+                .add_right(&mut constraint.column, -1.0, case);
+            constraints.list.push(constraint);
+        }
         constraints
     }
 
@@ -100,19 +104,14 @@ impl Constraints {
             list: Vec::new(),
             corner: Vec::new(),
             first_rigid: 0,
+            pressures: HolePressures::new(checked, discretization, known),
         };
         let (formulation, is_exterior) =
             (checked.options.formulation, checked.region.is_exterior());
         let all = 0..discretization.elements.len();
-        for &(hole, inside) in &checked.hole_points {
-            let edges = checked.region.loops()[hole].clone();
-            let panels = discretization.mesh.on_edge(edges.start).start
-                ..discretization.mesh.on_edge(edges.end - 1).end;
-            if checked.hole_constraint() == Some(HoleConstraint::NoPressure) {
-                constraints
-                    .list
-                    .push(builder.no_pressure(panels, inside.into()));
-            } else {
+        if checked.hole_constraint() == Some(HoleConstraint::PointSources) {
+            for &(hole, inside) in &checked.hole_points {
+                let panels = loop_panels(checked, discretization, hole);
                 constraints
                     .list
                     .extend(builder.point_sources(panels, inside.into()));
@@ -172,6 +171,24 @@ impl Constraints {
         }
         constraints
     }
+}
+
+/// The panels of one loop.
+pub(super) fn loop_panels(
+    checked: &CheckedProblem,
+    discretization: &Discretization,
+    index: usize,
+) -> Range<usize> {
+    let (edges, mesh) = (&checked.region.loops()[index], &discretization.mesh);
+    mesh.on_edge(edges.start).start..mesh.on_edge(edges.end - 1).end
+}
+
+/// About how far a point `inside` a hole is from the hole's `elements`.
+pub(super) fn radius(elements: &[Element], inside: Position) -> f64 {
+    let distances = elements
+        .iter()
+        .map(|element| length(element.patch.ends()[0] - inside));
+    distances.fold(f64::INFINITY, f64::min)
 }
 
 struct ConstraintBuilder<'a> {
@@ -290,36 +307,8 @@ impl ConstraintBuilder<'_> {
         }
     }
 
-    fn radius(&self, panels: &Range<usize>, inside: Position) -> f64 {
-        let elements = self.discretization.elements[panels.clone()].iter();
-        elements
-            .map(|element| length(element.patch.ends()[0] - inside))
-            .fold(f64::INFINITY, f64::min)
-    }
-
-    fn no_pressure(&self, panels: Range<usize>, inside: Position) -> Constraint {
-        let radius = self.radius(&panels, inside);
-        let factor = radius / (TAU * (self.checked.kernels.kappa() + 1.0));
-        // The mean stress of the field, integrated by parts back on to the displacement.
-        let mut constraint = self.row(0..self.discretization.elements.len(), |element, node| {
-            let inverse = (inside - element.patch.nodes()[node]).inv();
-            [
-                Complex64::I * element.patch.velocities()[node] * inverse * inverse,
-                inverse,
-            ]
-            .map(|kernel| -kernel.conj() * factor)
-        });
-        for (right, data) in constraint.right.iter_mut().zip(&self.checked.cases) {
-            *right -= radius * ParticularField::new(data).at(self.checked, inside).mean;
-        }
-        constraint.column = self.column(panels, |element, node| {
-            element.patch.velocities()[node] * Complex64::new(0.0, -element.speed(node).recip())
-        });
-        constraint
-    }
-
     fn point_sources(&self, panels: Range<usize>, position: Position) -> [Constraint; 3] {
-        let radius = self.radius(&panels, position);
+        let radius = radius(&self.discretization.elements[panels.clone()], position);
         Rigid::basis(radius).map(|motion| {
             let mut field = ParticularField::default();
             field.sources.push(PointSource {

@@ -4,6 +4,7 @@
 //! May use: the folders up to `condensation`.
 
 pub(crate) mod constraints;
+pub(crate) mod hole_pressure;
 pub(crate) mod local_frames;
 pub(crate) mod particular_field;
 pub(crate) mod residual;
@@ -21,8 +22,8 @@ use crate::nystrom::element::Element;
 use crate::nystrom::operator::Operator;
 use crate::system::constraints::Constraints;
 
-/// The matrix is that of [`Operator::fill`] between all the elements, plus the corrections, with
-/// the constraints as its last rows and columns.
+/// The matrix is that of [`Operator::fill`] between all the elements, plus the corrections and the
+/// terms of the holes' pressures, with the constraints as its last rows and columns.
 pub(crate) struct System<'a> {
     pub operator: Operator,
     pub discretization: &'a Discretization,
@@ -56,6 +57,7 @@ impl System<'_> {
         loads: &[CondensedLoad],
     ) -> Vec<f64> {
         add_multiple(&mut rows, -1.0, image);
+        self.constraints.pressures.add_right(&mut rows, 1.0, case);
         for (zone, load) in self.discretization.zones.iter().zip(loads) {
             for (index, value) in zone.indices().into_iter().zip(&load.correction) {
                 rows[index] -= value;

@@ -77,6 +77,14 @@ impl System<'_> {
         for (constraint, entry) in list.iter().zip(&mut *constraint_rows) {
             *entry -= dot(&constraint.row, &unknowns);
         }
+        let pressures = &self.constraints.pressures;
+        pressures.add_image(rows, -1.0, &unknowns);
+        // The holes' terms in `right` are those of the data before any rigid edge moved.
+        for (case, &motion) in
+            (self.known.len()..).zip(&multipliers[self.constraints.first_rigid..])
+        {
+            pressures.add_right(rows, motion, case);
+        }
         for &(row, column, value) in &self.constraints.corner {
             constraint_rows[row] -= value * multipliers[column];
         }

@@ -1,21 +1,21 @@
-//! Describes a system as point sums, with corrections where panels are near or share a zone.
+//! Describes a system as point sums, with corrections where panels are near.
 
 use std::ops::Range;
 
-use elasto_kernels::{Layer, NearField};
-use ndarray::Array2;
+use elasto_kernels::NearField;
 use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
-use sgn_fmm::{DisplacementSource, Plan};
+use sgn_fmm::Plan;
 
 use crate::Error;
 use crate::linear::fast::matrix::{Correction, Matrix, PanelRows};
+use crate::linear::fast::zones::Zones;
 use crate::math::blas::{add_multiple, entries};
 use crate::math::vector::point;
 use crate::nystrom::element::Element;
-use crate::nystrom::fmm_kernel::{Kernel, Source, exactly, force};
-use crate::nystrom::formulation::{KNOWN, Quantity, UNKNOWN};
+use crate::nystrom::fmm_kernel::{Kernel, Source};
+use crate::nystrom::formulation::{KNOWN, UNKNOWN};
 use crate::nystrom::operator::{Targets, is_within};
 use crate::setup::checked_problem::CheckedProblem;
 use crate::system::System;
@@ -24,15 +24,30 @@ use crate::system::System;
 /// body magnifies by the cube of its length.
 const ACCURACY: f64 = 1e-15;
 
-/// The matrix, the plan of its sums, and `B f` for each load case.
+/// Sums of this accuracy find the direction of a step. They err far less than the first approximate
+/// inverse, and cost about half as much as exact ones.
+const ROUGH_ACCURACY: f64 = 1e-5;
+
+/// The plans of the sums among the nodes.
+pub(super) struct Plans {
+    pub exact: Plan,
+    pub rough: Plan,
+}
+
+/// The matrix, the plans of its sums, and `B f` for each load case.
 pub(super) fn assemble<'a>(
     system: &'a System,
     checked: &'a CheckedProblem,
-) -> Result<(Matrix<'a>, Plan, Vec<Vec<f64>>), Error> {
+) -> Result<(Matrix<'a>, Plans, Vec<Vec<f64>>), Error> {
     let assembler = Assembler::new(system);
     let nodes: Vec<_> = assembler.rows.iter().step_by(2).map(|row| row.0).collect();
-    let (plan, parts) = rayon::join(
-        || Plan::among(&nodes, ACCURACY),
+    let (plans, parts) = rayon::join(
+        || -> Result<Plans, sgn_fmm::Error> {
+            Ok(Plans {
+                exact: Plan::among(&nodes, ACCURACY)?,
+                rough: Plan::among(&nodes, ROUGH_ACCURACY)?,
+            })
+        },
         || {
             let targets = (0..system.elements().len()).into_par_iter().with_min_len(8);
             let targets = targets.inspect(|_| checked.options.stop_if_cancelled());
@@ -43,7 +58,7 @@ pub(super) fn assemble<'a>(
             parts.collect::<Vec<_>>()
         },
     );
-    let plan = plan.map_err(|error| Error::Breakdown {
+    let plans = plans.map_err(|error| Error::Breakdown {
         reason: error.to_string(),
     })?;
 
@@ -59,7 +74,7 @@ pub(super) fn assemble<'a>(
         let mut image = if is_zero {
             known.to_vec()
         } else {
-            kernel.sums(&plan, &rows, &known_columns, known)
+            kernel.sums(&plans.exact, &rows, &known_columns, known)
         };
         for (sums, (_, near)) in image.chunks_mut(stride).zip(&parts) {
             add_multiple(sums, 1.0, &near[case * stride..]);
@@ -83,6 +98,8 @@ pub(super) fn assemble<'a>(
         columns,
         stride,
         panels: panels.collect(),
+        zones: Zones::new(system),
+        pressures: &system.constraints.pressures,
         constraint_columns: constraints()
             .map(|constraint| &constraint.column[..])
             .collect(),
@@ -91,7 +108,7 @@ pub(super) fn assemble<'a>(
             .collect(),
         constraint_corner: &system.constraints.corner,
     };
-    Ok((matrix, plan, images))
+    Ok((matrix, plans, images))
 }
 
 struct Assembler<'a> {
@@ -102,43 +119,14 @@ struct Assembler<'a> {
     columns: [Vec<Source>; 2],
     /// A box round the targets that need more than the plain rule on each panel.
     reaches: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
-    /// Each zone's `Δ`, with the index of each of its rows and columns.
-    zones: Vec<(Vec<usize>, &'a Array2<f64>)>,
-    /// The zones that each panel is in.
-    zones_of: Vec<Vec<usize>>,
 }
 
 impl<'a> Assembler<'a> {
     fn new(system: &'a System<'a>) -> Self {
         let (operator, elements) = (&system.operator, system.elements());
-        let is_adjoint = operator.formulation.row_quantity() == Quantity::Force;
-        let kernel = Kernel::new(operator.kernels.kappa(), operator.length, is_adjoint);
-        let rows = sources(elements, |element, node, component| {
-            let axis = element.axis(node, component);
-            if is_adjoint {
-                kernel.double(axis, element.patch.velocities()[node])
-            } else {
-                force(axis)
-            }
-        });
-        let columns = [UNKNOWN, KNOWN].map(|part| {
-            sources(elements, |element, node, component| {
-                let term = operator
-                    .formulation
-                    .terms(element.restraint.held[component])[part];
-                let density = element.axis(node, component) * (term.sign * element.weight(node));
-                match term.layer {
-                    Some(Layer::Double) if element.has_spring() => {
-                        kernel.double(density, element.patch.velocities()[node])
-                            + kernel.single(density * -element.spring_factor(node, component))
-                    }
-                    Some(Layer::Single) => kernel.single(density),
-                    Some(Layer::Double) => kernel.double(density, element.patch.velocities()[node]),
-                    Some(_) => force(density),
-                    None => DisplacementSource::default(),
-                }
-            })
-        });
+        let kernel = Kernel::of(operator);
+        let rows = kernel.rows(elements);
+        let columns = [UNKNOWN, KNOWN].map(|part| kernel.columns(operator, elements, part));
 
         let near = operator.near_field();
         let reaches = elements
@@ -151,25 +139,12 @@ impl<'a> Assembler<'a> {
                     [-radius, radius].map(|shift| point(middle).map(|part| part + shift));
                 GeomWithData::new(Rectangle::from_corners(low, high), index)
             });
-        let zones: Vec<_> = system.corrections().collect();
-        let mut zones_of = vec![Vec::new(); elements.len()];
-        for (zone, (indices, _)) in zones.iter().enumerate() {
-            for index in indices {
-                let list: &mut Vec<usize> =
-                    &mut zones_of[index / system.discretization.dofs.per_panel()];
-                if list.last() != Some(&zone) {
-                    list.push(zone);
-                }
-            }
-        }
         Self {
             system,
             kernel,
             rows,
             columns,
             reaches: RTree::bulk_load(reaches.collect()),
-            zones,
-            zones_of,
         }
     }
 
@@ -222,10 +197,6 @@ impl<'a> Assembler<'a> {
                 }
             }
         }
-        for &zone in &self.zones_of[target] {
-            let (indices, values) = &self.zones[zone];
-            add_zone(&mut corrections, lines(target), indices, values);
-        }
         (corrections, images)
     }
 
@@ -251,69 +222,5 @@ impl<'a> Assembler<'a> {
             .collect();
         sources.sort_unstable_by_key(|source| source.0);
         sources
-    }
-}
-
-/// What `source` makes of each component at each node.
-fn sources(
-    elements: &[Element],
-    source: impl Fn(&Element, usize, usize) -> DisplacementSource + Sync,
-) -> Vec<Source> {
-    let stride = 2 * elements[0].count();
-    let indices = (0..elements.len() * stride)
-        .into_par_iter()
-        .with_min_len(1024);
-    let at = |index: usize| {
-        let (element, node) = (&elements[index / stride], index % stride / 2);
-        (
-            exactly(element.patch.nodes()[node]),
-            source(element, node, index % 2),
-        )
-    };
-    indices.map(at).collect()
-}
-
-/// Adds those rows of a zone's `Δ` that are among the `lines` of one panel.
-fn add_zone(
-    corrections: &mut Vec<Correction>,
-    lines: Range<usize>,
-    indices: &[usize],
-    values: &Array2<f64>,
-) {
-    let stride = lines.len();
-    let own = indices
-        .iter()
-        .enumerate()
-        .filter(|(_, index)| lines.contains(index));
-    let own: Vec<_> = own
-        .map(|(place, index)| (place, index - lines.start))
-        .collect();
-    for (&index, column) in indices.iter().zip(entries(values).chunks(indices.len())) {
-        let source = index / stride;
-        let place = corrections
-            .iter()
-            .position(|correction| correction.source == source)
-            .unwrap_or_else(|| {
-                corrections.push(Correction {
-                    source,
-                    rows: 0..0,
-                    entries: Vec::new(),
-                });
-                corrections.len() - 1
-            });
-        let correction = &mut corrections[place];
-        if correction.rows.len() < stride {
-            let (mut whole, rows) = (vec![0.0; stride * stride], correction.rows.clone());
-            for (column, part) in whole
-                .chunks_mut(stride)
-                .zip(correction.entries.chunks(rows.len().max(1)))
-            {
-                column[rows.clone()].copy_from_slice(part);
-            }
-            (correction.rows, correction.entries) = (0..stride, whole);
-        }
-        let sums = &mut correction.entries[index % stride * stride..];
-        own.iter()
-            .for_each(|&(place, row)| sums[row] += column[place]);
     }
 }

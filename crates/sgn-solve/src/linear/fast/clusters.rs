@@ -6,8 +6,11 @@ use num_complex::Complex64;
 
 use crate::linear::fast::matrix::Matrix;
 
-/// The most unknowns in a leaf, which is factorised densely. A round hole usually fits.
-const LEAF_UNKNOWNS: usize = 200;
+/// The most unknowns in a leaf, which is factorised densely.
+const LEAF_UNKNOWNS: usize = 110;
+
+/// The same for a leaf that is one whole loop. Its halves would be near each other, and compress badly.
+const LOOP_UNKNOWNS: usize = 200;
 
 /// A loop is kept whole while it is smaller than this share of the cluster being cut.
 const WHOLE_LOOP: f64 = 0.55;
@@ -104,9 +107,13 @@ impl Clusters {
 
     fn link(&mut self, matrix: &Matrix) {
         let mut links = vec![Vec::new(); self.order.len()];
-        for (panel, &target) in matrix.panels.iter().zip(&self.places) {
-            for correction in &panel.corrections {
-                let source = self.places[correction.source];
+        for (panel, &target) in self.places.iter().enumerate() {
+            let near = matrix.panels[panel]
+                .corrections
+                .iter()
+                .map(|correction| correction.source);
+            for source in near.chain(matrix.zones.partners(panel)) {
+                let source = self.places[source];
                 links[target].push(source);
                 links[source].push(target);
             }
@@ -129,6 +136,8 @@ struct Cutter<'a> {
     matrix: &'a Matrix<'a>,
     panel_bounds: Vec<Bounds>,
     loop_bounds: Vec<Bounds>,
+    /// How many panels each loop has.
+    loop_panels: Vec<usize>,
     list: Vec<Cluster>,
 }
 
@@ -136,17 +145,19 @@ impl<'a> Cutter<'a> {
     fn new(matrix: &'a Matrix) -> Self {
         let loops = matrix.panels.iter().map(|panel| panel.boundary + 1).max();
         let mut loop_bounds = vec![Bounds::EMPTY; loops.unwrap_or(0)];
-        let mut panel_bounds = Vec::new();
+        let (mut panel_bounds, mut loop_panels) = (Vec::new(), vec![0; loop_bounds.len()]);
         for (index, panel) in matrix.panels.iter().enumerate() {
             let nodes = matrix.lines(index).map(|index| matrix.position(index));
             let bounds = nodes.fold(Bounds::EMPTY, |all, node| all.union(Bounds::point(node)));
             loop_bounds[panel.boundary] = loop_bounds[panel.boundary].union(bounds);
+            loop_panels[panel.boundary] += 1;
             panel_bounds.push(bounds);
         }
         Self {
             matrix,
             panel_bounds,
             loop_bounds,
+            loop_panels,
             list: Vec::new(),
         }
     }
@@ -165,7 +176,17 @@ impl<'a> Cutter<'a> {
                 radius = radius.max(distance(self.matrix.position(index), centre));
             }
         }
-        let children = (unknowns > LEAF_UNKNOWNS && panels.len() > 1).then(|| {
+        let boundary = self.matrix.panels[panels[0]].boundary;
+        let is_loop = panels.len() == self.loop_panels[boundary]
+            && panels
+                .iter()
+                .all(|&panel| self.matrix.panels[panel].boundary == boundary);
+        let most = if is_loop {
+            LOOP_UNKNOWNS
+        } else {
+            LEAF_UNKNOWNS
+        };
+        let children = (unknowns > most && panels.len() > 1).then(|| {
             let count = self.sort(panels, &bounds);
             let (first, second) = panels.split_at_mut(count);
             [self.cut(first, start), self.cut(second, start + count)]

@@ -1,8 +1,6 @@
 //! Solves with the exact matrix, with a more accurate approximate inverse whenever it converges too slowly.
 
-use sgn_fmm::Plan;
-
-use crate::linear::fast::assembly::assemble;
+use crate::linear::fast::assembly::{Plans, assemble};
 use crate::linear::fast::clusters::Clusters;
 use crate::linear::fast::gmres::{Limits, cycle};
 use crate::linear::fast::matrix::Matrix;
@@ -30,19 +28,30 @@ const PATIENT: Limits = Limits {
 /// The most cycles with one inverse.
 const MOST_CYCLES: usize = 6;
 
+/// About the relative error that the rough sums leave in the solution for which they are used.
+const ROUGH_ERROR: f64 = 1e-7;
+
+/// If a cycle with them leaves more than this share of the true residual, the rough sums are given up.
+const ROUGH_SHORTFALL: f64 = 1e-3;
+
 /// A soft mode that the inverse has missed hardly shows in the residual. Iterating this far once,
 /// whatever the tolerance, reveals it.
-const SEARCHING: f64 = 1e-10;
+const SEARCHING: f64 = 1e-8;
+
+/// An inverse that has amplified no residual by more than this gives the size of a solution by itself.
+const FAITHFUL: f64 = 1.25;
 
 /// A matrix with its approximate inverse, for any number of right-hand sides.
 pub(crate) struct Iteration<'a> {
     matrix: Matrix<'a>,
-    plan: Plan,
+    plans: Plans,
     clusters: Clusters,
     inverse: Inverse,
     effects: Vec<f64>,
     /// The index of the inverse's tolerance in [`COMPRESSIONS`].
     sharpness: usize,
+    /// Whether steps use the rough sums, as they do until those hold the iteration up.
+    is_rough: bool,
     /// The largest ratio of an error to its residual, once a solve has measured it.
     amplification: Option<f64>,
 }
@@ -53,18 +62,19 @@ impl<'a> Iteration<'a> {
         system: &'a System,
         checked: &'a CheckedProblem,
     ) -> Result<(Self, Vec<Vec<f64>>), Error> {
-        let (matrix, plan, images) = assemble(system, checked)?;
+        let (matrix, plans, images) = assemble(system, checked)?;
         checked.options.report(Stage::Factorise);
         let clusters = Clusters::new(&matrix);
         let inverse = Inverse::new(&matrix, &clusters, COMPRESSIONS[0]);
         Ok((
             Self {
                 matrix,
-                plan,
+                plans,
                 clusters,
                 inverse,
                 effects: effects(system),
                 sharpness: 0,
+                is_rough: true,
                 amplification: None,
             },
             images,
@@ -86,8 +96,17 @@ impl<'a> Iteration<'a> {
                 None => self.sharpness += 1,
             }
             self.inverse = Inverse::new(&self.matrix, &self.clusters, COMPRESSIONS[self.sharpness]);
-            self.amplification = None;
+            (self.amplification, self.is_rough) = (None, false);
         }
+    }
+
+    /// Replaces `values` by the solution if the inverse alone gives about its size, and says whether.
+    pub fn estimate(&self, values: &mut [f64]) -> bool {
+        let is_faithful = self.amplification.is_some_and(|most| most <= FAITHFUL);
+        if is_faithful {
+            values.copy_from_slice(&self.inverse.apply(values));
+        }
+        is_faithful
     }
 
     /// Restarted GMRES. `None` if it was the inverse, not rounding, that stopped it short.
@@ -104,13 +123,18 @@ impl<'a> Iteration<'a> {
         } else {
             tolerance.min(SEARCHING)
         };
-        let apply = |x: &[f64]| self.inverse.apply(&self.matrix.apply(&self.plan, x));
         values.copy_from_slice(&self.inverse.apply(right));
         let (mut amplification, mut before) = (self.amplification.unwrap_or(1.0), f64::INFINITY);
-        let mut cycles = 0;
+        let (mut cycles, mut expected) = (0, f64::INFINITY);
         loop {
+            // The first residual is far above the error of the rough sums, and only starts a cycle.
+            let is_first = before.is_infinite();
             let mut missed = right.to_vec();
-            add_multiple(&mut missed, -1.0, &self.matrix.apply(&self.plan, values));
+            add_multiple(
+                &mut missed,
+                -1.0,
+                &self.product(values, self.is_rough && is_first),
+            );
             let residual = self.inverse.apply(&missed);
             if !(norm(values) + norm(&residual)).is_finite() {
                 return None;
@@ -118,23 +142,40 @@ impl<'a> Iteration<'a> {
             // A body that is held all round has no displacement among its unknowns.
             let scale = largest(values).max(largest(right));
             let error = amplification * largest(&residual) / scale;
-            if error <= tolerance || (cycles > 1 && error > 0.25 * before) || cycles == MOST_CYCLES
+            let is_known = !(self.is_rough && is_first) || tolerance >= ROUGH_SHORTFALL;
+            if (error <= tolerance && is_known)
+                || (cycles > 1 && error > 0.25 * before)
+                || cycles == MOST_CYCLES
             {
                 self.amplification = Some(amplification);
                 let effects = residual.iter().zip(&self.effects);
                 let effects: Vec<f64> = effects.map(|(value, effect)| value * effect).collect();
                 return Some((amplification * largest(&effects)).max(largest(&missed)) / scale);
             }
+            self.is_rough &= error <= expected;
             // The norm that GMRES reduces is not the largest entry, so it aims lower.
-            let reduction = (0.2 * tolerance.max(f64::EPSILON) / error).min(0.1);
+            let mut reduction = (0.2 * tolerance.max(f64::EPSILON) / error).min(0.1);
+            if self.is_rough {
+                // They have summed the whole solution, or else will sum only its error.
+                let least = ROUGH_ERROR / if is_first { error } else { 1.0 };
+                reduction = reduction.max(least.min(0.1));
+                expected = error * (5.0 * reduction).max(ROUGH_SHORTFALL);
+            }
+            let apply = |x: &[f64]| self.inverse.apply(&self.product(x, self.is_rough));
             let step = cycle(apply, &residual, reduction * norm(&residual), limits);
             if !(step.converged || is_patient) {
                 return None;
             }
             add_multiple(values, 1.0, &step.correction);
             (amplification, before) = (amplification.max(step.amplification), error);
-            cycles += 1;
+            // A rough cycle either gains or is the last, so only exact ones need counting.
+            cycles += usize::from(!self.is_rough);
         }
+    }
+
+    fn product(&self, x: &[f64], is_rough: bool) -> Vec<f64> {
+        let Plans { exact, rough } = &self.plans;
+        self.matrix.apply(if is_rough { rough } else { exact }, x)
     }
 }
 

@@ -1,8 +1,8 @@
 //! The system in the form that fast methods need: point sums, plus what differs from them.
 //!
 //! ```text
-//! ⎡ plain + corrections   border columns ⎤
-//! ⎣ border rows           border corner  ⎦
+//! ⎡ plain + corrections + zones + pressures   border columns ⎤
+//! ⎣ border rows                               border corner  ⎦
 //! ```
 
 use std::ops::Range;
@@ -13,8 +13,10 @@ use rayon::prelude::*;
 use sgn_fmm::Plan;
 
 use crate::Options;
+use crate::linear::fast::zones::Zones;
 use crate::math::blas::{add_multiple, dot, entries_mut};
 use crate::nystrom::fmm_kernel::{Kernel, Source};
+use crate::system::hole_pressure::{HolePressure, HolePressures};
 
 /// A row or column of the matrix, times a weight.
 #[derive(Clone, Copy, Debug)]
@@ -66,6 +68,8 @@ pub(super) struct Matrix<'a> {
     /// The unknowns of one panel.
     pub stride: usize,
     pub panels: Vec<PanelRows>,
+    pub zones: Zones<'a>,
+    pub pressures: &'a HolePressures,
     pub constraint_columns: Vec<&'a [f64]>,
     pub constraint_rows: Vec<&'a [f64]>,
     /// Entries `(row, column, value)`, counted from the first border.
@@ -99,6 +103,8 @@ impl Matrix<'_> {
                 add_multiple(part, value, &column[self.lines(panel)]);
             }
         });
+        self.zones.add_image(x, &mut product);
+        self.pressures.add_image(&mut product, 1.0, x);
         product.par_extend(self.constraint_rows.par_iter().map(|row| dot(row, x)));
         for &(row, column, value) in self.constraint_corner {
             product[x.len() + row] += value * multipliers[column];
@@ -106,15 +112,41 @@ impl Matrix<'_> {
         product
     }
 
+    /// Each run of `rows` that has the term of one hole's pressure: the hole, where the run starts, and
+    /// its weighted normals.
+    pub fn on_holes(&self, rows: &[Line]) -> Vec<(&HolePressure, usize, Vec<f64>)> {
+        let (mut found, mut first) = (Vec::new(), 0);
+        while first < rows.len() && !self.pressures.holes.is_empty() {
+            let Some(number) = self.pressures.hole_of(rows[first].index) else {
+                first += 1;
+                continue;
+            };
+            let hole = &self.pressures.holes[number];
+            let run = rows[first..]
+                .iter()
+                .take_while(|row| hole.rows.contains(&row.index));
+            let normals = run.map(|row| row.weight * hole.normals[row.index - hole.rows.start]);
+            let normals: Vec<f64> = normals.collect();
+            let start = first;
+            first += normals.len();
+            found.push((hole, start, normals));
+        }
+        found
+    }
+
     /// The true entries of the given rows and columns.
     pub fn block(&self, rows: &[Line], columns: &[Line]) -> Array2<f64> {
-        let mut block = self
-            .kernel
-            .matrix(&select(&self.rows, rows), &select(&self.columns, columns));
+        let sources = select(&self.columns, columns);
+        let mut block = self.kernel.matrix(&select(&self.rows, rows), &sources);
         let entries = entries_mut(&mut block);
-        let mut column_runs = self.runs(columns);
+        for (hole, first, normals) in self.on_holes(rows) {
+            for (column, source) in entries.chunks_mut(rows.len()).zip(&sources) {
+                add_multiple(&mut column[first..], hole.mean_stress(source), &normals);
+            }
+        }
+        let mut column_runs = Vec::from_iter(runs(columns, self.stride));
         column_runs.sort_unstable_by_key(|run| run.0);
-        for (panel, run) in self.runs(rows) {
+        for (panel, run) in runs(rows, self.stride) {
             for correction in &self.panels[panel].corrections {
                 let first = column_runs.partition_point(|run| run.0 < correction.source);
                 let matching = column_runs[first..]
@@ -138,19 +170,23 @@ impl Matrix<'_> {
                 }
             }
         }
+        self.zones.add_block(rows, columns, entries);
         block
     }
+}
 
-    /// Each run of consecutive lines on one panel, with that panel.
-    fn runs(&self, lines: &[Line]) -> Vec<(usize, Range<usize>)> {
-        let mut end = 0;
-        let runs = lines.chunk_by(|a, b| a.index / self.stride == b.index / self.stride);
-        runs.map(|run| {
-            end += run.len();
-            (run[0].index / self.stride, end - run.len()..end)
-        })
-        .collect()
-    }
+/// Each run of consecutive lines on one panel of `stride` lines, with that panel.
+pub(super) fn runs(lines: &[Line], stride: usize) -> impl Iterator<Item = (usize, Range<usize>)> {
+    let mut end = 0;
+    std::iter::from_fn(move || {
+        let (start, panel) = (end, lines.get(end)?.index / stride);
+        let own = panel * stride..(panel + 1) * stride;
+        end += lines[start..]
+            .iter()
+            .take_while(|line| own.contains(&line.index))
+            .count();
+        Some((panel, start..end))
+    })
 }
 
 /// The rows or columns at `lines`, with their weights.

@@ -11,3 +11,4 @@ pub(crate) mod iteration;
 pub(crate) mod matrix;
 pub(crate) mod preconditioner;
 pub(crate) mod skeletons;
+pub(crate) mod zones;

@@ -12,21 +12,23 @@
 //! holds the border's multipliers and `q` its constraints, and the two equations are solved together.
 
 use ndarray::{Array2, ArrayView2, Axis, ShapeBuilder, s};
-use sgn_dense::{Lu, multiply};
+use sgn_dense::{Packed, PackedLu, Precision, multiply};
 
 use crate::linear::fast::clusters::Clusters;
 use crate::linear::fast::matrix::Matrix;
 use crate::linear::fast::skeletons::{Lines, Skeleton, leaf_lines, skeletons};
-use crate::math::blas::{add_multiple, dot};
+
+/// From this tolerance up, what is dropped dwarfs the rounding of factors in single precision.
+const SINGLE_FROM: f64 = 1e-4;
 
 /// The factors of one cluster and of all below it.
 pub(super) struct Factors {
     /// Of `D`, bordered at the root.
-    lu: Lu,
+    lu: PackedLu,
     /// `V`.
-    outgoing: Array2<f64>,
+    outgoing: Packed,
     /// `D⁻¹ E`.
-    response: Array2<f64>,
+    response: Packed,
     /// The number of the matrix's unknowns below.
     unknowns: usize,
     children: Option<Box<Children>>,
@@ -35,9 +37,9 @@ pub(super) struct Factors {
 struct Children {
     factors: [Factors; 2],
     /// `A₁₂` and `A₂₁`.
-    couplings: [Array2<f64>; 2],
+    couplings: [Packed; 2],
     /// `U`.
-    incoming: Array2<f64>,
+    incoming: Packed,
 }
 
 /// A factorised subtree, with what only its parent's factorisation needs.
@@ -64,7 +66,12 @@ impl Inverse {
     /// Drops the interactions between clusters that are weaker than `tolerance`.
     pub fn new(matrix: &Matrix, clusters: &Clusters, tolerance: f64) -> Self {
         let mut skeletons = skeletons(matrix, clusters, tolerance);
-        let root = factorise(matrix, clusters, clusters.root(), &mut skeletons).factors;
+        let precision = if tolerance >= SINGLE_FROM {
+            Precision::Single
+        } else {
+            Precision::Double
+        };
+        let root = factorise(matrix, clusters, clusters.root(), &mut skeletons, precision).factors;
         let lines = leaf_lines(matrix, clusters, &clusters.list[clusters.root()]);
         let order = lines.iter().map(|line| line.index).collect();
         Self { root, order }
@@ -94,6 +101,7 @@ fn factorise(
     clusters: &Clusters,
     index: usize,
     skeletons: &mut [Skeleton],
+    precision: Precision,
 ) -> Subtree {
     matrix.options.stop_if_cancelled();
     let cluster = &clusters.list[index];
@@ -111,32 +119,34 @@ fn factorise(
         Some([first, second]) => {
             let (earlier, later) = below.split_at_mut(below.len() - (second - first));
             let (first, second) = rayon::join(
-                || factorise(matrix, clusters, first, earlier),
-                || factorise(matrix, clusters, second, later),
+                || factorise(matrix, clusters, first, earlier, precision),
+                || factorise(matrix, clusters, second, later, precision),
             );
-            let (system, forcing, children) = merge(matrix, [first, second], incoming);
+            // The root's `U` is the border's columns.
+            let precision = if index == clusters.root() {
+                Precision::Double
+            } else {
+                precision
+            };
+            let (system, forcing, children) = merge(matrix, [first, second], incoming, precision);
             (system, forcing, Some(Box::new(children)))
         }
     };
 
     let (lu, scattering);
     if index == clusters.root() {
-        lu = Lu::new(bordered(
-            &system,
-            &forcing,
-            &outgoing,
-            matrix.constraint_corner,
-        ));
+        let whole = bordered(&system, &forcing, &outgoing, matrix.constraint_corner);
         (forcing, scattering) = Default::default();
+        // The border has the problem's units, so it may be out of single precision's range.
+        lu = PackedLu::new(whole, forcing.view_mut(), Precision::Double);
     } else {
-        lu = Lu::new(system);
-        lu.solve_in_place(forcing.view_mut());
+        lu = PackedLu::new(system, forcing.view_mut(), precision);
         scattering = multiply(outgoing.view(), forcing.view());
     }
     let factors = Factors {
         lu,
-        outgoing,
-        response: forcing,
+        outgoing: Packed::new(outgoing.view(), precision),
+        response: Packed::new(forcing.view(), precision),
         unknowns: cluster.unknowns,
         children,
     };
@@ -152,6 +162,7 @@ fn merge(
     matrix: &Matrix,
     pair: [Subtree; 2],
     incoming: Array2<f64>,
+    precision: Precision,
 ) -> (Array2<f64>, Array2<f64>, Children) {
     let (middle, size) = (pair[0].lines.columns.len(), pair[1].lines.columns.len());
     let size = middle + size;
@@ -165,7 +176,7 @@ fn merge(
         (
             scatter(coupling.view()),
             scatter(incoming_parts[own]),
-            coupling,
+            Packed::new(coupling.view(), precision),
         )
     };
     let (first, second) = rayon::join(|| side(0), || side(1));
@@ -179,7 +190,7 @@ fn merge(
     let children = Children {
         factors: pair.map(|subtree| subtree.factors),
         couplings: [first.2, second.2],
-        incoming,
+        incoming: Packed::new(incoming.view(), precision),
     };
     (system, forcing, children)
 }
@@ -211,8 +222,10 @@ impl Factors {
                 let side = |own: usize| {
                     let factors = &children.factors[own];
                     let particular = factors.ascend(parts[own], &[]);
-                    let mut strengths = vec![0.0; factors.outgoing.nrows()];
-                    add_product(&mut strengths, 1.0, &factors.outgoing, &particular.values);
+                    let mut strengths = vec![0.0; factors.outgoing.dim().0];
+                    factors
+                        .outgoing
+                        .add_image(&mut strengths, 1.0, &particular.values);
                     (strengths, particular)
                 };
                 let (first, second) = rayon::join(|| side(0), || side(1));
@@ -223,25 +236,29 @@ impl Factors {
             }
         };
         values.extend(constraints);
-        self.lu
-            .solve_in_place(ndarray::aview_mut1(&mut values).insert_axis(Axis(1)));
-        Particular { values, children }
+        Particular {
+            values: self.lu.solve(&values),
+            children,
+        }
     }
 
     /// Adds the response to the `field` from outside, and writes the leaves' unknowns.
     fn descend(&self, particular: Particular, field: &[f64], solution: &mut [f64]) {
         let mut values = particular.values;
-        add_product(&mut values, -1.0, &self.response, field);
+        // The root has solved for its multipliers already, and has no response to add.
+        if self.response.dim().1 > 0 {
+            self.response.add_image(&mut values, -1.0, field);
+        }
         let (Some(children), Some(below)) = (&self.children, particular.children) else {
             return solution.copy_from_slice(&values);
         };
-        let mut fields = vec![0.0; children.incoming.nrows()];
-        add_product(&mut fields, 1.0, &children.incoming, field);
-        let fields = fields.split_at_mut(children.couplings[0].nrows());
-        let strengths = values.split_at(children.couplings[1].ncols());
+        let mut fields = vec![0.0; children.incoming.dim().0];
+        children.incoming.add_image(&mut fields, 1.0, field);
+        let fields = fields.split_at_mut(children.couplings[0].dim().0);
+        let strengths = values.split_at(children.couplings[1].dim().1);
         let parts = solution.split_at_mut(children.factors[0].unknowns);
         let side = |own: usize, particular, field: &mut [f64], sibling, part| {
-            add_product(field, 1.0, &children.couplings[own], sibling);
+            children.couplings[own].add_image(field, 1.0, sibling);
             children.factors[own].descend(particular, field, part);
         };
         let [first, second] = *below;
@@ -249,24 +266,5 @@ impl Factors {
             || side(0, first, fields.0, strengths.1, parts.0),
             || side(1, second, fields.1, strengths.0, parts.1),
         );
-    }
-}
-
-/// `y += sign × matrix × x`, reading the matrix in the order in which it is stored.
-fn add_product(y: &mut [f64], sign: f64, matrix: &Array2<f64>, x: &[f64]) {
-    if matrix.is_empty() {
-        return;
-    }
-    let entries = matrix
-        .as_slice_memory_order()
-        .expect("factors are contiguous");
-    if matrix.is_standard_layout() {
-        for (y, row) in y.iter_mut().zip(entries.chunks_exact(x.len())) {
-            *y += sign * dot(row, x);
-        }
-    } else {
-        for (x, column) in x.iter().zip(entries.chunks_exact(y.len())) {
-            add_multiple(y, sign * x, column);
-        }
     }
 }

@@ -6,7 +6,7 @@
 
 use std::f64::consts::TAU;
 
-use ndarray::{Array2, ArrayView2, Axis, s};
+use ndarray::{Array1, Array2, ArrayView2, Axis, aview1, s};
 use num_complex::Complex64;
 use rayon::prelude::*;
 use sgn_dense::Interpolation;
@@ -14,10 +14,14 @@ use sgn_fmm::Point;
 
 use crate::linear::fast::clusters::{Cluster, Clusters, distance};
 use crate::linear::fast::matrix::{Line, Matrix, constraint_entries, select};
+use crate::math::blas::norm;
 use crate::nystrom::fmm_kernel::{Kernel, Source, force};
 
 /// The radius of the proxy circle, in radii of the cluster.
 const PROXY_RADIUS: f64 = 1.75;
+
+/// Within this many radii of the cluster, the proxies can make the stress of any field from outside.
+const PROXIED_STRESS: f64 = 1.2;
 
 /// Rows and columns of the matrix.
 #[derive(Clone, Default)]
@@ -144,19 +148,28 @@ impl Stage<'_> {
         let (own, near) = (self.candidates(index), self.neighbours(index));
         let proxies = Proxies::new(cluster, matrix.kernel.kappa(), self.tolerance);
         let columns = || {
+            let sources = select(&matrix.columns, &own.columns);
+            let stresses = mean_stresses(matrix, &near.rows, &sources);
             let near = matrix.block(&near.rows, &own.columns);
-            let far = proxies.work(&select(&matrix.columns, &own.columns), proxies.gain);
+            let far = proxies.work(&sources) * proxies.gain;
             let constraints = constraint_entries(&matrix.constraint_rows, &own.columns);
-            self.choose(&own.columns, near.view(), far.view(), constraints)
+            self.choose(
+                &own.columns,
+                [near.view(), far.view(), stresses.view()],
+                constraints,
+            )
         };
         let rows = || {
             let near = matrix.block(&own.rows, &near.columns);
-            let far = proxies.work(
-                &select(&matrix.rows, &own.rows),
-                1.0 / (cluster.unknowns as f64 * proxies.forces.len() as f64 / 2.0).sqrt(),
-            );
+            let mut far = proxies.work(&select(&matrix.rows, &own.rows));
+            let normals = proxies.add_pressures(matrix, cluster, &own.rows, &mut far);
+            far *= 1.0 / (cluster.unknowns as f64 * proxies.forces.len() as f64 / 2.0).sqrt();
             let constraints = constraint_entries(&matrix.constraint_columns, &own.rows);
-            self.choose(&own.rows, near.t(), far.view(), constraints)
+            self.choose(
+                &own.rows,
+                [near.t(), far.view(), normals.view()],
+                constraints,
+            )
         };
         let ((rows, incoming), (columns, outgoing)) = rayon::join(rows, columns);
         Skeleton {
@@ -166,12 +179,11 @@ impl Stage<'_> {
         }
     }
 
-    /// Picks among `lines`, which are the columns of the three matrices.
+    /// Picks among `lines`, which are the columns of all four matrices.
     fn choose(
         &self,
         lines: &[Line],
-        near: ArrayView2<f64>,
-        far: ArrayView2<f64>,
+        [near, far, of_holes]: [ArrayView2<f64>; 3],
         mut constraints: Array2<f64>,
     ) -> (Vec<Line>, Array2<f64>) {
         for mut constraint in constraints.rows_mut() {
@@ -182,7 +194,7 @@ impl Stage<'_> {
             mut weights,
             ..
         } = Interpolation::new(
-            &[near.view(), far.view(), constraints.view()],
+            &[near.view(), far.view(), of_holes.view(), constraints.view()],
             self.tolerance,
         );
         // A kept line stands for many. Its weight says how many, so that the tolerance keeps its
@@ -201,6 +213,18 @@ impl Stage<'_> {
         }
         (kept, weights)
     }
+}
+
+/// The mean stress that each source makes in each hole that has some of `rows`, at the size of its term
+/// in them. The hole's other rows see the same stress, however far away they are.
+fn mean_stresses(matrix: &Matrix, rows: &[Line], sources: &[Source]) -> Array2<f64> {
+    let holes = matrix.on_holes(rows).into_iter();
+    let holes: Vec<_> = holes
+        .map(|(hole, _, normals)| (hole, norm(&normals)))
+        .collect();
+    Array2::from_shape_fn((holes.len(), sources.len()), |(row, column)| {
+        holes[row].1 * holes[row].0.mean_stress(&sources[column])
+    })
 }
 
 /// Points on a circle: displacements there fix the field outside, and forces there can make any
@@ -230,7 +254,35 @@ impl Proxies {
         }
     }
 
-    fn work(&self, sources: &[Source], gain: f64) -> Array2<f64> {
-        self.kernel.matrix(&self.forces, sources) * gain
+    fn work(&self, sources: &[Source]) -> Array2<f64> {
+        self.kernel.matrix(&self.forces, sources)
+    }
+
+    /// Adds the terms of the holes' pressures to the `work` of the forces on `rows`. Where a hole's
+    /// point is too far out for that, its pressure may be anything, and its normals are returned.
+    fn add_pressures(
+        &self,
+        matrix: &Matrix,
+        cluster: &Cluster,
+        rows: &[Line],
+        work: &mut Array2<f64>,
+    ) -> Array2<f64> {
+        let mut free = Array2::zeros((0, rows.len()));
+        for (hole, first, normals) in matrix.on_holes(rows) {
+            let (normals, run) = (aview1(&normals), first..first + normals.len());
+            if distance(hole.inside.rounded(), cluster.centre) <= PROXIED_STRESS * cluster.radius {
+                for (mut row, force) in work.rows_mut().into_iter().zip(&self.forces) {
+                    row.slice_mut(s![run.clone()])
+                        .scaled_add(hole.mean_stress(force), &normals);
+                }
+            } else {
+                let mut row = Array1::zeros(rows.len());
+                row.slice_mut(s![run])
+                    .assign(&(&normals / normals.dot(&normals).sqrt().max(f64::MIN_POSITIVE)));
+                free.push_row(row.view())
+                    .expect("it has an entry for each row");
+            }
+        }
+        free
     }
 }
