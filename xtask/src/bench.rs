@@ -1,5 +1,6 @@
 //! `cargo xtask bench`: our speed beside the peer's, and where the time goes.
 
+mod filleted;
 mod kernels;
 mod large;
 mod loads;
@@ -30,6 +31,10 @@ enum Part {
     Perforated,
     /// Growth with size, and the gain from a second thread.
     Large,
+    /// Parts with many fillets, against motor-plate.
+    Filleted,
+    /// 10,000 holes, which takes minutes and up to 16 GB, and runs only if it is named.
+    Huge,
     /// The package `sgn-elastic` beside the same calls from Rust.
     Python,
     /// Each kind of load and support, against tractions on the same part.
@@ -38,7 +43,7 @@ enum Part {
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// What to measure; by default, everything.
+    /// What to measure; by default, everything but `huge`.
     parts: Vec<Part>,
     /// Rewrite the tables and the figure of docs/benchmarks.md.
     #[arg(long)]
@@ -51,15 +56,23 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let wants = |part: Part| arguments.parts.is_empty() || arguments.parts.contains(&part);
     // A child's peak memory starts from this process's, so work done in here comes last.
     if wants(Part::Perforated) {
-        peer::perforated(&mut record, &build()?)?;
+        peer::perforated(&mut record, &build()?, &folder)?;
     }
     if wants(Part::Large) {
         for (name, table) in large::tables(&build()?, &folder)? {
             record.table(name, &table)?;
         }
     }
+    if arguments.parts.contains(&Part::Huge) {
+        for (name, table) in large::huge_tables(&build()?, &folder)? {
+            record.table(name, &table)?;
+        }
+    }
+    if wants(Part::Filleted) {
+        filleted::run(&record, &build()?, &folder)?;
+    }
     if wants(Part::Small) {
-        peer::small(&mut record, &build()?)?;
+        peer::small(&mut record, &build()?, &folder)?;
     }
     if wants(Part::Python) {
         python::run(&record)?;

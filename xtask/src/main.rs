@@ -26,6 +26,10 @@ enum Task {
     Bench(bench::Arguments),
 }
 
+/// That of `sgn`, so that what is timed in here costs the same as there.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Reproduce(arguments) => reproduce::run(&arguments),

@@ -1,49 +1,48 @@
 //! Large problems: how time and memory grow with size, and what a second thread gains.
 
-use std::fs;
 use std::path::Path;
-use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
 use super::plates::{Hole, Plate};
-use super::process::{Run, measure};
+use super::process::{Run, quickest_solve, write_problem};
 use crate::table::{Cell, Table};
 
 /// A run is repeated, and the quickest kept, until the runs have taken this long.
-const SECONDS: f64 = 4.0;
+const SECONDS: f64 = 3.0;
+
+const SIZES: [&str; 6] = [
+    "Problem",
+    "Unknowns",
+    "Time, s",
+    "Memory, MB",
+    "Error estimate",
+    "Error in the reaction",
+];
+const GROWTH: [&str; 4] = ["From", "To", "Time, ×", "Memory, ×"];
 
 /// Measures the program `sgn` on problems that it writes to `folder`. Each table has its name.
 pub fn tables(sgn: &Path, folder: &Path) -> Result<Vec<(&'static str, Table)>> {
-    let mut sizes = Table::new([
-        "Problem",
-        "Unknowns",
-        "Time, s",
-        "Memory, MB",
-        "Error estimate",
-        "Error in the reaction",
-    ]);
-    let mut growth = Table::new(["From", "To", "Time, ×", "Memory, ×"]);
+    let (mut sizes, mut growth) = (Table::new(SIZES), Table::new(GROWTH));
     let mut threads = Table::new(["Problem", "One thread, s", "Two threads, s", "Gain, ×"]);
     let pairs = [
         [10, 32].map(|side| Plate::perforated(side, Hole::Round)),
         [10, 32].map(|side| Plate::perforated(side, Hole::Square)),
         [200, 2000].map(Plate::jagged),
     ];
-    for [small, large] in &pairs {
+    for (index, [small, large]) in pairs.iter().enumerate() {
         let mut solve = |plate: &Plate| -> Result<Run> {
             let run = quickest(sgn, folder, plate, 2)?;
             sizes.push(row(plate, &run)?);
             Ok(run)
         };
         let (before, after) = (solve(small)?, solve(large)?);
-        growth.push([
-            small.title.as_str().into(),
-            large.title.as_str().into(),
-            Cell::fixed(after.seconds / before.seconds, 1),
-            Cell::fixed(after.megabytes / before.megabytes, 1),
-        ]);
+        growth.push(growth_row((small, &before), (large, &after)));
+        if index == 0 {
+            let rubber = Plate::perforated(32, Hole::Round).incompressible();
+            growth.push(growth_row((large, &after), (&rubber, &solve(&rubber)?)));
+        }
         let alone = quickest(sgn, folder, large, 1)?;
         threads.push([
             large.title.as_str().into(),
@@ -59,29 +58,33 @@ pub fn tables(sgn: &Path, folder: &Path) -> Result<Vec<(&'static str, Table)>> {
     ])
 }
 
-fn quickest(sgn: &Path, folder: &Path, plate: &Plate, threads: usize) -> Result<Run> {
-    let path = folder.join(plate.title.replace(' ', "-") + ".toml");
-    fs::write(&path, &plate.file).with_context(|| format!("cannot write {}", path.display()))?;
-    let mut command = Command::new(sgn);
-    command
-        .arg("solve")
-        .arg(&path)
-        .args(["--json", "--threads", &threads.to_string()]);
-    let mut best = measure(&mut command)?;
-    ensure!(
-        best.status == Some(0),
-        "{} was not solved to the tolerance",
-        path.display()
-    );
-    let mut spent = best.seconds;
-    while spent < SECONDS {
-        let run = measure(&mut command)?;
-        spent += run.seconds;
-        if run.seconds < best.seconds {
-            best = run;
-        }
+/// The same for 10,000 holes, against 1024.
+pub fn huge_tables(sgn: &Path, folder: &Path) -> Result<Vec<(&'static str, Table)>> {
+    let (mut sizes, mut growth) = (Table::new(SIZES), Table::new(GROWTH));
+    for hole in [Hole::Round, Hole::Square] {
+        let [small, large] = [32, 100].map(|side| Plate::perforated(side, hole));
+        let (before, after) = (
+            quickest(sgn, folder, &small, 2)?,
+            quickest(sgn, folder, &large, 2)?,
+        );
+        sizes.push(row(&large, &after)?);
+        growth.push(growth_row((&small, &before), (&large, &after)));
     }
-    Ok(best)
+    Ok(vec![("huge-sizes", sizes), ("huge-growth", growth)])
+}
+
+fn quickest(sgn: &Path, folder: &Path, plate: &Plate, threads: usize) -> Result<Run> {
+    let path = write_problem(folder, &plate.title, &plate.file)?;
+    quickest_solve(sgn, &path, "1e-10", threads, SECONDS)
+}
+
+fn growth_row((from, before): (&Plate, &Run), (to, after): (&Plate, &Run)) -> [Cell; 4] {
+    [
+        from.title.as_str().into(),
+        to.title.as_str().into(),
+        Cell::fixed(after.seconds / before.seconds, 1),
+        Cell::fixed(after.megabytes / before.megabytes, 1),
+    ]
 }
 
 /// The equations do not impose equilibrium, so the wall's reaction is an independent check.

@@ -1,7 +1,7 @@
 //! The whole `sgn` process beside NGSolve's hp finite elements, both against the references.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
@@ -9,11 +9,18 @@ use sgn_plot::{Axis, Chart, Series};
 use sgn_solve::{Options, solve};
 use sgn_tests::references::{Answer, Reference, path, problem};
 
-use super::process::{Run, measure};
+use super::process::{Run, measure, quickest_solve, write_problem};
 use super::quickest;
 use crate::project_root;
 use crate::record::Record;
 use crate::table::{Cell, Table};
+
+/// The tolerances that we are run at. The first [`UNRACED`] serve only to match the peer's error.
+const TOLERANCES: [&str; 5] = ["1e-3", "1e-4", "1e-6", "1e-8", "1e-10"];
+const UNRACED: usize = 2;
+
+/// Each of our runs is repeated for this long.
+const SECONDS: f64 = 0.7;
 
 /// One side's run of one problem.
 #[derive(Clone, Copy)]
@@ -36,32 +43,28 @@ fn outcome(name: &str, run: &Run, seconds: f64) -> Result<Outcome> {
     })
 }
 
-fn ours(sgn: &Path, name: &str, tolerance: &str) -> Result<Outcome> {
-    let mut command = Command::new(sgn);
-    command.arg("solve").arg(path(name)).args([
-        "--json",
-        "--threads",
-        "2",
-        "--tolerance",
-        tolerance,
-    ]);
-    let run = measure(&mut command)?;
-    let mut seconds = run.seconds;
-    for _ in 0..(2.0 / run.seconds).min(40.0) as usize {
-        seconds = seconds.min(measure(&mut command)?.seconds);
+/// The file of a raced problem. One is written to `folder`: a pressure leaves its peak bounded.
+fn file(name: &str, folder: &Path) -> Result<PathBuf> {
+    if name != "motor-plate-pressure" {
+        return Ok(path(name));
     }
-    outcome(name, &run, seconds)
+    let text = std::fs::read_to_string(path("motor-plate"))?;
+    write_problem(
+        folder,
+        name,
+        &text.replace("traction = [1, -4]", "pressure = 4"),
+    )
 }
 
 pub fn python() -> Command {
     Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()))
 }
 
-fn theirs(name: &str, settings: &str) -> Result<Outcome> {
+fn theirs(name: &str, file: &Path, settings: &str) -> Result<Outcome> {
     let mut command = python();
     command
         .arg(project_root().join("xtask/peer/fem.py"))
-        .arg(path(name))
+        .arg(file)
         .args(settings.split(' '));
     let run = measure(&mut command)?;
     let seconds = serde_json::from_str::<serde_json::Value>(&run.output)
@@ -77,7 +80,13 @@ fn theirs(name: &str, settings: &str) -> Result<Outcome> {
 /// Ours and, if it is installed, the peer's outcome at each tolerance.
 type Race = Vec<(Outcome, Option<Outcome>)>;
 
-fn race(record: &mut Record, sgn: &Path, title: &str, names: &[&str]) -> Result<Vec<Race>> {
+fn race(
+    record: &mut Record,
+    sgn: &Path,
+    folder: &Path,
+    title: &str,
+    names: &[&str],
+) -> Result<Vec<Race>> {
     let has_peer = python()
         .args(["-c", "import ngsolve"])
         .stderr(Stdio::null())
@@ -90,18 +99,31 @@ fn race(record: &mut Record, sgn: &Path, title: &str, names: &[&str]) -> Result<
     let settings: BTreeMap<String, BTreeMap<String, String>> =
         serde_json::from_str(include_str!("../../peer/settings.json"))?;
     let mut table = Table::new([
-        "Problem", "Asked", "sgn, ms", "Error", "MB", "Peer, ms", "Error", "MB", "Gain, ×",
+        "Problem",
+        "Asked",
+        "sgn, ms",
+        "Error",
+        "MB",
+        "Peer, ms",
+        "Error",
+        "MB",
+        "Gain, ×",
+        "Gain at equal error, ×",
     ]);
     let mut races = Vec::new();
     for &name in names {
-        let mut outcomes = Race::new();
-        for tolerance in ["1e-6", "1e-8", "1e-10"] {
+        let (file, mut ours, mut outcomes) = (file(name, folder)?, Vec::new(), Race::new());
+        for tolerance in TOLERANCES {
             record.progress(format!("{name} at {tolerance}"));
-            let own = ours(sgn, name, tolerance)?;
+            let run = quickest_solve(sgn, &file, tolerance, 2, SECONDS)?;
+            ours.push(outcome(name, &run, run.seconds)?);
+        }
+        for (&tolerance, &own) in TOLERANCES.iter().zip(&ours).skip(UNRACED) {
+            record.progress(format!("{name} at {tolerance}, the peer"));
             let peer = settings[name]
                 .get(tolerance)
                 .filter(|_| has_peer)
-                .map(|settings| theirs(name, settings))
+                .map(|settings| theirs(name, &file, settings))
                 .transpose()?;
             let trust = Reference::of(name).trust;
             if own.error > tolerance.parse::<f64>()? + trust.displacement.max(trust.energy) {
@@ -117,13 +139,22 @@ fn race(record: &mut Record, sgn: &Path, title: &str, names: &[&str]) -> Result<
                     Cell::fixed(side.megabytes, 0),
                 ]
             };
-            let gain = peer.map_or("".into(), |peer| Cell::fixed(peer.seconds / own.seconds, 1));
+            let gain = |own: Option<Outcome>| {
+                let both = peer.zip(own);
+                both.map_or("".into(), |(peer, own)| {
+                    Cell::fixed(peer.seconds / own.seconds, 1)
+                })
+            };
+            let as_close = ours
+                .iter()
+                .filter(|own| peer.is_some_and(|peer| own.error <= peer.error));
+            let matched = as_close.min_by(|a, b| a.seconds.total_cmp(&b.seconds));
             table.push(
                 [name.into(), tolerance.into()]
                     .into_iter()
                     .chain(cells(own))
                     .chain(peer.map_or([""; 3].map(Cell::from), cells))
-                    .chain([gain]),
+                    .chain([gain(Some(own)), gain(matched.copied())]),
             );
             outcomes.push((own, peer));
         }
@@ -133,9 +164,16 @@ fn race(record: &mut Record, sgn: &Path, title: &str, names: &[&str]) -> Result<
     Ok(races)
 }
 
-pub fn small(record: &mut Record, sgn: &Path) -> Result<()> {
-    let names = ["cook", "l-shape", "l-bracket", "lug"];
-    let races = race(record, sgn, "small", &names)?;
+pub fn small(record: &mut Record, sgn: &Path, folder: &Path) -> Result<()> {
+    let names = [
+        "cook",
+        "l-shape",
+        "l-bracket",
+        "lug",
+        "motor-plate",
+        "motor-plate-pressure",
+    ];
+    let races = race(record, sgn, folder, "small", &names)?;
     let chart = |(name, race): (&&str, &Race)| {
         let point = |side: Outcome| [1e3 * side.seconds, side.error.max(1e-16)];
         Chart::new(*name, Axis::log("time, ms"), Axis::log("relative error"))
@@ -178,10 +216,11 @@ pub fn small(record: &mut Record, sgn: &Path) -> Result<()> {
     record.table("points", &table)
 }
 
-pub fn perforated(record: &mut Record, sgn: &Path) -> Result<()> {
+pub fn perforated(record: &mut Record, sgn: &Path, folder: &Path) -> Result<()> {
     race(
         record,
         sgn,
+        folder,
         "perforated",
         &["perforated-100", "perforated-1024"],
     )

@@ -20,7 +20,7 @@ pub enum Hole {
 }
 
 /// Numbers spread evenly from 0 to 1, in a different order for each `prime`.
-fn scatter(index: usize, prime: u8) -> f64 {
+pub fn scatter(index: usize, prime: u8) -> f64 {
     ((index * (index + 7)) as f64 * f64::from(prime).sqrt()).fract()
 }
 
@@ -77,6 +77,17 @@ impl Plate {
             &loops,
             side as f64,
         )
+    }
+
+    /// The same plate in plane strain, with ν = 0.5.
+    pub fn incompressible(self) -> Self {
+        Self {
+            title: self.title + ", incompressible",
+            file: self
+                .file
+                .replace("0.3\nplane = \"stress\"", "0.5\nplane = \"strain\""),
+            ..self
+        }
     }
 
     /// A square of side 2 whose two free sides are wavy and jagged, as a traced outline is.

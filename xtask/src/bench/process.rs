@@ -1,10 +1,11 @@
 //! The time and peak memory of a whole process.
 
 use std::io::Read;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use wait4::Wait4;
 
 /// One finished run of a program.
@@ -35,4 +36,45 @@ pub fn measure(command: &mut Command) -> Result<Run> {
         seconds: start.elapsed().as_secs_f64(),
         megabytes: usage.rusage.maxrss as f64 / 1e6,
     })
+}
+
+/// Solves a problem with the program `sgn` until that has taken `seconds`, and keeps the quickest run.
+pub fn quickest_solve(
+    sgn: &Path,
+    problem: &Path,
+    tolerance: &str,
+    threads: usize,
+    seconds: f64,
+) -> Result<Run> {
+    let mut command = Command::new(sgn);
+    command.arg("solve").arg(problem);
+    command.args([
+        "--json",
+        "--tolerance",
+        tolerance,
+        "--threads",
+        &threads.to_string(),
+    ]);
+    let mut best = measure(&mut command)?;
+    ensure!(
+        best.status == Some(0),
+        "{} was not solved to the tolerance {tolerance}",
+        problem.display()
+    );
+    let mut spent = best.seconds;
+    while spent < seconds {
+        let run = measure(&mut command)?;
+        spent += run.seconds;
+        if run.seconds < best.seconds {
+            best = run;
+        }
+    }
+    Ok(best)
+}
+
+/// Writes a problem file into `folder`, and gives its path.
+pub fn write_problem(folder: &Path, name: &str, text: &str) -> Result<PathBuf> {
+    let path = folder.join(name.replace(',', "").replace(' ', "-") + ".toml");
+    std::fs::write(&path, text).with_context(|| format!("cannot write {}", path.display()))?;
+    Ok(path)
 }

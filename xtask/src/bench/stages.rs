@@ -31,11 +31,20 @@ pub fn run(record: &Record) -> Result<()> {
         "Factorise",
         "Solve",
         "Estimate",
+        "Sum",
     ];
     let mut table = Table::new(headings);
-    for name in ["cook", "l-shape", "l-bracket", "lug", "perforated-100"] {
+    for name in [
+        "cook",
+        "l-shape",
+        "l-bracket",
+        "lug",
+        "motor-plate",
+        "perforated-100",
+    ] {
         let (unknowns, seconds) = by_stage(name)?;
-        let times = seconds.map(|seconds| Cell::fixed(1e3 * seconds, 1));
+        let times = seconds.into_iter().chain([seconds.iter().sum()]);
+        let times = times.map(|seconds| Cell::fixed(1e3 * seconds, 1));
         table.push(
             [name.into(), Cell::fixed(unknowns as f64, 0)]
                 .into_iter()
@@ -65,7 +74,7 @@ pub fn run(record: &Record) -> Result<()> {
     record.table("condensation", &table)
 }
 
-/// The unknowns, and the least time of each stage over some runs.
+/// The unknowns, and the time of each stage in the quickest of some runs.
 fn by_stage(name: &str) -> Result<(usize, [f64; 6])> {
     let (problem, (sender, events)) = (problem(name), channel());
     let mut options = Options::default();
@@ -80,9 +89,10 @@ fn by_stage(name: &str) -> Result<(usize, [f64; 6])> {
             *spent.entry(stage).or_insert(0.0) += (end - begun).as_secs_f64();
             end = begun;
         }
-        least.iter_mut().zip(STAGES).for_each(|(least, stage)| {
-            *least = least.min(spent.get(&stage).copied().unwrap_or_default())
-        });
+        let seconds = STAGES.map(|stage| spent.get(&stage).copied().unwrap_or_default());
+        if seconds.iter().sum::<f64>() < least.iter().sum() {
+            least = seconds;
+        }
     }
     Ok((unknowns, least))
 }
