@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pytest
+import shapely
 from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 from numpy.testing import assert_allclose
@@ -34,6 +35,7 @@ def assert_lame(samples: sgn.Samples) -> None:
     assert_allclose(samples.von_mises, np.sqrt(0.16 + 3 * shear**2), atol=1e-5)
     assert_allclose(samples.principal, np.stack([1 + shear, 1 - shear], axis=-1), atol=1e-5)
     assert_allclose(np.cos(2 * np.radians(samples.principal_angle)), -cos, atol=1e-5)
+    assert_allclose(samples.szz, 0.6, atol=1e-5)
     assert not samples.stress_shortfall.any()
 
 
@@ -124,6 +126,20 @@ def test_records_have_the_reference_values(bracket: sgn.Solution) -> None:
     assert notch.exponents[0] == peak.exponent == pytest.approx(0.5444837367825)
     assert "meets the tolerance 1e-06, peak stress unbounded" in repr(bracket)
     assert "6 edges" in repr(bracket.problem)
+
+
+def test_a_rigid_punch_shortens_a_thick_block() -> None:
+    block = {
+        "thickness": 5,
+        "material": {"young": 100, "poisson": 0, "plane": "stress"},
+        "boundary": shapely.box(0, 0, 2, 4),
+        "edges": {"base": {"y": 0}, "top": {"y": 4}},
+        "condition": [{"on": "base", "displacement": [0, 0]}, {"on": "top", "rigid": {"fy": -30}}],
+    }
+    solution = sgn.solve(block, 1e-6)
+    assert solution.rigid["top"].displacement == pytest.approx((0, -0.12), abs=1e-6)
+    assert solution.reactions["base"].force == pytest.approx((0, 30), abs=1e-3)
+    assert solution.energy == pytest.approx(1.8, rel=1e-5)
 
 
 def test_the_installed_command_agrees(
