@@ -109,7 +109,7 @@ def test_matplotlib_takes_the_triangulation(
     axes = Figure().subplots()
     triangles = Triangulation(mesh.x, mesh.y, mesh.triangles, mesh.mask)
     contours = axes.tricontourf(triangles, mesh.von_mises)
-    assert np.max(contours.levels) >= np.max(mesh.von_mises[mesh.triangles[~mesh.mask]])
+    assert max(contours.levels) >= np.max(mesh.von_mises[mesh.triangles[~mesh.mask]])
 
 
 def test_records_have_the_reference_values(bracket: sgn.Solution) -> None:
