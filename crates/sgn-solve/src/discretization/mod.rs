@@ -172,7 +172,12 @@ fn with_margin(checked: &CheckedProblem, rule: &'static Rule, mesh: &Mesh) -> &'
                 .restraints
                 .iter()
                 .any(|restraint| restraint.is_mixed());
-        return Rule::of(degree + usize::from(is_coarse || is_mixed));
+        return Rule::of(
+            degree
+                + usize::from(
+                    is_coarse || is_mixed || (degree < MIXED_DEGREE && has_local_stress(checked)),
+                ),
+        );
     }
     // Round crowded holes, coefficients fall by 3.7 a degree rather than 5.8.
     let is_smooth = |edges: &Range<usize>| edges.clone().all(|edge| checked.wedges[edge].is_none());
@@ -184,6 +189,16 @@ fn with_margin(checked: &CheckedProblem, rule: &'static Rule, mesh: &Mesh) -> &'
         .flat_map(Range::clone);
     let is_round = 2 * smooth.map(|edge| mesh.on_edge(edge).len()).sum::<usize>() > panels.len();
     Rule::of((degree + 2 + if is_round { degree / 3 } else { 0 }).min(MOST_FIRST_DEGREE))
+}
+
+/// Whether stress gathers at the supports, as it does on a spring and where they restrain an expansion.
+fn has_local_stress(checked: &CheckedProblem) -> bool {
+    let is_heated =
+        (checked.cases.iter()).any(|data| data.problem.body_load().temperature.is_some());
+    (0..checked.restraints.len()).any(|edge| {
+        checked.cases[0].spring(edge) != [0.0; 2]
+            || (is_heated && !checked.restraints[edge].is_free())
+    })
 }
 
 /// The depth that the Legendre-tail indicator gives each zone.

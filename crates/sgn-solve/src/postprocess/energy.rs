@@ -43,8 +43,25 @@ pub(crate) fn energy(densities: &Densities) -> Option<f64> {
             .map(term)
             .sum::<f64>()
     };
-    let on_panels = (0..densities.on_panels.len())
-        .flat_map(|panel| densities.leaves(panel, |zone| depth(densities, zone)));
+    // The work needs no stress, so the levels of a spring are recovered without the costly filter.
+    let zones = densities.discretization().zones.iter().enumerate();
+    let sprung = Vec::from_iter(zones.map(|(index, zone)| {
+        let levels = if zone.spring > 0.0 {
+            depth(densities, index)
+        } else {
+            0
+        };
+        (levels > 0)
+            .then(|| densities.plain_reconstruction(index, levels))
+            .filter(|levels| levels.depth() > 0)
+    }));
+    let on_panels = (0..densities.on_panels.len()).flat_map(|panel| {
+        let inner = densities.discretization().inner_of[panel];
+        match inner.and_then(|(zone, side)| Some((sprung[zone].as_ref()?, side))) {
+            Some((levels, side)) => levels.leaves(side, levels.depth()).collect(),
+            None => densities.leaves(panel, |zone| depth(densities, zone)),
+        }
+    });
     let of_rest = data.problem.material().mu() * on_panels.map(work).sum::<f64>();
     let of_body = data
         .body
