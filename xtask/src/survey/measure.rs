@@ -221,6 +221,15 @@ impl Outcome {
         };
         let highest = match (truth, &case.answer) {
             (_, Answer::WeakMode(_)) => return,
+            // An almost regular vertex counts as regular, and a note says so.
+            (_, Answer::Mode(..))
+                if solution
+                    .warnings()
+                    .iter()
+                    .any(|note| note.kind() == sgn_solve::WarningKind::Rounding) =>
+            {
+                return;
+            }
             (_, Answer::Mode(_, exponent)) if *exponent < 1.0 => None,
             (Truth::Solved(closer), _) => closer.peak_stress().von_mises,
             _ => {

@@ -4,7 +4,7 @@
 //! the error of the displacement grows all the way to the vertex. The true `z` is known, so the
 //! error can be measured, whether it comes from the degree, the fixed point or rounding.
 
-use std::f64::consts::{E, LN_2};
+use std::f64::consts::LN_2;
 
 use ndarray::{Array2, ShapeBuilder};
 use sgn_dense::Lu;
@@ -19,9 +19,6 @@ const INVERSE_ITERATIONS: usize = 3;
 
 /// Larger exponents err little. From 1/4 on they also come in close pairs, whose errors cancel.
 const SMALL: f64 = 0.2;
-
-/// The natural logarithm of a zone's size over the least distance that coordinates resolve.
-const DEPTH: f64 = 36.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ExponentError {
@@ -63,10 +60,10 @@ impl ExponentError {
         self.error / self.exponent
     }
 
-    /// The largest error of the displacement, given the strain at the top of the zone times its size.
+    /// The error of the energy, which exceeds that of the displacement, given the strain at the top of the zone times its size.
     /// Both are relative to the largest displacement, which also bounds the mode's amplitude.
     pub fn displacement(&self, motion: f64) -> f64 {
         let amplitude = (motion / self.exponent).min(1.0);
-        amplitude * self.error * (2.0 + (E * self.exponent).recip()).min(DEPTH)
+        amplitude * self.error * (2.0 + self.exponent.recip())
     }
 }

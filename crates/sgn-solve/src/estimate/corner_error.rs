@@ -14,7 +14,7 @@ use crate::setup::checked_problem::CheckedProblem;
 const DECAY: f64 = 5.8;
 
 /// The angle in radians below which a wedge, in the body or outside it, magnifies the errors.
-const SHARP: f64 = 0.2;
+pub(super) const SHARP: f64 = 0.2;
 
 /// The errors of the displacement and of the stress, over the first Legendre term that is left out.
 /// Fitted with `cargo xtask survey`: "corner, displacement" and "corner, stress".
@@ -35,7 +35,7 @@ const EXPONENT: f64 = 2.0;
 
 /// How much more the displacement errs at a supported slit.
 /// Fitted with `cargo xtask survey`: "corner, displacement".
-const SLIT: f64 = 2.0;
+const SLIT: f64 = 12.0;
 
 /// From this degree on, rounding moves a small exponent more than the degree does.
 const SETTLED_DEGREE: usize = 18;

@@ -4,11 +4,14 @@
 //! more. `cargo xtask survey` measures their factors, in the rows of its table of bounds that begin with
 //! "vertex".
 
+use std::f64::consts::TAU;
+
 use elasto_kernels::Position;
 
 use crate::condensation::condensed_load::SHALLOW;
 use crate::discretization::corner_zone::CornerZone;
 use crate::estimate::Estimate;
+use crate::estimate::corner_error::SHARP;
 use crate::field::densities::Densities;
 use crate::field::evaluate::Evaluation;
 use crate::field::noise_floor::{NoiseFloor, ZoneNoise};
@@ -35,6 +38,14 @@ const REMOVED_MODE: f64 = 3.0;
 /// The distance, in sizes of its zone, within which the stress of a wrong slide grows as a logarithm.
 /// Fitted with `cargo xtask survey`: "vertex, slide".
 const SLIDE_REACH: f64 = 8.0;
+
+/// What each level adds at a supported slit, over the error of its top. Fitted with `cargo xtask survey`:
+/// "vertex, slit".
+const AT_SLIT: f64 = 4.0;
+
+/// The share of the levels' rounding that may remain when two solves agree by chance.
+/// Fitted with `cargo xtask survey`: "At a vertex", at the tolerance 1e-12.
+const LASTING_ROUNDING: f64 = 0.2;
 
 /// The least distance from a vertex that counts, in sizes of its zone. It keeps that logarithm finite.
 const LEAST_DISTANCE: f64 = 1e-20;
@@ -66,6 +77,7 @@ impl NoiseFloor {
                 .iter()
                 .map(|&panel| estimate.magnitudes[panel])
                 .fold(0.0, f64::max);
+            let closeness = (SHARP / (TAU - checked.region.angle(zone.edge()))).min(1.0);
             let unit = (zone.rule.count() as f64 / 16.0).powi(4) * f64::EPSILON;
             let rounding = MAGNIFICATION[usize::from(!zone.floats(checked))]
                 * unit
@@ -82,6 +94,11 @@ impl NoiseFloor {
                 corner: [corner.displacement, corner.lasting, corner.stress],
                 rounding: EACH_LEVEL * rounding + lasting,
                 jump: error * estimate.largest / zone.size,
+                at_slit: if zone.floats(checked) {
+                    0.0
+                } else {
+                    AT_SLIT * closeness * closeness * corner.stress
+                },
             }
         };
         let slides = (zones.iter().enumerate())
@@ -125,12 +142,17 @@ impl NoiseFloor {
             let distance = length(at - zone.vertex).max(LEAST_DISTANCE * zone.size);
             stress * (SLIDE_REACH * zone.size / distance).ln_1p()
         });
+        let scale = strain_size(&evaluation.sum).max(self.typical);
+        let at_slit = deep.map_or(0.0, |(zone, level)| {
+            self.zones[zone].at_slit * level as f64 * scale
+        });
         let (name, stress) = sum([
             in_zone,
+            ("vertex, slit", at_slit),
             ("vertex, slide", slid.sum()),
             ("vertex, steep data", self.in_spots(at)),
         ]);
-        let bound = stress / strain_size(&evaluation.sum).max(self.typical);
+        let bound = stress / scale;
         if bound > self.panels {
             (name, bound)
         } else {
@@ -159,7 +181,8 @@ impl NoiseFloor {
             Some((_, left)) => left,
             None => densities.checked().wedge(edge).physical_power(),
         };
-        self.spread * growth(level, power) / strain_size(&evaluation.sum).max(self.typical)
+        (self.spread * growth(level, power) + LASTING_ROUNDING * self.rounding(zone, level))
+            / strain_size(&evaluation.sum).max(self.typical)
     }
 
     /// A singular mode is known to within the noise at the top, however little of it there is.

@@ -40,6 +40,8 @@ pub(crate) struct ZoneNoise {
     pub rounding: f64,
     /// The stress at the top of a jump as large as the displacement's error.
     pub jump: f64,
+    /// The relative error that each level adds at a supported slit, whose exponents come in close pairs.
+    pub at_slit: f64,
     /// The relative errors at the corner: of the displacement, of it at any degree, and of the stress.
     pub corner: [f64; 3],
 }
