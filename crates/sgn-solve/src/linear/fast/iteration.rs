@@ -34,6 +34,9 @@ const ROUGH_ERROR: f64 = 1e-7;
 /// If a cycle with them leaves more than this share of the true residual, the rough sums are given up.
 const ROUGH_SHORTFALL: f64 = 1e-3;
 
+/// The share of the tolerance that their error may take. It jumps within panels, so the stress magnifies it.
+const ROUGH_SHARE: f64 = 0.003;
+
 /// A soft mode that the inverse has missed hardly shows in the residual. Iterating this far once,
 /// whatever the tolerance, reveals it.
 const SEARCHING: f64 = 1e-8;
@@ -142,7 +145,9 @@ impl<'a> Iteration<'a> {
             // A body that is held all round has no displacement among its unknowns.
             let scale = largest(values).max(largest(right));
             let error = amplification * largest(&residual) / scale;
-            let is_known = !(self.is_rough && is_first) || tolerance >= ROUGH_SHORTFALL;
+            let is_known = !self.is_rough
+                || tolerance >= ROUGH_SHORTFALL
+                || ROUGH_ERROR * before <= ROUGH_SHARE * tolerance;
             if (error <= tolerance && is_known)
                 || (cycles > 1 && error > 0.25 * before)
                 || cycles == MOST_CYCLES
