@@ -36,7 +36,7 @@ fn follow(page: &str) -> Folder {
             .chain(env::split_paths(&env::var_os("PATH").unwrap())),
     )
     .unwrap();
-    let mut printed = String::new();
+    let mut printed = Some(String::new());
     for block in fs::read_to_string(repository().join("docs").join(page))
         .unwrap()
         .split("```")
@@ -54,9 +54,12 @@ fn follow(page: &str) -> Folder {
                         .current_dir(folder.path()),
                     b"",
                 );
-                printed = run.stderr.clone() + &run.text();
+                printed = Some(run.stderr.clone() + &run.text());
             }
+            // The package's own tests run these, and check what they print.
+            ("python", _) => printed = None,
             ("text", lines) => {
+                let Some(printed) = &printed else { continue };
                 for pattern in lines.lines() {
                     assert!(
                         printed.lines().any(|line| matches(pattern, line)),

@@ -23,7 +23,7 @@ const STRESS: f64 = 12.0;
 
 /// The most by which a small exponent magnifies the error of the degree, and rounding. Beyond that the
 /// measured error of the exponent takes over.
-const MOST_SLOWNESS: [f64; 2] = [4.0, 100.0];
+const MOST_SLOWNESS: [f64; 2] = [16.0, 100.0];
 
 /// What rounding leaves in the displacement beside a support, whose traction comes from a derivative.
 /// Fitted with `cargo xtask survey`: "corner, rounding".
@@ -78,7 +78,7 @@ impl CornerError {
         let slowness = (0.5 / checked.wedge(edge).physical_power())
             .max(1.0)
             .powi(2);
-        errors.displacement *= 2.0 * slowness.min(MOST_SLOWNESS[0]);
+        errors.displacement *= 2.0 * (slowness * slowness).min(MOST_SLOWNESS[0]);
         let closeness = (SHARP / (TAU - angle)).min(1.0);
         errors.displacement *= 1.0 + SLIT * closeness * closeness;
         let slit = 1.0 + 4.0 * closeness;
