@@ -109,3 +109,15 @@ fn a_patch_is_found_however_narrow_it_is() {
         );
     }
 }
+
+#[test]
+fn a_notch_loaded_in_its_second_mode_alone_is_unbounded() {
+    // The loads balance, and are antisymmetric about the bisector.
+    let result = solve(format!(
+        "tolerance = 1e-4\n{MATERIAL}[[boundary]]\npolygon = [[0, 0], [2, 0], [2, 1], [1, 1], [1, 2], [0, 2]]\n\
+         names = ['', 'right', '', '', 'top', '']\n[[condition]]\non = 'right'\ntraction = ['1 + 18 * (y - 0.5)', 1]\n\
+         [[condition]]\non = 'top'\ntraction = [-1, '-1 - 18 * (x - 0.5)']\n"
+    ));
+    assert_eq!(result["peak_stress"]["unbounded"], true);
+    near(&result["peak_stress"]["exponent"]["re"], &[0.9085], 1e-4);
+}

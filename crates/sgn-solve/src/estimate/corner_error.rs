@@ -82,7 +82,7 @@ impl CornerError {
         let closeness = (SHARP / (TAU - angle)).min(1.0);
         errors.displacement *= 1.0 + SLIT * closeness * closeness;
         let slit = 1.0 + 4.0 * closeness;
-        errors.lasting = ROUNDING * slit * slowness.min(MOST_SLOWNESS[1]) * motion;
+        errors.lasting = ROUNDING * slit * (slowness * slowness).min(MOST_SLOWNESS[1]) * motion;
         if let Some(exponent_error) = fixed_point.exponent_error {
             errors.stress += EXPONENT * exponent_error.stress();
             if degree < SETTLED_DEGREE {

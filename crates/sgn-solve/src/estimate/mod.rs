@@ -27,7 +27,7 @@ use crate::math::vector::length;
 
 /// How much the error of a zone's outer panels grows on the way to the vertex.
 /// The second is for an exponent below `SLOW`. Fitted with `cargo xtask survey`: "panels, stress".
-const GROWTH_IN_ZONE: [f64; 2] = [2.5, 5.0];
+const GROWTH_IN_ZONE: [f64; 2] = [2.5, 8.0];
 const SLOW: f64 = 0.1;
 
 /// A strain below this share of the displacement over the size is the rounding of a rigid motion,

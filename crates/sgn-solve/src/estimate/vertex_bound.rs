@@ -28,7 +28,7 @@ const EXCITATION: f64 = 2.0;
 
 /// The share of the magnified rounding that each level adds to the stress, and the magnification of what
 /// it adds between two supports. Fitted with `cargo xtask survey`: "vertex, rounding of levels".
-const EACH_LEVEL: f64 = 0.6;
+const EACH_LEVEL: f64 = 1.0;
 const BETWEEN_SUPPORTS: f64 = 1e5;
 
 /// The largest stress of a removed mode, over its root mean square on the top level.
@@ -45,7 +45,7 @@ const AT_SLIT: f64 = 4.0;
 
 /// The share of the levels' rounding that may remain when two solves agree by chance.
 /// Fitted with `cargo xtask survey`: "At a vertex", at the tolerance 1e-12.
-const LASTING_ROUNDING: f64 = 0.15;
+const LASTING_ROUNDING: f64 = 0.1;
 
 /// The least distance from a vertex that counts, in sizes of its zone. It keeps that logarithm finite.
 const LEAST_DISTANCE: f64 = 1e-20;

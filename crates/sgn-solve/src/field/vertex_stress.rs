@@ -75,10 +75,17 @@ pub(crate) fn vertex_stress(densities: &Densities, index: usize) -> VertexStress
     let rough = power
         .filter(|&power| power < wedge.physical_power() - POWER_MARGIN)
         .map(Complex64::from);
-    if let Some(exponent) = rough.or(checked
-        .is_singular(zone.edge())
-        .then(|| wedge.physical[0].value))
-    {
+    // The loads may leave the first modes alone, and excite a later one.
+    let left = reconstruction.dropped.map_or(0.0, |(_, left)| left);
+    let leading = || {
+        wedge
+            .physical
+            .iter()
+            .map(|z| z.value)
+            .find(|z| z.re >= left)
+            .unwrap_or(wedge.physical[0].value)
+    };
+    if let Some(exponent) = rough.or(checked.is_singular(zone.edge()).then(leading)) {
         // An error of the coarse solution excites the mode too, so its size is judged at the top.
         let growth = 2_f64.powf((1.0 - exponent.re) * deepest as f64);
         let change = (0..2).map(|side| {
