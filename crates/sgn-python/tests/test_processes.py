@@ -34,6 +34,8 @@ def exact_peak(bore: float) -> float:
 
 @on_linux
 def test_a_solve_leaves_python_running_and_stops_at_an_interrupt(ring: dict[str, Any]) -> None:
+    # A process that a shell starts in the background ignores interrupts.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     problem = sgn.Problem.example("perforated-1024")
     before, started = thread_ids(), set[str]()
 
