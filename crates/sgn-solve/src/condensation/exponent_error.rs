@@ -20,6 +20,9 @@ const INVERSE_ITERATIONS: usize = 3;
 /// Larger exponents err little. From 1/4 on they also come in close pairs, whose errors cancel.
 const SMALL: f64 = 0.2;
 
+/// The error of the energy, over the relative error of the exponent. Fitted with `cargo xtask survey`: "Energy".
+const IN_ENERGY: f64 = 6.0;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ExponentError {
     exponent: f64,
@@ -64,6 +67,6 @@ impl ExponentError {
     /// Both are relative to the largest displacement, which also bounds the mode's amplitude.
     pub fn displacement(&self, motion: f64) -> f64 {
         let amplitude = (motion / self.exponent).min(1.0);
-        amplitude * self.error * (2.0 + self.exponent.recip())
+        amplitude * self.error * (2.0 + IN_ENERGY / self.exponent)
     }
 }

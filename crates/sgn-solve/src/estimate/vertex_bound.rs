@@ -45,7 +45,7 @@ const AT_SLIT: f64 = 4.0;
 
 /// The share of the levels' rounding that may remain when two solves agree by chance.
 /// Fitted with `cargo xtask survey`: "At a vertex", at the tolerance 1e-12.
-const LASTING_ROUNDING: f64 = 0.1;
+const LASTING_ROUNDING: f64 = 0.06;
 
 /// The least distance from a vertex that counts, in sizes of its zone. It keeps that logarithm finite.
 const LEAST_DISTANCE: f64 = 1e-20;
