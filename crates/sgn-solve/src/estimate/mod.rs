@@ -47,7 +47,7 @@ const UNRESOLVED_MODE: f64 = 0.03;
 const STILL: f64 = 1e-12;
 
 /// Rounding is in every Legendre term, so it shows in the stress this much more than a tail of its size.
-const NOISE_IN_STRESS: f64 = 8.0;
+const NOISE_IN_STRESS: f64 = 5.5;
 
 /// The relative error of the stress where an edge's curvature is unbounded, over the zone's bend.
 const UNRESOLVED_BEND: f64 = 0.1;
