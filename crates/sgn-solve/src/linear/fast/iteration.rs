@@ -38,8 +38,8 @@ const ROUGH_SHORTFALL: f64 = 1e-3;
 const ROUGH_SHARE: f64 = 0.003;
 
 /// A soft mode that the inverse has missed hardly shows in the residual. Iterating this far once,
-/// whatever the tolerance, reveals it.
-const SEARCHING: f64 = 1e-8;
+/// whatever the tolerance, reveals it. Stopping sooner also leaves noise that refinement takes for error.
+const SEARCHING: f64 = 1e-10;
 
 /// An inverse that has amplified no residual by more than this gives the size of a solution by itself.
 const FAITHFUL: f64 = 1.25;
