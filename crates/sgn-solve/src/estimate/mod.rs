@@ -349,7 +349,8 @@ impl Estimate {
         let unresolved =
             self.rounding + self.residual + if is_resolved { self.spread } else { 0.0 };
         (self.displacement() > options.tolerance && unresolved > 0.1 * options.tolerance)
-            || self.stress_noise > options.stress_tolerance()
+            || (self.stress.0.max(self.stress_noise) > options.stress_tolerance()
+                && self.stress_noise > 0.3 * options.stress_tolerance())
     }
 
     /// The estimate of the displacement's relative error.
