@@ -53,6 +53,10 @@ pub use mesh::panel::{Panel, Station};
 pub use mesh::resolution::{Resolution, interpolation_error};
 pub use mesh::{Mesh, TooManyPanels, Zone};
 pub use region::Region;
+pub use region::crack::Crack;
 pub use region::edge::{Edge, Loop};
+#[doc(hidden)]
+pub use region::graph::{Arm, Face, Graph, Link, Site, Vertex};
+pub use region::graph::{EdgeKind, Side};
 pub use region::locator::Place;
 pub use vector::Point;

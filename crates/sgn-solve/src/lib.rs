@@ -54,6 +54,7 @@ pub use api::body_load::{BodyLoad, Spin};
 pub use api::cancellation::Cancellation;
 pub use api::condition::{BoundaryPoint, Component, Condition, Support, Value};
 pub use api::error::{Error, Warning, WarningKind};
+pub use api::junction::{InterfaceIntensity, Junction, MaterialPeak, Sector, Sides, Tip};
 pub use api::options::{Formulation, Grading, LinearSolver, Options, Progress, Stage};
 pub use api::problem::Problem;
 pub use api::results::{Corner, DensityNode, Location, PeakStress, Reaction, RigidMotion, Sample};
@@ -65,5 +66,6 @@ pub use driver::solution::Solution;
 pub use driver::solve::{solve, solve_cases};
 pub use elasto_kernels::{Material, MaterialError, Plane};
 pub use sgn_mesh::{
-    Curve, CurveError, Edge, End, Loop, Panel, Place, Point, Region, RegionError, Station, Turn,
+    Crack, Curve, CurveError, Edge, EdgeKind, End, Loop, Panel, Place, Point, Region, RegionError,
+    Side, Station, Turn,
 };

@@ -115,7 +115,7 @@ impl Panel {
 
     /// The point at the coordinate `s`.
     pub fn point(&self, region: &Region, s: f64) -> Point {
-        let (curve, station) = (region.edges()[self.edge].curve(), self.station(s));
+        let (curve, station) = (region.edge(self.edge).curve(), self.station(s));
         let (vertex, offset) = (
             curve.vertex(station.end),
             curve.offset(station.end, station.distance),
@@ -126,7 +126,7 @@ impl Panel {
     /// The derivative of the point by `s`, as a complex number.
     pub fn velocity(&self, region: &Region, s: f64) -> Complex64 {
         let station = self.station(s);
-        let [x, y] = region.edges()[self.edge]
+        let [x, y] = region.edge(self.edge)
             .curve()
             .velocity_from(station.end, station.distance);
         Complex64::new(x, y) * (0.5 * self.width())

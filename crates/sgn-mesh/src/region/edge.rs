@@ -86,6 +86,7 @@ pub struct Loop {
     pub(crate) edges: Vec<Edge>,
     /// The length of a list of names that did not match the edges.
     pub(crate) wrong_name_count: Option<usize>,
+    pub(crate) material: Option<String>,
 }
 
 impl Loop {
@@ -94,6 +95,7 @@ impl Loop {
         Self {
             edges: edges.into_iter().map(Into::into).collect(),
             wrong_name_count: None,
+            material: None,
         }
     }
 
@@ -154,6 +156,19 @@ impl Loop {
             self.wrong_name_count = Some(count);
         }
         self
+    }
+
+    /// Makes the loop a solid piece of the material with this name: an inclusion inside another piece,
+    /// and bonded to one beside it wherever their edges coincide.
+    #[must_use]
+    pub fn made_of(mut self, material: impl Into<String>) -> Self {
+        self.material = Some(material.into());
+        self
+    }
+
+    /// The material that it is [made of](Loop::made_of), if it has one of its own.
+    pub fn material(&self) -> Option<&str> {
+        self.material.as_deref()
     }
 
     /// The edges, as given.

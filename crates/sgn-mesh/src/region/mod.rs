@@ -4,7 +4,9 @@
 //! May use: `curve`.
 
 pub(crate) mod close_loops;
+pub(crate) mod crack;
 pub(crate) mod edge;
+pub(crate) mod graph;
 pub(crate) mod interior_point;
 pub(crate) mod intersections;
 pub(crate) mod locator;
@@ -16,7 +18,9 @@ use std::sync::{Arc, OnceLock};
 use crate::curve::Curve;
 use crate::error::{MOST_FAULTS, RegionError};
 use crate::region::close_loops::{Findings, angle_at, close_loops};
+use crate::region::crack::Crack;
 use crate::region::edge::{Edge, Loop};
+use crate::region::graph::{EdgeKind, Graph, Site};
 use crate::region::interior_point::point_inside;
 use crate::region::intersections::Outlines;
 use crate::region::locator::{Locator, Place};
@@ -246,6 +250,50 @@ impl Region {
     #[inline]
     pub fn edges(&self) -> &[Edge] {
         &self.0.edges
+    }
+
+    /// The same body with cracks. An end on an edge is a mouth, one on another crack a branch, and any
+    /// other a tip. Edges and cracks are cut where they meet.
+    pub fn with_cracks(&self, _cracks: impl IntoIterator<Item = Crack>) -> Result<Self, RegionError> {
+        unimplemented!()
+    }
+
+    /// Any edge: those of the [boundary](Region::edges) come first, then interfaces and cracks.
+    #[inline]
+    pub fn edge(&self, index: usize) -> &Edge {
+        &self.0.edges[index]
+    }
+
+    /// How many edges there are, with interfaces and cracks.
+    pub fn edge_count(&self) -> usize {
+        self.0.edges.len()
+    }
+
+    /// What an edge separates.
+    pub fn edge_kind(&self, _index: usize) -> EdgeKind {
+        EdgeKind::Boundary
+    }
+
+    /// The names that loops are [made of](Loop::made_of), each once, in the order in which they first occur.
+    pub fn materials(&self) -> &[String] {
+        &[]
+    }
+
+    /// Whether it is one piece of the base material, without cracks.
+    pub fn is_plain(&self) -> bool {
+        true
+    }
+
+    /// Its faces and vertices.
+    #[doc(hidden)]
+    pub fn graph(&self) -> &Graph {
+        unimplemented!()
+    }
+
+    /// Where a point lies in the [graph](Region::graph), by the rules of [`Region::locate`].
+    #[doc(hidden)]
+    pub fn site(&self, _point: Point) -> Site {
+        unimplemented!()
     }
 
     /// The edges of each loop: the outline first, if there is one, and then the holes as given.

@@ -12,8 +12,8 @@ pub(crate) fn number(value: f64) -> String {
     sgn_number::significant(value, 9)
 }
 
-/// A problem that cannot be solved as it stands. An `edge` is an index into
-/// [`Region::edges`](crate::Region::edges).
+/// A problem that cannot be solved as it stands. An `edge` is an index for
+/// [`Region::edge`](crate::Region::edge).
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message shows what its fields are")]
@@ -34,6 +34,14 @@ pub enum Error {
     #[error("the region has no edge with index {edge}")]
     #[non_exhaustive]
     UnknownEdge { edge: usize },
+    /// A loop is made of a material that the problem lacks.
+    #[error("no material is called \"{name}\"")]
+    #[non_exhaustive]
+    UnknownMaterial { name: String },
+    /// Cracks part a piece from the rest, and its loads do not balance.
+    #[error("cracks cut loose the piece at {}, and no support resists its loads: {unresisted}", place(*at))]
+    #[non_exhaustive]
+    LoosePiece { at: Point, unresisted: String },
     /// A far field is not finite, or is given for a bounded region.
     #[error("a far-field stress must be finite, and needs an exterior region")]
     FarField,
@@ -126,6 +134,8 @@ impl Error {
         match self {
             Self::Option { .. } => "choose a value in that range",
             Self::UnknownName { .. } | Self::UnknownEdge { .. } => "use an edge of the region",
+            Self::UnknownMaterial { .. } => "give the problem a material of that name",
+            Self::LoosePiece { .. } => "shorten the crack, or support that piece",
             Self::FarField => {
                 "make the region exterior, or load the boundary with a stress condition"
             }
@@ -179,6 +189,8 @@ pub enum WarningKind {
     Rounding,
     /// A support beside rigid edges holds a motion that their own condition leaves free.
     HeldAtVertex,
+    /// The faces of a crack pass through each other, since contact is not modelled.
+    Overlap,
 }
 
 /// Something that the user of a solution should know. It displays as a sentence.

@@ -6,6 +6,7 @@ pub(crate) mod body_load;
 pub(crate) mod cancellation;
 pub(crate) mod condition;
 pub(crate) mod error;
+pub(crate) mod junction;
 pub(crate) mod options;
 pub(crate) mod problem;
 pub(crate) mod results;

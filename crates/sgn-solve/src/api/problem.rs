@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use elasto_kernels::Material;
-use sgn_mesh::Region;
+use sgn_mesh::{EdgeKind, Region};
 
 use crate::api::total_load::Total;
 use crate::{BodyLoad, Condition, Error};
@@ -14,6 +14,9 @@ use crate::{BodyLoad, Condition, Error};
 pub struct Problem {
     region: Region,
     material: Material,
+    /// The materials that loops can be made of, besides the base material.
+    named_materials: Vec<(String, Material)>,
+    /// For each edge: those of the boundary, and then those inside the body.
     conditions: Vec<Condition>,
     far_field: Option<[f64; 3]>,
     thickness: f64,
@@ -23,10 +26,11 @@ pub struct Problem {
 impl Problem {
     /// An unloaded body.
     pub fn new(region: Region, material: Material) -> Self {
-        let conditions = vec![Condition::default(); region.edges().len()];
+        let conditions = vec![Condition::default(); region.edge_count()];
         Self {
             region,
             material,
+            named_materials: Vec::new(),
             conditions,
             far_field: None,
             thickness: 1.0,
@@ -34,24 +38,43 @@ impl Problem {
         }
     }
 
-    /// Puts `condition` on every edge called `name`, in place of what it had.
-    pub fn apply(&mut self, name: &str, condition: Condition) -> Result<&mut Self, Error> {
-        let edges = self.region.edges().iter().zip(&mut self.conditions);
-        let named = edges.filter(|(edge, _)| edge.name() == Some(name));
-        match named.map(|(_, slot)| *slot = condition.clone()).count() {
-            0 => Err(Error::UnknownName {
+    /// The edges called `name` that can have a condition, which an interface cannot.
+    fn edges_called(&self, name: &str) -> Result<Vec<usize>, Error> {
+        let region = &self.region;
+        let (interfaces, exposed): (Vec<usize>, Vec<usize>) = (0..region.edge_count())
+            .filter(|&edge| region.edge(edge).name() == Some(name))
+            .partition(|&edge| region.edge_kind(edge) == EdgeKind::Interface);
+        match (interfaces.first(), exposed.is_empty()) {
+            (_, false) => Ok(exposed),
+            (Some(&edge), true) => Err(self.bonded(edge)),
+            (None, true) => Err(Error::UnknownName {
                 name: name.to_owned(),
             }),
-            _ => Ok(self),
         }
+    }
+
+    fn bonded(&self, edge: usize) -> Error {
+        let reason = format!(
+            "{} is bonded to another piece, so no condition can act on it",
+            self.region.describe(edge)
+        );
+        Error::load("on", Some(edge), reason, "name an exposed edge or a crack")
+    }
+
+    /// Puts `condition` on every edge called `name`, in place of what it had. On a crack it acts on both
+    /// faces, and must be a traction, a pressure or a stress.
+    pub fn apply(&mut self, name: &str, condition: Condition) -> Result<&mut Self, Error> {
+        for edge in self.edges_called(name)? {
+            self.conditions[edge] = condition.clone();
+        }
+        Ok(self)
     }
 
     /// Adds `condition` to what every edge called `name` has, as [`Condition::plus`] does. An edge
     /// without a condition takes any.
     pub fn add(&mut self, name: &str, condition: Condition) -> Result<&mut Self, Error> {
-        let edges = self.region.edges().iter().enumerate();
-        let named = edges.filter(|(_, edge)| edge.name() == Some(name));
-        let sum = |(edge, _)| match &self.conditions[edge] {
+        let named = self.edges_called(name)?.into_iter();
+        let sum = |edge: usize| match &self.conditions[edge] {
             present if *present == Condition::default() => Ok((edge, condition.clone())),
             present => Ok((
                 edge,
@@ -68,29 +91,26 @@ impl Problem {
             )),
         };
         let sums: Vec<(usize, Condition)> = named.map(sum).collect::<Result<_, Error>>()?;
-        if sums.is_empty() {
-            return Err(Error::UnknownName {
-                name: name.to_owned(),
-            });
-        }
         for (edge, sum) in sums {
             self.conditions[edge] = sum;
         }
         Ok(self)
     }
 
-    /// Puts `condition` on every edge.
+    /// Puts `condition` on every edge of the boundary.
     pub fn apply_everywhere(&mut self, condition: Condition) -> &mut Self {
-        self.conditions.fill(condition);
+        self.conditions[..self.region.edges().len()].fill(condition);
         self
     }
 
-    /// Puts `condition` on the edge with this index in [`Region::edges`].
+    /// Puts `condition` on the edge with this index for [`Region::edge`].
     pub fn set_condition(&mut self, edge: usize, condition: Condition) -> Result<&mut Self, Error> {
-        *self
-            .conditions
-            .get_mut(edge)
-            .ok_or(Error::UnknownEdge { edge })? = condition;
+        if edge >= self.conditions.len() {
+            return Err(Error::UnknownEdge { edge });
+        } else if self.region.edge_kind(edge) == EdgeKind::Interface {
+            return Err(self.bonded(edge));
+        }
+        self.conditions[edge] = condition;
         Ok(self)
     }
 
@@ -101,8 +121,10 @@ impl Problem {
         self
     }
 
-    /// The same problem on a region that was made from its own, with a condition for each new edge.
-    pub(crate) fn on_region(&self, region: Region, conditions: Vec<Condition>) -> Self {
+    /// The same problem on a region that was made from its own, with a condition for each new edge
+    /// of the boundary.
+    pub(crate) fn on_region(&self, region: Region, mut conditions: Vec<Condition>) -> Self {
+        conditions.extend_from_slice(&self.conditions[self.region.edges().len()..]);
         Self {
             region,
             conditions,
@@ -115,14 +137,42 @@ impl Problem {
         &self.region
     }
 
-    /// Its material.
+    /// Gives the material of the loops that are [made of](crate::Loop::made_of) `name`.
+    #[must_use]
+    pub fn with_material(mut self, name: impl Into<String>, material: Material) -> Self {
+        let name = name.into();
+        self.named_materials.retain(|(other, _)| *other != name);
+        self.named_materials.push((name, material));
+        self
+    }
+
+    /// The base material, and then that of each name in [`Region::materials`].
+    pub fn materials(&self) -> Result<Vec<Material>, Error> {
+        let of_name = |name: &String| {
+            let found = self.named_materials.iter().find(|(other, _)| other == name);
+            let missing = || Error::UnknownMaterial { name: name.clone() };
+            found.map(|&(_, material)| material).ok_or_else(missing)
+        };
+        let named = self.region.materials().iter().map(of_name);
+        std::iter::once(Ok(self.material)).chain(named).collect()
+    }
+
+    /// Its base material: that of the loop which is not made of another.
     pub fn material(&self) -> Material {
         self.material
     }
 
     /// The condition of each edge, in the order of [`Region::edges`].
     pub fn conditions(&self) -> &[Condition] {
-        &self.conditions
+        &self.conditions[..self.region.edges().len()]
+    }
+
+    /// The condition of the edge with this index for [`Region::edge`], which may be a crack.
+    ///
+    /// # Panics
+    /// If there is no such edge.
+    pub fn condition(&self, edge: usize) -> &Condition {
+        &self.conditions[edge]
     }
 
     /// Sets the thickness, which is 1 by default. Total loads, the energy and the reactions are for all

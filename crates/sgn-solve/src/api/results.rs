@@ -15,6 +15,10 @@ pub enum Location {
     Boundary,
     /// In a hole or beyond the outline.
     Outside,
+    /// On a crack. [`Solution::sides`](crate::Solution::sides) tells its faces apart.
+    Crack,
+    /// Between two bonded pieces. [`Solution::sides`](crate::Solution::sides) has the stress of both.
+    Interface,
 }
 
 /// The field at one point.
@@ -25,7 +29,10 @@ pub struct Sample {
     pub at: Point,
     /// Where it lies.
     pub location: Location,
-    /// `[ux, uy]`, except outside the body.
+    /// The index in [`Problem::materials`](crate::Problem::materials) of the material that the stress is
+    /// for, except outside the body. On a crack or an interface it is that on the left.
+    pub material: Option<usize>,
+    /// `[ux, uy]`, except outside the body. On a crack it is the mean of the two faces.
     pub displacement: Option<Point>,
     /// `[σxx, σyy, σxy]`, except outside the body and at a vertex where it has no one value.
     pub stress: Option<[f64; 3]>,
@@ -114,6 +121,10 @@ pub struct PeakStress {
     pub von_mises: Option<f64>,
     /// Where it is unbounded, the index in [`Solution::corners`](crate::Solution::corners).
     pub corner: Option<usize>,
+    /// Where it is unbounded at a crack's tip, the index in [`Solution::tips`](crate::Solution::tips).
+    pub tip: Option<usize>,
+    /// Where it is unbounded at a junction, the index in [`Solution::junctions`](crate::Solution::junctions).
+    pub junction: Option<usize>,
     /// Where it is unbounded at a corner, the `z` in its growth as `r^(z − 1)`. A value of 1 stands
     /// for logarithmic growth.
     pub exponent: Option<Complex64>,

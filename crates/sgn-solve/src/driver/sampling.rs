@@ -117,6 +117,7 @@ impl Solution {
         let mut sample = Sample {
             at,
             location,
+            material: (location != Location::Outside).then_some(0),
             displacement: None,
             stress: None,
             out_of_plane_stress: None,

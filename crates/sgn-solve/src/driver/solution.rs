@@ -195,6 +195,8 @@ impl Solution {
                 at: [f64::NAN; 2],
                 von_mises: Some(f64::NAN),
                 corner: None,
+                tip: None,
+                junction: None,
                 exponent: None,
             };
         };
@@ -202,6 +204,8 @@ impl Solution {
             at: self.region().edges()[0].curve().start(),
             von_mises: Some(0.0),
             corner: None,
+            tip: None,
+            junction: None,
             exponent: None,
         };
         direct
@@ -229,6 +233,31 @@ impl Solution {
         let corner = peak.corner.and_then(|index| self.corners().get(index));
         peak.exponent == Some(1.0.into())
             && corner.is_some_and(|corner| corner.supports.contains(&crate::Support::Free))
+    }
+
+    /// The tips of cracks, and of a half model where a free edge continues a roller.
+    pub fn tips(&self) -> &[crate::Tip] {
+        &[]
+    }
+
+    /// The vertices where materials or cracks meet.
+    pub fn junctions(&self) -> &[crate::Junction] {
+        &[]
+    }
+
+    /// The peak and the hot spot of each material that the body has.
+    pub fn material_peaks(&self) -> Vec<crate::MaterialPeak> {
+        Vec::new()
+    }
+
+    /// Both sides of the crack or interface that a point lies on.
+    pub fn sides(&self, _at: crate::Point) -> Option<crate::Sides> {
+        None
+    }
+
+    /// Both sides at many places, each an edge and its parameter, in parallel. A boundary has none.
+    pub fn sides_of_edges(&self, places: &[(usize, f64)]) -> Vec<Option<crate::Sides>> {
+        vec![None; places.len()]
     }
 
     fn unbounded_peak(&self) -> Option<PeakStress> {

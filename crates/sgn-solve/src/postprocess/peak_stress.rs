@@ -42,6 +42,8 @@ impl Search<'_> {
             at: point(at.rounded()),
             von_mises: Some(value),
             corner: None,
+            tip: None,
+            junction: None,
             exponent: None,
         })
     }
@@ -78,6 +80,8 @@ impl Search<'_> {
             at: checked.given_vertex(edge),
             von_mises: None,
             corner: Some(corner),
+            tip: None,
+            junction: None,
             exponent: Some(exponent),
         }
     }
