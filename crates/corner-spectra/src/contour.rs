@@ -16,7 +16,7 @@ use crate::Error;
 const MOST_ROOTS: usize = 6;
 
 /// The positive nodes and their weights of the 8-point Gauss–Legendre rule.
-const GAUSS: [(f64, f64); 4] = [
+pub(crate) const GAUSS: [(f64, f64); 4] = [
     (0.183_434_642_495_649_8, 0.362_683_783_378_362),
     (0.525_532_409_916_329, 0.313_706_645_877_887_3),
     (0.796_666_477_413_626_7, 0.222_381_034_453_374_5),
@@ -24,6 +24,7 @@ const GAUSS: [(f64, f64); 4] = [
 ];
 
 /// A function at a point.
+#[derive(Clone, Copy)]
 pub(crate) struct Sample {
     pub value: Complex64,
     pub slope: Complex64,
@@ -135,7 +136,7 @@ impl Strip {
 }
 
 /// Points of the unit circle with no symmetry among them.
-fn scattered(index: usize) -> Complex64 {
+pub(crate) fn scattered(index: usize) -> Complex64 {
     Complex64::cis(0.7 + 2.4 * index as f64)
 }
 

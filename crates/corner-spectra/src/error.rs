@@ -55,10 +55,18 @@ pub enum Error {
     /// The roots found in a strip of the complex plane disagree with the argument principle.
     #[error("the roots with real part from {left} to {right} could not be confirmed")]
     Unconfirmed {
-        /// The strip's left side, in the variable of the search (the exponent times an angle).
+        /// The strip's left side, in the variable of the search (for a wedge, the exponent times an angle).
         left: f64,
         /// The strip's right side.
         right: f64,
+    },
+    /// One sector of a junction has a bad angle or material.
+    #[error("in the sector at index {index}, {cause}")]
+    InSector {
+        /// Its place in the list, from 0.
+        index: usize,
+        /// What is wrong with it.
+        cause: Box<Error>,
     },
 }
 

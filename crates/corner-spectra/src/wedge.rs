@@ -45,7 +45,7 @@ pub enum Support {
 
 /// A support as the equations see it.
 #[derive(Clone, Copy)]
-enum Edge {
+pub(crate) enum Edge {
     Whole {
         clamped: bool,
     },
@@ -54,7 +54,7 @@ enum Edge {
 }
 
 impl Edge {
-    fn new(support: Support) -> Result<Self, Error> {
+    pub(crate) fn new(support: Support) -> Result<Self, Error> {
         Ok(match support {
             Support::Free => Self::Whole { clamped: false },
             Support::Clamped => Self::Whole { clamped: true },
@@ -70,7 +70,7 @@ impl Edge {
 }
 
 /// The same line's angle in `[−π/2, π/2]`, and exactly zero if it is so to rounding.
-fn modulo_half_turn(angle: f64) -> f64 {
+pub(crate) fn modulo_half_turn(angle: f64) -> f64 {
     let reduced = angle - (angle / PI).round() * PI;
     if reduced.abs() <= ROUNDING * angle.abs().max(1.0) {
         0.0
