@@ -24,10 +24,11 @@ pub fn run(arguments: &arguments::Mesh) -> Result<Status> {
     let title = file.title.as_deref().unwrap_or_default();
     let plan = sgn_solve::plan(&file.problem, &options);
     if let Some(plot) = &plot {
-        let edges = file.problem.region().edges();
+        let region = file.problem.region();
+        let edges = Vec::from_iter((0..region.edge_count()).map(|edge| region.edge(edge).clone()));
         let picture = match &plan {
             Ok(plan) => sgn_plot::problem_picture(title, &file.problem, plan),
-            Err(_) => OutlinePlot::new(edges).picture(title),
+            Err(_) => OutlinePlot::new(&edges).picture(title),
         };
         write(plot, &picture)?;
     }

@@ -51,6 +51,11 @@ pub fn corner(arguments: &arguments::Corner) -> Result<Status> {
 pub fn fredholm(arguments: &arguments::Fredholm) -> Result<Status> {
     let file = setup::read_problem(&arguments.input)?;
     let region = file.problem.region();
+    if !region.is_plain() {
+        return Err(bad_input(
+            "the Fredholm check is for one material without cracks\n  help: `sgn solve` lists the exponents of each junction",
+        ));
+    }
     let corners =
         (0..region.edges().len()).filter(|&edge| (region.angle(edge) - PI).abs() > SMOOTH);
     let (vertices, angles): (Vec<_>, Vec<_>) = corners

@@ -3,19 +3,17 @@
 use std::io::{self, Write};
 
 use serde::Serialize;
-use sgn_solve::{Corner, Options, PeakStress, Sample, Warning};
+use sgn_solve::{Corner, Material, Options, PeakStress, Region, Sample, Sides, Warning};
 
+use crate::output::junction_records::{JunctionRecord, SidesRecord, TipRecord, peaks_by_name};
 use crate::output::{Results, Trace, local_stress, location_name};
 use crate::problem::ProblemFile;
-use crate::problem::material::plane_name;
+use crate::problem::material::{material_name, named_materials, plane_name};
 use crate::request::Profile;
 use crate::text::writers::{Complex, Json, Ordered};
 
 #[derive(Serialize)]
-struct PointRecord {
-    at: [f64; 2],
-    location: &'static str,
-    displacement: Option<[f64; 2]>,
+pub(crate) struct StressRecord {
     stress: Option<[f64; 3]>,
     szz: Option<f64>,
     von_mises: Option<f64>,
@@ -25,12 +23,9 @@ struct PointRecord {
     stress_shortfall: Option<f64>,
 }
 
-impl From<&Sample> for PointRecord {
+impl From<&Sample> for StressRecord {
     fn from(sample: &Sample) -> Self {
         Self {
-            at: sample.at,
-            location: location_name(sample.location),
-            displacement: sample.displacement,
             stress: sample.stress,
             szz: sample.out_of_plane_stress,
             von_mises: sample.von_mises,
@@ -42,10 +37,38 @@ impl From<&Sample> for PointRecord {
 }
 
 #[derive(Serialize)]
-struct StopRecord {
+struct PointRecord<'a> {
+    at: [f64; 2],
+    location: &'static str,
+    /// Only a body with cracks or several materials has the key.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    material: Option<Option<&'a str>>,
+    displacement: Option<[f64; 2]>,
+    #[serde(flatten)]
+    stress: StressRecord,
+    #[serde(flatten)]
+    sides: Option<SidesRecord<'a>>,
+}
+
+impl<'a> PointRecord<'a> {
+    fn new(region: &'a Region, sample: &Sample, sides: Option<&Sides>) -> Self {
+        let material = || sample.material.map(|index| material_name(region, index));
+        Self {
+            at: sample.at,
+            location: location_name(sample.location),
+            material: (!region.is_plain()).then(material),
+            displacement: sample.displacement,
+            stress: sample.into(),
+            sides: sides.map(|sides| SidesRecord::new(region, sample.location, sides)),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct StopRecord<'a> {
     distance: f64,
     #[serde(flatten)]
-    point: PointRecord,
+    point: PointRecord<'a>,
     local_stress: Option<[f64; 3]>,
 }
 
@@ -53,16 +76,20 @@ struct StopRecord {
 struct ProfileRecord<'a> {
     name: &'a str,
     edge: Option<&'a str>,
-    points: Vec<StopRecord>,
+    points: Vec<StopRecord<'a>>,
 }
 
-impl<'a> From<&'a Trace<'a>> for ProfileRecord<'a> {
-    fn from(trace: &'a Trace<'a>) -> Self {
-        let stops = trace.stops.iter().map(|(station, sample)| StopRecord {
-            distance: station.distance,
-            point: sample.into(),
-            local_stress: local_stress(station, sample),
-        });
+impl<'a> ProfileRecord<'a> {
+    fn new(region: &'a Region, trace: &'a Trace<'a>) -> Self {
+        let stops = trace
+            .stops
+            .iter()
+            .enumerate()
+            .map(|(index, (station, sample))| StopRecord {
+                distance: station.distance,
+                point: PointRecord::new(region, sample, trace.sides.get(&index)),
+                local_stress: local_stress(station, sample),
+            });
         let edge = match trace.profile {
             Profile::Edge(name) => Some(name.as_str()),
             Profile::Line(_) => None,
@@ -111,6 +138,8 @@ struct PeakRecord {
     von_mises: Option<f64>,
     unbounded: bool,
     corner: Option<usize>,
+    tip: Option<usize>,
+    junction: Option<usize>,
     exponent: Option<Complex>,
 }
 
@@ -121,9 +150,17 @@ impl From<PeakStress> for PeakRecord {
             von_mises: peak.von_mises,
             unbounded: peak.von_mises.is_none(),
             corner: peak.corner,
+            tip: peak.tip,
+            junction: peak.junction,
             exponent: peak.exponent.map(Complex::from),
         }
     }
+}
+
+#[derive(Serialize)]
+struct MaterialPeakRecord {
+    peak_stress: PeakRecord,
+    hot_spot: Option<PeakRecord>,
 }
 
 #[derive(Serialize)]
@@ -150,22 +187,30 @@ struct MaterialRecord {
     expansion: Option<f64>,
 }
 
+impl From<Material> for MaterialRecord {
+    fn from(material: Material) -> Self {
+        Self {
+            young: material.young(),
+            poisson: material.poisson(),
+            plane: plane_name(material.plane()),
+            density: material.density(),
+            expansion: material.expansion(),
+        }
+    }
+}
+
 impl Json<'_> {
     /// What was asked, so that a stored result says what it is the result of.
     pub fn question(&mut self, file: &ProblemFile, options: &Options) -> io::Result<()> {
-        let material = file.problem.material();
         self.field("title", &file.title)?;
         self.field("parameters", Ordered(file.parameters.clone()))?;
-        self.field(
-            "material",
-            MaterialRecord {
-                young: material.young(),
-                poisson: material.poisson(),
-                plane: plane_name(material.plane()),
-                density: material.density(),
-                expansion: material.expansion(),
-            },
-        )?;
+        self.field("material", MaterialRecord::from(file.problem.material()))?;
+        let named: Vec<_> = named_materials(&file.problem)
+            .map(|(name, material)| (name, MaterialRecord::from(material)))
+            .collect();
+        if !named.is_empty() {
+            self.field("materials", Ordered(named))?;
+        }
         self.field("thickness", file.problem.thickness())?;
         self.field("tolerance", options.tolerance)?;
         self.field("formulation", options.formulation.to_string())
@@ -203,7 +248,8 @@ impl Results<'_> {
             };
             (motion.name.as_deref().unwrap_or_default(), record)
         });
-        let corners = solution.corners();
+        let (region, corners) = (solution.region(), solution.corners());
+        let (tips, junctions) = (solution.tips(), solution.junctions());
 
         let mut json = Json::begin(out)?;
         json.question(self.file, solution.options())?;
@@ -213,16 +259,30 @@ impl Results<'_> {
         json.field("energy", solution.energy())?;
         json.field("peak_stress", PeakRecord::from(solution.peak_stress()))?;
         json.field("hot_spot", solution.hot_spot().map(PeakRecord::from))?;
+        if !region.materials().is_empty() {
+            let peaks = peaks_by_name(solution).into_iter().map(|(name, own)| {
+                let record = MaterialPeakRecord {
+                    peak_stress: own.peak.into(),
+                    hot_spot: own.hot_spot.map(PeakRecord::from),
+                };
+                (name, record)
+            });
+            json.field("material_peaks", Ordered(peaks.collect()))?;
+        }
         json.list("points", self.samples.len(), |index| {
-            PointRecord::from(&self.samples[index])
+            PointRecord::new(region, &self.samples[index], self.sides.get(&index))
         })?;
         json.list("profiles", self.traces.len(), |index| {
-            ProfileRecord::from(&self.traces[index])
+            ProfileRecord::new(region, &self.traces[index])
         })?;
         json.field("reactions", Ordered(reactions.collect()))?;
         json.field("rigid", Ordered(rigid.collect()))?;
         json.list("corners", corners.len(), |index| {
             CornerRecord::from(&corners[index])
+        })?;
+        json.list("tips", tips.len(), |index| TipRecord::from(&tips[index]))?;
+        json.list("junctions", junctions.len(), |index| {
+            JunctionRecord::new(region, &junctions[index])
         })?;
         json.warnings(self.file, &self.warnings())?;
         json.end()

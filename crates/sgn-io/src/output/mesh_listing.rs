@@ -3,12 +3,13 @@
 use std::io::{self, Write};
 
 use serde::Serialize;
-use sgn_solve::{Options, Plan};
+use sgn_solve::{EdgeKind, Options, Plan, Region};
 
 use crate::diagnostic::printable;
 use crate::output::json::CornerRecord;
 use crate::output::summary::{corner_cells, write_heading};
 use crate::problem::ProblemFile;
+use crate::problem::material::material_name;
 use crate::text::number::{show, show_point};
 use crate::text::writers::{Json, counted, write_table};
 
@@ -25,8 +26,8 @@ pub struct MeshListing<'a> {
 
 #[derive(Serialize)]
 struct EdgeRecord<'a> {
-    /// Counted from 1 in the order of the file, as in messages.
-    r#loop: usize,
+    /// Counted from 1 in the order of the file, as in messages. A crack has none.
+    r#loop: Option<usize>,
     name: Option<&'a str>,
     from: [f64; 2],
     to: [f64; 2],
@@ -34,6 +35,44 @@ struct EdgeRecord<'a> {
     length: f64,
     condition: String,
     panels: usize,
+    #[serde(flatten)]
+    between: Option<Between<'a>>,
+}
+
+/// What an edge separates, in a body with cracks or several materials.
+#[derive(Serialize)]
+struct Between<'a> {
+    kind: &'static str,
+    left: &'a str,
+    right: Option<&'a str>,
+}
+
+impl<'a> Between<'a> {
+    fn new(region: &'a Region, edge: usize) -> Self {
+        let (link, faces) = (region.graph().links[edge], &region.graph().faces);
+        let material = |face: usize| material_name(region, faces[face].material);
+        Self {
+            kind: match link.kind {
+                EdgeKind::Crack => "crack",
+                EdgeKind::Interface => "interface",
+                _ => "boundary",
+            },
+            left: material(link.left),
+            right: link.right.map(material),
+        }
+    }
+
+    fn describe(&self, has_materials: bool) -> String {
+        let materials = [Some(self.left), self.right].into_iter().flatten();
+        match has_materials {
+            true => printable(&format!(
+                "{}: {}",
+                self.kind,
+                materials.collect::<Vec<_>>().join(" | ")
+            )),
+            false => self.kind.into(),
+        }
+    }
 }
 
 impl<'a> MeshListing<'a> {
@@ -48,21 +87,24 @@ impl<'a> MeshListing<'a> {
 
     fn edges(&self) -> Vec<EdgeRecord<'a>> {
         let problem = &self.file.problem;
-        let records = problem
-            .region()
-            .edges()
-            .iter()
-            .zip(problem.conditions())
-            .map(|(edge, condition)| EdgeRecord {
-                r#loop: edge.source().0 + 1,
+        let region = problem.region();
+        let records = (0..region.edge_count()).map(|index| {
+            let (edge, kind) = (region.edge(index), region.edge_kind(index));
+            EdgeRecord {
+                r#loop: (kind != EdgeKind::Crack).then_some(edge.source().0 + 1),
                 name: edge.name(),
                 from: edge.curve().start(),
                 to: edge.curve().end(),
                 straight: edge.curve().is_straight(),
                 length: edge.curve().length(),
-                condition: condition.to_string(),
+                condition: match kind {
+                    EdgeKind::Interface => "bonded".into(),
+                    _ => problem.condition(index).to_string(),
+                },
                 panels: 0,
-            });
+                between: (!region.is_plain()).then(|| Between::new(region, index)),
+            }
+        });
         let mut records: Vec<_> = records.collect();
         for panel in &self.plan.panels {
             records[panel.edge()].panels += 1;
@@ -112,19 +154,20 @@ impl<'a> MeshListing<'a> {
         let show_point = |point: [f64; 2]| show_point(point.map(denoised));
         let [low, high] = region.bounds().map(show_point);
         write_heading(out, self.file)?;
-        if region.is_exterior() {
-            writeln!(
+        let loops = region.loops().len();
+        match (region.is_exterior(), loops) {
+            (true, 0) => writeln!(out, "The whole plane, with edges from {low} to {high}")?,
+            (true, _) => writeln!(
                 out,
                 "The plane outside {}, from {low} to {high}",
-                counted(region.loops().len(), "loop")
-            )?;
-        } else {
-            let holes = counted(region.loops().len() - 1, "hole");
-            writeln!(
+                counted(loops, "loop")
+            )?,
+            (false, _) => writeln!(
                 out,
-                "A body of area {} with {holes}, from {low} to {high}",
-                show(region.area(), 10)
-            )?;
+                "A body of area {} with {}, from {low} to {high}",
+                show(region.area(), 10),
+                counted(loops - 1, "hole")
+            )?,
         }
         if let Some(stress) = self.file.problem.far_field() {
             writeln!(
@@ -145,33 +188,29 @@ impl<'a> MeshListing<'a> {
         if edges.len() > ROWS {
             edges.sort_by_key(|edge| (edge.condition == "free", edge.name.is_none()));
         }
+        let has_materials = !region.materials().is_empty();
         let rows = edges.iter().map(|edge| {
-            vec![
-                edge.r#loop.to_string(),
+            let mut cells = vec![
+                edge.r#loop.map_or("-".into(), |number| number.to_string()),
                 printable(edge.name.unwrap_or("-")),
                 if edge.straight { "line" } else { "curve" }.into(),
                 show_point(edge.from),
                 show_point(edge.to),
                 show(edge.length, 6),
                 edge.panels.to_string(),
-                printable(&edge.condition),
-            ]
+            ];
+            cells.extend(
+                edge.between
+                    .as_ref()
+                    .map(|between| between.describe(has_materials)),
+            );
+            cells.push(printable(&edge.condition));
+            cells
         });
-        write_table(
-            out,
-            &[
-                "loop",
-                "name",
-                "shape",
-                "from",
-                "to",
-                "length",
-                "panels",
-                "condition",
-            ],
-            rows,
-            ROWS,
-        )?;
+        let mut heads = vec!["loop", "name", "shape", "from", "to", "length", "panels"];
+        heads.extend((!region.is_plain()).then_some("kind"));
+        heads.push("condition");
+        write_table(out, &heads, rows, ROWS)?;
         if plan.corners.is_empty() {
             return Ok(());
         }

@@ -6,10 +6,17 @@
 pub(crate) mod csv;
 pub(crate) mod exponent_listing;
 pub(crate) mod json;
+pub(crate) mod junction_records;
+pub(crate) mod junction_summary;
 pub(crate) mod mesh_listing;
+pub(crate) mod precision;
+pub(crate) mod sample_summary;
 pub(crate) mod summary;
 
-use sgn_solve::{Location, Sample, Solution, Warning};
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+use sgn_solve::{Location, Sample, Sides, Solution, Warning};
 
 use crate::problem::ProblemFile;
 use crate::request::{Profile, RequestError, Station};
@@ -21,8 +28,12 @@ pub struct Results<'a> {
     pub(crate) solution: &'a Solution,
     /// At the single points, and then on the grid.
     pub(crate) samples: Vec<Sample>,
+    pub(crate) sides: SidesByIndex,
     pub(crate) traces: Vec<Trace<'a>>,
 }
+
+/// Both sides at those of a list of samples that lie on a crack or an interface.
+pub(crate) type SidesByIndex = BTreeMap<usize, Sides>;
 
 /// The field along one unbroken path of a profile.
 #[derive(Debug)]
@@ -31,6 +42,7 @@ pub(crate) struct Trace<'a> {
     /// The edges' name or "line 1", with a number in brackets if the name has several paths.
     pub label: String,
     pub stops: Vec<(Station, Sample)>,
+    pub sides: SidesByIndex,
 }
 
 /// The field along one unbroken path of a profile. Its lists have one entry for each point.
@@ -45,6 +57,8 @@ pub struct SampledPath {
     pub samples: Vec<Sample>,
     /// The stress across the path, along it, and the shear between the two.
     pub local_stresses: Vec<Option<[f64; 3]>>,
+    /// Both sides, where the point lies on a crack or an interface.
+    pub sides: Vec<Option<Sides>>,
 }
 
 impl<'a> Results<'a> {
@@ -70,10 +84,11 @@ impl<'a> Results<'a> {
                 } else {
                     name.clone()
                 };
-                let samples = sample_path(solution, &stations);
+                let (samples, sides) = sample_path(solution, &stations);
                 traces.push(Trace {
                     profile,
                     label,
+                    sides,
                     stops: stations.into_iter().zip(samples).collect(),
                 });
             }
@@ -82,6 +97,7 @@ impl<'a> Results<'a> {
         Ok(Self {
             file,
             solution,
+            sides: sides_among(solution, &samples),
             samples,
             traces,
         })
@@ -98,8 +114,14 @@ impl<'a> Results<'a> {
         // The peak is written later, and may need a solve of its own.
         self.solution.peak_stress();
         let stops = self.traces.iter().flat_map(|trace| &trace.stops);
+        let sides = self
+            .traces
+            .iter()
+            .flat_map(|trace| &trace.sides)
+            .chain(&self.sides);
+        let samples = self.samples.iter().chain(stops.map(|stop| &stop.1));
         self.solution
-            .shortfall_among(self.samples.iter().chain(stops.map(|stop| &stop.1)))
+            .shortfall_among(samples.chain(sides.map(|(_, sides)| &sides.right)))
     }
 
     /// The solution's warnings, and one for the sampled points that miss the tolerance.
@@ -115,14 +137,22 @@ impl<'a> Results<'a> {
 
     /// The field along each line, and each unbroken run of edges, that was asked for.
     pub fn profiles(&self) -> impl Iterator<Item = SampledPath> {
-        self.traces
-            .iter()
-            .map(|Trace { label, stops, .. }| SampledPath {
+        self.traces.iter().map(
+            |Trace {
+                 label,
+                 stops,
+                 sides,
+                 ..
+             }| SampledPath {
                 name: label.clone(),
                 distances: stops.iter().map(|stop| stop.0.distance).collect(),
                 samples: stops.iter().map(|stop| stop.1).collect(),
                 local_stresses: (stops.iter().map(|stop| local_stress(&stop.0, &stop.1))).collect(),
-            })
+                sides: (0..stops.len())
+                    .map(|index| sides.get(&index).copied())
+                    .collect(),
+            },
+        )
     }
 
     /// The field at the points of the grid that lie in the body, row by row from below.
@@ -143,23 +173,38 @@ fn sample_in_batches(solution: &Solution, points: &[[f64; 2]]) -> Vec<Sample> {
     samples
 }
 
-fn sample_path(solution: &Solution, stations: &[Station]) -> Vec<Sample> {
+fn sample_path(solution: &Solution, stations: &[Station]) -> (Vec<Sample>, SidesByIndex) {
     let on_edges: Option<Vec<(usize, f64)>> = stations.iter().map(|station| station.on).collect();
-    match on_edges {
-        Some(places) => solution.sample_edges(&places),
-        None => solution.sample_many(
-            &stations
-                .iter()
-                .map(|station| station.at)
-                .collect::<Vec<_>>(),
-        ),
+    let Some(places) = on_edges else {
+        let points: Vec<[f64; 2]> = stations.iter().map(|station| station.at).collect();
+        let samples = solution.sample_many(&points);
+        let sides = sides_among(solution, &samples);
+        return (samples, sides);
+    };
+    let mut sides = SidesByIndex::new();
+    if places[0].0 >= solution.region().edges().len() {
+        let found = solution.sides_of_edges(&places).into_iter().enumerate();
+        sides.extend(found.filter_map(|(index, sides)| Some((index, sides?))));
     }
+    (solution.sample_edges(&places), sides)
+}
+
+fn sides_among(solution: &Solution, samples: &[Sample]) -> SidesByIndex {
+    if solution.region().is_plain() {
+        return SidesByIndex::new();
+    }
+    (samples.par_iter().enumerate())
+        .filter(|(_, sample)| matches!(sample.location, Location::Crack | Location::Interface))
+        .filter_map(|(index, sample)| Some((index, solution.sides(sample.at)?)))
+        .collect()
 }
 
 pub(crate) fn location_name(location: Location) -> &'static str {
     match location {
         Location::Inside => "inside",
         Location::Boundary => "boundary",
+        Location::Crack => "crack",
+        Location::Interface => "interface",
         _ => "outside",
     }
 }

@@ -1,85 +1,37 @@
 //! Results for a person: the verdict first, and no more digits than are known.
 
-use std::collections::HashSet;
 use std::io::{self, Write};
 
-use sgn_solve::{Corner, PeakStress, Place, Region, Sample, Solution, WarningKind};
+use sgn_solve::{Corner, Material, PeakStress, Place, WarningKind};
 
 use crate::diagnostic::printable;
+use crate::output::Results;
 use crate::output::json::pair_name;
-use crate::output::{Results, Trace, local_stress};
+use crate::output::precision::{DIGITS, Precision};
 use crate::problem::ProblemFile;
-use crate::problem::material::plane_name;
+use crate::problem::material::{named_materials, plane_name};
 use crate::text::number::{show, show_exponent, show_point, show_within};
 use crate::text::writers::{counted, write_table};
 
-const DIGITS: usize = 6;
 /// Rows shown of a table that may be long.
-const ROWS: usize = 12;
-/// Typed coordinates miss the boundary by up to this share of the body's size.
-const TYPED_ROUNDING: f64 = 1e-5;
+pub(crate) const ROWS: usize = 12;
 
-/// How well values are known. Anything smaller than its uncertainty is shown as 0.
-struct Precision {
-    /// The relative errors of displacement and of stress.
-    relative: [f64; 2],
-    /// Their typical sizes on the boundary.
-    typical: [f64; 2],
+fn describe_material(material: Material) -> String {
+    let mut words = format!(
+        "E = {}, nu = {}",
+        show(material.young(), 10),
+        show(material.poisson(), 12)
+    );
+    for (name, value) in [
+        ("density", material.density()),
+        ("expansion", material.expansion()),
+    ] {
+        words.extend(value.map(|value| format!(", {name} {}", show(value, 10))));
+    }
+    words
 }
 
-impl Precision {
-    fn of(solution: &Solution) -> Self {
-        let edges = solution.problem().region().edges().len();
-        let probes = (0..edges)
-            .step_by(edges.div_ceil(8))
-            .flat_map(|edge| [0.3, 0.65].map(|t| solution.sample_edge(edge, t)));
-        let size = |parts: &[f64]| parts.iter().fold(0.0, |most, part| part.abs().max(most));
-        let sizes: Vec<[f64; 2]> = probes
-            .map(|probe| {
-                [
-                    size(&probe.displacement.unwrap_or_default()),
-                    size(&probe.stress.unwrap_or_default()),
-                ]
-            })
-            .collect();
-        let [displacement, stress] = [0, 1]
-            .map(|kind| sizes.iter().map(|size| size[kind]).sum::<f64>() / sizes.len() as f64);
-        // A rigid motion has no stress to judge by, only the rounding of its displacement.
-        let problem = solution.problem();
-        let straining = problem.material().young() * displacement / problem.region().size();
-        let errors = [
-            solution.error_estimate().max(1e-13),
-            solution.stress_accuracy(),
-        ];
-        Self {
-            relative: errors.map(|error| error.min(sgn_number::ROUGHEST)),
-            typical: [displacement, stress.max(1e-5 * straining)],
-        }
-    }
-
-    fn displacement(&self, value: f64) -> String {
-        show_within(
-            value,
-            self.relative[0] * self.typical[0].max(value.abs()),
-            DIGITS,
-        )
-    }
-
-    fn stress(&self, value: f64) -> String {
-        self.stress_times(value, 1.0)
-    }
-
-    /// A value whose dimension is that of stress times `factor`.
-    fn stress_times(&self, value: f64, factor: f64) -> String {
-        show_within(
-            value,
-            self.relative[1] * (self.typical[1] * factor).max(value.abs()),
-            DIGITS,
-        )
-    }
-}
-
-/// The title, the material, the parameters and the body loads.
+/// The title, the materials, the parameters and the body loads.
 pub(crate) fn write_heading(out: &mut dyn Write, file: &ProblemFile) -> io::Result<()> {
     if let Some(title) = &file.title {
         writeln!(out, "{}", printable(title))?;
@@ -87,21 +39,12 @@ pub(crate) fn write_heading(out: &mut dyn Write, file: &ProblemFile) -> io::Resu
     let material = file.problem.material();
     write!(
         out,
-        "Plane {}, E = {}, nu = {}",
+        "Plane {}, {}",
         plane_name(material.plane()),
-        show(material.young(), 10),
-        show(material.poisson(), 12)
+        describe_material(material)
     )?;
-    let thickness = Some(file.problem.thickness()).filter(|&thickness| thickness != 1.0);
-    let others = [
-        ("density", material.density()),
-        ("expansion", material.expansion()),
-        ("thickness", thickness),
-    ];
-    for (name, value) in others {
-        if let Some(value) = value {
-            write!(out, ", {name} {}", show(value, 10))?;
-        }
+    if file.problem.thickness() != 1.0 {
+        write!(out, ", thickness {}", show(file.problem.thickness(), 10))?;
     }
     for (index, (name, value)) in file.parameters.iter().take(ROWS).enumerate() {
         write!(
@@ -120,6 +63,18 @@ pub(crate) fn write_heading(out: &mut dyn Write, file: &ProblemFile) -> io::Resu
             ""
         }
     )?;
+    let mut named = named_materials(&file.problem);
+    for (name, material) in named.by_ref().take(ROWS) {
+        writeln!(
+            out,
+            "Material {}: {}",
+            printable(name),
+            describe_material(material)
+        )?;
+    }
+    if let more @ 1.. = named.count() {
+        writeln!(out, "... and {}", counted(more, "more material"))?;
+    }
     let load = file.problem.body_load();
     if !load.is_none() {
         writeln!(out, "Throughout the body: {}", printable(&load.to_string()))?;
@@ -142,35 +97,16 @@ pub(crate) fn corner_cells(corner: &Corner) -> Vec<String> {
     ]
 }
 
-/// For a point that was surely meant to be on the boundary, this gives one that is.
-fn describe_outside(region: &Region, at: [f64; 2]) -> String {
-    let reach = TYPED_ROUNDING * region.size();
-    let curves = region.edges().iter().map(|edge| edge.curve());
-    let near = curves.filter(|curve| {
-        let [low, high] = curve.bounds();
-        (0..2).all(|axis| (low[axis] - reach..=high[axis] + reach).contains(&at[axis]))
-    });
-    let nearest = near
-        .map(|curve| (curve, curve.closest(at)))
-        .min_by(|(_, (_, a)), (_, (_, b))| a.total_cmp(b));
-    match nearest {
-        Some((curve, (t, gap))) if gap <= reach => format!(
-            "outside the body by {}; the nearest boundary point is {}",
-            show(gap, 2),
-            // With these digits, the point is not outside when it is typed back.
-            sgn_number::point_within(curve.point(t), 1e-14 * region.size())
-        ),
-        _ => "outside the body".into(),
-    }
-}
-
 impl Results<'_> {
     /// Writes what `sgn solve` prints. Its layout is for people, and may change: scripts read the JSON.
     pub fn write_summary(&self, out: &mut dyn Write) -> io::Result<()> {
         let precision = Precision::of(self.solution);
         write_heading(out, self.file)?;
         self.write_verdict(out)?;
+        self.write_tips(out, &precision)?;
+        self.write_junctions(out, &precision)?;
         self.write_headlines(out, &precision)?;
+        self.write_material_peaks(out, &precision)?;
         self.write_reactions(out, &precision)?;
         self.write_rigid_motions(out, &precision)?;
         self.write_corners(out, &precision)?;
@@ -212,27 +148,33 @@ impl Results<'_> {
         Ok(())
     }
 
+    pub(super) fn describe_peak(&self, peak: PeakStress, precision: &Precision) -> String {
+        let (at, region) = (show_point(peak.at), self.solution.region());
+        let vertex = match (peak.tip, peak.junction) {
+            (Some(_), _) => "tip",
+            (_, Some(_)) => "junction",
+            _ => "corner",
+        };
+        match (peak.von_mises, peak.exponent) {
+            (Some(value), _) => {
+                let at =
+                    sgn_number::place_of_maximum(peak.at, region.size(), precision.relative[1]);
+                let is_deep = region.is_plain() && region.locate(peak.at) == Place::Inside;
+                let depth = if is_deep { ", below the surface" } else { "" };
+                format!("{} at {at}{depth}", precision.stress(value))
+            }
+            (None, Some(z)) if z.re < 1.0 => format!(
+                "unbounded at the {vertex} {at}, as r^(z-1) with z = {}",
+                show_exponent(z.into(), 4)
+            ),
+            (None, Some(_)) => format!("unbounded at the {vertex} {at}, as ln r"),
+            (None, None) => format!("unbounded at {at}"),
+        }
+    }
+
     fn write_headlines(&self, out: &mut dyn Write, precision: &Precision) -> io::Result<()> {
         let size = self.solution.problem().region().size();
-        let describe = |peak: PeakStress| {
-            let at = show_point(peak.at);
-            match (peak.von_mises, peak.exponent) {
-                (Some(value), _) => {
-                    let at = sgn_number::place_of_maximum(peak.at, size, precision.relative[1]);
-                    let is_deep = self.solution.region().locate(peak.at) == Place::Inside;
-                    let depth = if is_deep { ", below the surface" } else { "" };
-                    format!("{} at {at}{depth}", precision.stress(value))
-                }
-                (None, Some(z)) if z.re < 1.0 => {
-                    format!(
-                        "unbounded at the corner {at}, as r^(z-1) with z = {}",
-                        show_exponent(z.into(), 4)
-                    )
-                }
-                (None, Some(_)) => format!("unbounded at the corner {at}, as ln r"),
-                (None, None) => format!("unbounded at {at}"),
-            }
-        };
+        let describe = |peak| self.describe_peak(peak, precision);
         let peak = self.solution.peak_stress();
         if peak.von_mises == Some(0.0) {
             return writeln!(out, "\nNo stress anywhere: nothing loads the body");
@@ -393,137 +335,5 @@ impl Results<'_> {
             writeln!(out, "  each with its own z, in stress * length^(1-z)")?;
         }
         Ok(())
-    }
-
-    fn write_points(&self, out: &mut dyn Write, precision: &Precision) -> io::Result<()> {
-        let row = |sample: &Sample| {
-            let mut cells = vec![show_point(sample.at)];
-            cells.extend(
-                sample
-                    .displacement
-                    .iter()
-                    .flatten()
-                    .map(|&part| precision.displacement(part)),
-            );
-            cells.extend(
-                sample
-                    .stress
-                    .iter()
-                    .flatten()
-                    .chain(&sample.von_mises)
-                    .map(|&part| precision.stress(part)),
-            );
-            cells.extend(
-                sample
-                    .principal_stresses()
-                    .into_iter()
-                    .flatten()
-                    .map(|part| precision.stress(part)),
-            );
-            match (sample.displacement, sample.stress) {
-                (None, _) => cells.push(describe_outside(self.solution.region(), sample.at)),
-                (_, None) => cells.push("a vertex where stress has no one value".into()),
-                _ => {}
-            }
-            cells
-        };
-        if !self.points().is_empty() {
-            writeln!(out, "\nPoints")?;
-            let heads = [
-                "at",
-                "ux",
-                "uy",
-                "sxx",
-                "syy",
-                "sxy",
-                "von Mises",
-                "s1",
-                "s2",
-            ];
-            write_table(out, &heads, self.points().iter().map(row), 2 * ROWS)?;
-        }
-        if self.file.request.grid.is_some() {
-            writeln!(
-                out,
-                "\nThe grid has {} in the body; --csv or --json lists them",
-                counted(self.grid().len(), "point")
-            )?;
-        }
-        Ok(())
-    }
-
-    /// Whether a run of edges has one, which may lie between two samples.
-    fn touches_singular_corner(&self, trace: &Trace<'_>) -> bool {
-        let region = self.solution.problem().region();
-        let edges: HashSet<usize> = trace
-            .stops
-            .iter()
-            .filter_map(|(station, _)| Some(station.on?.0))
-            .collect();
-        self.solution.corners().iter().any(|corner| {
-            corner.singular
-                && [corner.edge, region.previous(corner.edge)]
-                    .iter()
-                    .any(|edge| edges.contains(edge))
-        })
-    }
-
-    fn write_traces(&self, out: &mut dyn Write, precision: &Precision) -> io::Result<()> {
-        if self.traces.is_empty() {
-            return Ok(());
-        }
-        let row = |trace: &Trace<'_>| {
-            let known = trace.stops.iter().filter_map(|(station, sample)| {
-                Some((sample.von_mises?, sample.at, local_stress(station, sample)?))
-            });
-            let range = |part: usize| {
-                let (low, high) = known.clone().fold(
-                    (f64::INFINITY, f64::NEG_INFINITY),
-                    |(low, high), (_, _, local)| (low.min(local[part]), high.max(local[part])),
-                );
-                format!("{} to {}", precision.stress(low), precision.stress(high))
-            };
-            let label = printable(&trace.label);
-            let Some((highest, at, _)) = known.clone().max_by(|a, b| a.0.total_cmp(&b.0)) else {
-                return vec![label, "no sample has a stress".into()];
-            };
-            let has_gap = trace
-                .stops
-                .iter()
-                .any(|(_, sample)| sample.displacement.is_some() && sample.stress.is_none());
-            let remark = if self.touches_singular_corner(trace) {
-                "(not the peak: it meets a singular corner)"
-            } else if has_gap {
-                "(leaves out a vertex where stress has no one value)"
-            } else {
-                ""
-            };
-            vec![
-                label,
-                range(1),
-                range(0),
-                precision.stress(highest),
-                show_point(at),
-                remark.into(),
-            ]
-        };
-        writeln!(
-            out,
-            "\nProfiles, over {} samples each; --csv or --json lists them",
-            self.file.request.samples
-        )?;
-        write_table(
-            out,
-            &[
-                "along",
-                "stress along",
-                "stress across",
-                "highest von Mises",
-                "at",
-                "",
-            ],
-            self.traces.iter().map(row),
-            ROWS,
-        )
     }
 }

@@ -2,8 +2,9 @@
 
 use sgn_solve::{BodyLoad, BoundaryPoint, Value};
 
-use crate::diagnostic::{Finding, Span};
-use crate::problem::reader::{Reader, Table};
+use crate::diagnostic::{Finding, Span, printable, quoted};
+use crate::problem::material::{DEFAULT_MATERIAL, Written};
+use crate::problem::reader::Reader;
 use crate::syntax::Node;
 
 const KEYS: [&str; 4] = ["gravity", "spin", "force", "temperature"];
@@ -19,17 +20,21 @@ const NEEDS: [(&str, &str, &str); 3] = [
 pub(crate) type BodySpans = Vec<(&'static str, Span)>;
 
 impl Reader<'_> {
-    /// `material` is the table that must hold the constants which the loads need.
-    pub fn body(&mut self, node: &Node, material: Option<&Node>) -> Option<(BodyLoad, BodySpans)> {
+    /// Each of `materials` must hold the constants which the loads need.
+    pub fn body(&mut self, node: &Node, materials: &[&Written]) -> Option<(BodyLoad, BodySpans)> {
         let table = self.table(node, "[body]", &KEYS)?;
-        let material = material.and_then(Table::unchecked);
-        for (key, constant, example) in NEEDS {
-            let is_missing = material
-                .as_ref()
-                .is_some_and(|table| table.get(constant).is_none());
-            if table.get(key).is_some() && is_missing {
-                let cause = format!("`{key}` needs the material's `{constant}`");
-                let mend = format!("add it to [material]: for example {constant} = {example}");
+        for (key, constant, example) in NEEDS.into_iter().filter(|need| table.get(need.0).is_some())
+        {
+            for material in materials.iter().filter(|one| one.lacks.contains(&constant)) {
+                let (whose, place) = match &*material.name {
+                    DEFAULT_MATERIAL => (format!("material's `{constant}`"), "[material]".into()),
+                    name => (
+                        format!("`{constant}` of the material {}", quoted(name)),
+                        format!("[materials.{}]", printable(name)),
+                    ),
+                };
+                let cause = format!("`{key}` needs the {whose}");
+                let mend = format!("add it to {place}: for example {constant} = {example}");
                 self.report(Finding::at(table.span_of(key), cause).mend(mend));
             }
         }

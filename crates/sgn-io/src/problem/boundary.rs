@@ -3,17 +3,17 @@
 use std::path::Path;
 
 use sgn_mesh::FaultKind;
-use sgn_solve::{Curve, CurveError, Edge, Loop, Region, RegionError, Turn};
+use sgn_solve::{Curve, CurveError, Edge, Loop, Region, RegionError};
 
 use crate::diagnostic::{Finding, Span, line_of, listed};
-use crate::expression::dual::Dual;
 use crate::geometry::fit_arcs::fit_or_offer;
 use crate::limits;
+use crate::problem::cracks::WrittenCrack;
 use crate::problem::drawings::Drawn;
+use crate::problem::material::Materials;
 use crate::problem::names::Names;
 use crate::problem::reader::{Reader, Table, one_or_many};
 use crate::syntax::Node;
-use crate::text::number::show_point;
 
 const SHAPES: [&str; 5] = ["polygon", "circle", "ellipse", "path", "dxf"];
 /// The keys that go with some shapes only, and those shapes.
@@ -26,11 +26,6 @@ const COMPANIONS: [(&str, &[&str]); 7] = [
     ("skip", &["dxf"]),
     ("fit_arcs", &["dxf", "polygon"]),
 ];
-const EDGE_KEYS: [&str; 10] = [
-    "to", "name", "center", "turn", "radii", "through", "control", "x", "y", "t",
-];
-/// How far `start` may be from a first edge by formula, over that edge's length: typed digits.
-const START_GAP: f64 = 1e-6;
 /// Polygons whose facets get a note.
 const FACET_NOTES: usize = 5;
 
@@ -45,10 +40,12 @@ impl Places {
     }
 }
 
-/// What the boundary tables hold.
+/// What the tables of loops and cracks hold.
 #[derive(Default)]
 pub(crate) struct Boundary {
     pub loops: Vec<Loop>,
+    pub cracks: Vec<WrittenCrack>,
+    pub materials: Materials,
     edge_count: usize,
     /// Polygons that have facets.
     faceted: usize,
@@ -80,13 +77,11 @@ impl Reader<'_> {
     /// Reads every loop into `boundary`, and makes the region if they are all sound.
     pub fn region(
         &mut self,
-        node: Option<&Node>,
+        node: &Node,
         exterior: Option<bool>,
         folder: &Path,
         boundary: &mut Boundary,
     ) -> Option<Region> {
-        boundary.names.partial = node.is_none();
-        let node = node?;
         let mut unread = 0;
         let read = self.each(one_or_many(node), |reader, node| {
             let read = reader.read_loop(node, folder, boundary);
@@ -152,11 +147,19 @@ impl Reader<'_> {
     }
 
     fn read_loop(&mut self, node: &Node, folder: &Path, boundary: &mut Boundary) -> Option<()> {
-        let keys = [&SHAPES[..], &["name"], &COMPANIONS.map(|(key, _)| key)].concat();
+        let keys = [
+            &SHAPES[..],
+            &["name", "material"],
+            &COMPANIONS.map(|(key, _)| key),
+        ]
+        .concat();
         let table = self.table(node, "[[boundary]]", &keys);
         boundary.names.partial |= table.as_ref().is_none_or(|table| table.has_strangers);
         let table = table?;
         let name = self.name_in(&table, boundary);
+        let material = self.optional(&table, "material", |reader, node, key| {
+            reader.material_name(node, key, &mut boundary.materials)
+        });
         let shape = match table.present(&SHAPES)[..] {
             [shape] => shape,
             ref shapes => {
@@ -187,7 +190,10 @@ impl Reader<'_> {
         let (value, first) = (table.get(shape)?, boundary.loops.len());
         match shape {
             "polygon" => self.polygon(&table, value, boundary)?,
-            "path" => self.path(&table, value, boundary)?,
+            "path" => {
+                let edges = self.path(&table, value, boundary)?;
+                boundary.push(Loop::new(edges), &value.span, one_or_many(value));
+            }
             "dxf" => self.drawing(&table, value, folder, boundary)?,
             _ => {
                 self.count_edges(1, value, boundary)?;
@@ -203,18 +209,19 @@ impl Reader<'_> {
                 );
             }
         }
-        let name = name?;
+        let (name, material) = (name?, material?);
         let named: Vec<Loop> = boundary
             .loops
             .drain(first..)
             .map(|ring| ring.named(name))
+            .map(|ring| material.into_iter().fold(ring, Loop::made_of))
             .collect();
         boundary.loops.extend(named);
         Some(())
     }
 
     /// The `name` of a loop or an edge, which is empty if it has none.
-    fn name_in<'n>(&mut self, table: &Table<'n>, boundary: &mut Boundary) -> Option<&'n str> {
+    pub fn name_in<'n>(&mut self, table: &Table<'n>, boundary: &mut Boundary) -> Option<&'n str> {
         table
             .get("name")
             .map_or(Some(""), |node| self.name(node, "name", boundary))
@@ -253,7 +260,7 @@ impl Reader<'_> {
         None
     }
 
-    fn checked(&mut self, made: Result<Curve, CurveError>, span: &Span) -> Option<Curve> {
+    pub fn checked(&mut self, made: Result<Curve, CurveError>, span: &Span) -> Option<Curve> {
         made.map_err(|error| self.report(Finding::at(span, error.to_string()).mend(error.help())))
             .ok()
     }
@@ -328,139 +335,7 @@ impl Reader<'_> {
         ))
     }
 
-    fn radii(&mut self, node: &Node, key: &str) -> Option<[f64; 2]> {
+    pub fn radii(&mut self, node: &Node, key: &str) -> Option<[f64; 2]> {
         self.array(node, key, "two radii as [a, b]", Self::positive)
-    }
-
-    fn path(&mut self, table: &Table<'_>, node: &Node, boundary: &mut Boundary) -> Option<()> {
-        let items = one_or_many(node);
-        self.count_edges(items.len(), node, boundary)?;
-        let start = self.optional(table, "start", Self::point);
-        // After a faulty edge the pen's place is unknown, and the next edge is checked without it.
-        let mut pen = start.flatten();
-        let mut is_first = true;
-        let edges = self.each(items, |reader, item| {
-            let needs_start = std::mem::take(&mut is_first) && start == Some(None);
-            let from = pen.take();
-            let edge = reader.table(item, "this edge", &EDGE_KEYS);
-            boundary.names.partial |= edge.as_ref().is_none_or(|edge| edge.has_strangers);
-            let edge = edge?;
-            let name = reader.name_in(&edge, boundary);
-            let made = if edge.present(&["x", "y", "t"]).is_empty() || edge.get("to").is_some() {
-                if needs_start {
-                    reader.required(
-                        table,
-                        "start",
-                        "start = [x, y], where the path begins and ends",
-                    );
-                }
-                pen = reader.value(
-                    &edge,
-                    "to",
-                    "to = [x, y], or x, y and t for a curve by formula",
-                    Self::point,
-                );
-                reader.edge_to(&edge, from.zip(pen))?
-            } else {
-                reader
-                    .edge_by_formula(&edge)?
-                    .inspect(|curve| pen = Some(curve.end()))
-            };
-            // With a key misspelt this may be the wrong kind of curve, whose faults would mislead.
-            let curve = if edge.has_strangers {
-                None
-            } else {
-                reader.checked(made, &item.span)
-            };
-            Some(Edge::new(curve?).named(name?))
-        })?;
-        if let (Some(start), Some(first)) = (start?, edges.first().map(Edge::curve)) {
-            let gap = (start[0] - first.start()[0]).hypot(start[1] - first.start()[1]);
-            if gap > 0.0 && gap > START_GAP * first.length() {
-                let cause = format!(
-                    "`start` is {}, but the first edge starts at {}",
-                    show_point(start),
-                    show_point(first.start())
-                );
-                return self.refuse(
-                    Finding::at(table.span_of("start"), cause)
-                        .mend("leave `start` out, or add an edge up to the curve"),
-                );
-            }
-        }
-        boundary.push(Loop::new(edges), &node.span, items);
-        Some(())
-    }
-
-    fn edge_to(
-        &mut self,
-        edge: &Table<'_>,
-        ends: Option<([f64; 2], [f64; 2])>,
-    ) -> Option<Result<Curve, CurveError>> {
-        self.forbid(edge, &["x", "y", "t"], "`to`")?;
-        if let Some(node) = edge.get("through") {
-            self.forbid(edge, &["center", "turn", "radii", "control"], "`through`")?;
-            let (through, (start, end)) = (self.point(node, "through")?, ends?);
-            Some(Curve::arc_through(start, through, end))
-        } else if let Some(node) = edge.get("control") {
-            self.forbid(edge, &["center", "turn", "radii"], "`control`")?;
-            if one_or_many(node).len() > limits::CONTROL_POINTS {
-                let cause = format!(
-                    "more control points than the limit of {}",
-                    limits::CONTROL_POINTS
-                );
-                return self.refuse(
-                    Finding::at(&node.span, cause).mend("split the curve into several edges"),
-                );
-            }
-            let (control, (start, end)) = (self.points(node, "control")?, ends?);
-            Some(Curve::bezier(&[&[start], &control[..], &[end]].concat()))
-        } else if edge.present(&["center", "turn", "radii"]).is_empty() {
-            ends.map(|(start, end)| Ok(Curve::line(start, end)))
-        } else {
-            let center = self.value(edge, "center", "center = [x, y]", Self::point);
-            let turn = self.value(
-                edge,
-                "turn",
-                "turn = \"ccw\" or \"cw\", since two arcs join the same ends",
-                |reader, node, key| {
-                    reader.choice(
-                        node,
-                        key,
-                        &[("ccw", Turn::CounterClockwise), ("cw", Turn::Clockwise)],
-                    )
-                },
-            );
-            let (radii, (start, end)) = (self.optional(edge, "radii", Self::radii)?, ends?);
-            Some(match radii {
-                Some(radii) => Curve::elliptic_arc(start, end, center?, radii, 0.0, turn?),
-                None => Curve::arc(start, end, center?, turn?),
-            })
-        }
-    }
-
-    fn edge_by_formula(&mut self, edge: &Table<'_>) -> Option<Result<Curve, CurveError>> {
-        self.forbid(
-            edge,
-            &["center", "turn", "radii", "through", "control"],
-            "a formula",
-        )?;
-        let [x, y] = ["x", "y"].map(|axis| {
-            self.value(
-                edge,
-                axis,
-                &format!("{axis} = \"an expression of t\""),
-                |reader, node, key| reader.formula(node, key, &["t"]),
-            )
-        });
-        let range = self.value(edge, "t", "t = [first, last]", |reader, node, key| {
-            reader.array(node, key, "a range as [first, last]", Self::number)
-        });
-        let (x, y) = (x?, y?);
-        let curve = |t| {
-            let [x, y] = [&x, &y].map(|axis| axis.evaluate(&[Dual::variable(t)]));
-            ([x.value, y.value], [x.slope, y.slope])
-        };
-        Some(Curve::parametric(curve, range?))
     }
 }

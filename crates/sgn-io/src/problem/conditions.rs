@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use sgn_solve::{BoundaryPoint, Component, Condition, Problem, Value};
+use sgn_solve::{BoundaryPoint, Component, Condition, EdgeKind, Problem, Value};
 
 use crate::diagnostic::{Finding, Span, line_of, quoted, suggestion};
 use crate::limits;
@@ -51,18 +51,19 @@ pub(crate) struct Conditions<'n> {
 }
 
 impl Conditions<'_> {
-    fn claims_on(&self, name: &str) -> impl Iterator<Item = &Claim> {
+    /// A condition without `on` covers the boundary, and no crack.
+    fn claims_on(&self, name: &str, is_crack: bool) -> impl Iterator<Item = &Claim> {
         self.named
             .get(name)
             .into_iter()
             .flatten()
-            .chain(&self.everywhere)
+            .chain(self.everywhere.iter().filter(move |_| !is_crack))
     }
 
     /// The sum of the conditions on a name. Its place is that of the first.
-    fn sum_on(&self, name: &str) -> Option<Written> {
+    fn sum_on(&self, name: &str, is_crack: bool) -> Option<Written> {
         let terms = || {
-            self.claims_on(name)
+            self.claims_on(name, is_crack)
                 .filter_map(|claim| self.written[claim.0].as_ref())
         };
         let sum = |sum: Condition, term: &Written| sum.plus(&term.condition);
@@ -97,18 +98,45 @@ impl Reader<'_> {
     ) -> Vec<Option<Span>> {
         let region = problem.region().clone();
         let mut unused = conditions.named.clone();
-        let mut spans = Vec::with_capacity(region.edges().len());
-        for (index, edge) in region.edges().iter().enumerate() {
-            let name = edge.name().unwrap_or_default();
+        let mut spans = vec![None; region.edge_count()];
+        for (index, span) in spans.iter_mut().enumerate() {
+            let kind = region.edge_kind(index);
+            if kind == EdgeKind::Interface {
+                continue;
+            }
+            let name = region.edge(index).name().unwrap_or_default();
             unused.remove(name);
-            spans.push(conditions.sum_on(name).and_then(|written| {
-                problem.set_condition(index, written.condition).ok()?;
-                Some(written.span)
-            }));
+            *span = conditions
+                .sum_on(name, kind == EdgeKind::Crack)
+                .and_then(|written| {
+                    problem.set_condition(index, written.condition).ok()?;
+                    Some(written.span)
+                });
+        }
+        if let (Some((_, span)), []) = (conditions.everywhere.first(), region.edges()) {
+            let cause = "a condition without `on` covers the boundary, and this body has none";
+            self.report(
+                Finding::at(span, cause).mend("give the crack a `name`, and put that in `on`"),
+            );
         }
         for (name, claims) in unused {
+            if (0..region.edge_count()).any(|edge| region.edge(edge).name() == Some(name)) {
+                let cause = format!(
+                    "the edge {} is bonded to another piece, so no condition can act on it",
+                    quoted(name)
+                );
+                self.report(
+                    Finding::at(&claims[0].1, cause).mend("name an exposed edge or a crack"),
+                );
+                continue;
+            }
+            let or_bonded = if region.materials().is_empty() {
+                ""
+            } else {
+                ", or are bonded to another piece"
+            };
             let cause = format!(
-                "no edge is left with the name {}: its edges have no length, or names of their own",
+                "no edge is left with the name {}: its edges have no length, or names of their own{or_bonded}",
                 quoted(name)
             );
             self.report(Finding::at(&claims[0].1, cause).mend(suggestion(
@@ -151,7 +179,11 @@ impl Reader<'_> {
             if table.has_strangers {
                 return;
             }
-            let named = conditions.named.values().flatten();
+            let on_loops = conditions
+                .named
+                .iter()
+                .filter(|(name, _)| !names.is_crack(name));
+            let named = on_loops.flat_map(|(_, claims)| claims);
             let others = conditions.everywhere.iter().chain(named);
             if self.has_room(conditions.everywhere.len(), table.span)
                 && self.can_join(conditions, others, table.span, None)
@@ -168,15 +200,11 @@ impl Reader<'_> {
         }
         self.each(one_or_many(on), |reader, node| {
             let name = reader.edge_name(node, "on", names)?;
-            let is_repeated = conditions.claims_on(name).any(|claim| claim.0 == index);
+            let claims = || conditions.claims_on(name, names.is_crack(name));
+            let is_repeated = claims().any(|claim| claim.0 == index);
             if !is_repeated
-                && reader.has_room(conditions.claims_on(name).count(), &node.span)
-                && reader.can_join(
-                    conditions,
-                    conditions.claims_on(name),
-                    &node.span,
-                    Some(name),
-                )
+                && reader.has_room(claims().count(), &node.span)
+                && reader.can_join(conditions, claims(), &node.span, Some(name))
             {
                 let claims = conditions.named.entry(name).or_default();
                 claims.push((index, node.span.clone()));

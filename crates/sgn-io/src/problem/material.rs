@@ -1,10 +1,103 @@
-//! The `[material]` table.
+//! The `[material]` table, and the named ones under `[materials]`.
 
-use sgn_solve::{Material, MaterialError, Plane};
+use std::collections::HashMap;
 
-use crate::diagnostic::Finding;
+use sgn_solve::{Material, MaterialError, Plane, Problem, Region};
+
+use crate::diagnostic::{Finding, quoted, suggestion};
 use crate::problem::reader::{Reader, Table};
-use crate::syntax::Node;
+use crate::syntax::{Entry, Item, Node};
+
+/// The name of `[material]` in results, and for a further piece that is made of it.
+pub const DEFAULT_MATERIAL: &str = "default";
+
+/// The materials of a file.
+#[derive(Default)]
+pub(crate) struct Materials {
+    /// That of `[material]` comes first.
+    all: Vec<Written>,
+    by_name: HashMap<String, usize>,
+    /// Whether a fault may have hidden some, so that no name can be called unknown.
+    partial: bool,
+}
+
+/// One table of a material.
+pub(crate) struct Written {
+    pub name: String,
+    /// A faulty one keeps its place.
+    material: Option<Material>,
+    /// Those of `density` and `expansion` that its table lacks.
+    pub lacks: Vec<&'static str>,
+    /// Whether a loop names it.
+    is_named: bool,
+}
+
+impl Written {
+    fn new(name: &str, node: Option<&Node>, material: Option<Material>) -> Self {
+        let table = node.and_then(Table::unchecked);
+        let is_missing = |key: &&str| table.as_ref().is_some_and(|table| table.get(key).is_none());
+        Self {
+            name: name.to_owned(),
+            material,
+            lacks: ["density", "expansion"]
+                .into_iter()
+                .filter(is_missing)
+                .collect(),
+            is_named: false,
+        }
+    }
+}
+
+impl Materials {
+    fn push(&mut self, written: Written) {
+        self.by_name.insert(written.name.clone(), self.all.len());
+        self.all.push(written);
+    }
+
+    /// Those that some part of the body has, as far as that is known.
+    pub fn in_use(&self, region: Option<&Region>) -> Vec<&Written> {
+        let has_default = match region {
+            Some(region) if !region.materials().is_empty() => {
+                region.graph().faces.iter().any(|face| face.material == 0)
+            }
+            _ => region.is_some() || self.all.len() == 1,
+        };
+        let is_used =
+            |one: &&Written| one.is_named || (has_default && one.name == DEFAULT_MATERIAL);
+        self.all.iter().filter(is_used).collect()
+    }
+
+    /// A loop whose `material` was forgotten is a hole, which nothing else would tell.
+    pub fn notes(&self) -> impl Iterator<Item = String> {
+        let unused = self.all.iter().skip(1).filter(|one| !one.is_named);
+        unused.map(|one| {
+            format!("no loop is made of the material {}: a loop inside the body without `material` is a hole", quoted(&one.name))
+        })
+    }
+
+    /// The unloaded body, if every material is sound.
+    pub fn fill(&self, region: Region) -> Option<Problem> {
+        let problem = Problem::new(region, self.all[0].material?);
+        let mut named = self.all.iter().filter(|one| one.is_named);
+        named.try_fold(problem, |problem, one| {
+            Some(problem.with_material(&one.name, one.material?))
+        })
+    }
+}
+
+/// The name of the material with this index in [`Problem::materials`].
+pub fn material_name(region: &Region, index: usize) -> &str {
+    (index.checked_sub(1)).map_or(DEFAULT_MATERIAL, |index| &region.materials()[index])
+}
+
+/// The materials of a problem's loops, other than the default one.
+pub(crate) fn named_materials(problem: &Problem) -> impl Iterator<Item = (&str, Material)> {
+    let names = problem.region().materials().iter().map(String::as_str);
+    let materials = problem.materials().unwrap_or_default().into_iter().skip(1);
+    names
+        .zip(materials)
+        .filter(|(name, _)| *name != DEFAULT_MATERIAL)
+}
 
 /// The word for a plane state, as files and results spell it.
 pub(crate) fn plane_name(plane: Plane) -> &'static str {
@@ -16,10 +109,111 @@ pub(crate) fn plane_name(plane: Plane) -> &'static str {
 }
 
 impl Reader<'_> {
-    pub fn material(&mut self, node: &Node) -> Option<Material> {
+    /// Reads `[material]` and `[materials]` from the top of a file.
+    pub fn materials(&mut self, top: &Table<'_>) -> Materials {
+        let example = "a [material] table with young, poisson and plane";
+        let base = self.value(top, "material", example, |reader, node, _| {
+            reader.material(node, "[material]", None)
+        });
+        let mut materials = Materials::default();
+        materials.push(Written::new(DEFAULT_MATERIAL, top.get("material"), base));
+        let Some(node) = top.get("materials") else {
+            return materials;
+        };
+        match &node.item {
+            Item::Table(entries)
+                if entries
+                    .iter()
+                    .all(|entry| Table::unchecked(&entry.value).is_some()) =>
+            {
+                for entry in entries {
+                    self.named_material(entry, base, &mut materials);
+                }
+            }
+            _ => {
+                materials.partial = true;
+                let cause = "`materials` takes a table for each name, as in [materials.epoxy]";
+                let mend = "did you mean `material`? Each further material has a name";
+                self.report(Finding::at(top.span_of("materials"), cause).mend(mend));
+            }
+        }
+        materials
+    }
+
+    fn named_material(&mut self, entry: &Entry, base: Option<Material>, materials: &mut Materials) {
+        let name = entry.key.trim();
+        let cause = match name {
+            "" => Some("a material needs a name".into()),
+            DEFAULT_MATERIAL => Some(format!("`{name}` is the name of [material]")),
+            _ if materials.by_name.contains_key(name) => {
+                Some(format!("two materials are called {}", quoted(name)))
+            }
+            _ => None,
+        };
+        if let Some(cause) = cause {
+            return self.report(Finding::at(&entry.span, cause).mend("choose another name"));
+        }
+        let own = Table::unchecked(&entry.value).and_then(|table| table.get("plane"));
+        // Without a sound [material], the constants are still checked.
+        let plane = base.map_or(Plane::Stress, |base| base.plane());
+        let material = self.material(&entry.value, "this material", Some(plane));
+        if let (Some(own), Some(material), Some(_)) = (own, material, base)
+            && material.plane() != plane
+        {
+            let cause = format!(
+                "the material {} is in plane {}, but [material] is in plane {}",
+                quoted(name),
+                plane_name(material.plane()),
+                plane_name(plane)
+            );
+            self.report(
+                Finding::at(&own.span, cause)
+                    .mend("leave `plane` out here: that of [material] holds for all"),
+            );
+        }
+        materials.push(Written::new(name, Some(&entry.value), material));
+    }
+
+    /// The name of a material, which must be among `materials`.
+    pub fn material_name<'n>(
+        &mut self,
+        node: &'n Node,
+        key: &str,
+        materials: &mut Materials,
+    ) -> Option<&'n str> {
+        let name = self.string(node, key)?.trim();
+        if let Some(&index) = materials.by_name.get(name) {
+            materials.all[index].is_named = true;
+            return Some(name);
+        } else if materials.partial {
+            return None;
+        }
+        let mend = if materials.all.len() == 1 {
+            "add a table such as [materials.epoxy] under that name, with `young` and `poisson`"
+                .into()
+        } else {
+            let names: Vec<&str> = materials.all.iter().map(|one| &*one.name).collect();
+            suggestion(name, &names, "materials")
+        };
+        self.refuse(
+            Finding::at(
+                &node.span,
+                format!("no material is called {}", quoted(name)),
+            )
+            .mend(mend),
+        )
+    }
+
+    /// `shared` is the plane state of one that need not give its own.
+    fn material(
+        &mut self,
+        node: &Node,
+        what: &'static str,
+        shared: Option<Plane>,
+    ) -> Option<Material> {
         let table = self.table(
             node,
-            "[material]",
+            what,
             &[
                 "young",
                 "poisson",
@@ -30,7 +224,7 @@ impl Reader<'_> {
                 "expansion",
             ],
         )?;
-        let elastic = self.elastic_constants(&table);
+        let elastic = self.elastic_constants(&table, shared);
         let density = self.optional(&table, "density", Self::positive);
         let expansion = self.optional(&table, "expansion", Self::number);
         let material = density?.into_iter().fold(elastic?, Material::with_density);
@@ -41,7 +235,7 @@ impl Reader<'_> {
         )
     }
 
-    fn elastic_constants(&mut self, table: &Table<'_>) -> Option<Material> {
+    fn elastic_constants(&mut self, table: &Table<'_>, shared: Option<Plane>) -> Option<Material> {
         let plane = |reader: &mut Self, node: &Node, key: &str| {
             reader.choice(
                 node,
@@ -65,7 +259,10 @@ impl Reader<'_> {
             );
             let example =
                 "plane = \"stress\" for a thin plate, or plane = \"strain\" for a long prism";
-            let plane = self.value(table, "plane", example, plane);
+            let plane = match shared {
+                Some(_) if table.get("plane").is_none() => shared,
+                _ => self.value(table, "plane", example, plane),
+            };
             self.admissible(
                 table,
                 "poisson",
@@ -83,6 +280,7 @@ impl Reader<'_> {
             );
             let plane = self
                 .optional(table, "plane", plane)?
+                .or(shared)
                 .unwrap_or(Plane::Strain);
             self.admissible(table, "lambda", Material::from_lame(lambda?, mu?, plane))
         }

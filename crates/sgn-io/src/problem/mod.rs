@@ -1,4 +1,4 @@
-//! A whole problem file: its top level, its `[output]`, and the faults that only a solve finds.
+//! A whole problem file: its top level, and the faults that only a solve finds.
 //!
 //! In: a file in TOML or JSON. Out: a [`ProblemFile`], or every fault in it.
 //! May use: `text`, `syntax`, `expression`, `geometry`, `drawing`, `request`.
@@ -6,24 +6,26 @@
 pub(crate) mod body;
 pub(crate) mod boundary;
 pub(crate) mod conditions;
+pub(crate) mod cracks;
 pub(crate) mod drawings;
 pub(crate) mod edges;
 pub(crate) mod material;
 pub(crate) mod names;
+pub(crate) mod output;
 pub(crate) mod parameters;
+pub(crate) mod path;
 pub(crate) mod reader;
 pub(crate) mod totals;
 
 use std::path::{Path, PathBuf};
 
-use sgn_solve::{Error, Options, Problem};
+use sgn_solve::{Error, Options, Problem, Region};
 
 use crate::diagnostic::{Finding, InputError, Span};
 use crate::problem::body::BodySpans;
 use crate::problem::boundary::Boundary;
-use crate::problem::names::Names;
 use crate::problem::reader::{Reader, THICKNESS, TOP_VALUES, Table, one_or_many};
-use crate::request::{Profile, Request};
+use crate::request::Request;
 use crate::syntax::{self, Node};
 use crate::text::decode;
 use crate::text::writers::FORMAT;
@@ -32,11 +34,13 @@ use crate::{limits, read_file};
 /// The JSON Schema of a problem file, for editors.
 pub const SCHEMA: &str = include_str!("../../schema/problem.schema.json");
 
-const TOP_TABLES: [&str; 9] = [
+const TOP_TABLES: [&str; 11] = [
     "parameters",
     "material",
+    "materials",
     "far_field",
     "boundary",
+    "crack",
     "edges",
     "condition",
     "body",
@@ -86,9 +90,10 @@ impl ProblemFile {
         let region = self.problem.region();
         let span_of = |edge: usize| self.condition_spans.get(edge).cloned();
         // A fault at a vertex may be that of the edge before it.
+        let before = |edge: usize| (edge < region.edges().len()).then(|| region.previous(edge));
         let span = error
             .edge()
-            .and_then(|edge| span_of(edge)?.or_else(|| span_of(region.previous(edge))?));
+            .and_then(|edge| span_of(edge)?.or_else(|| span_of(before(edge)?)?));
         let span = span.or_else(|| {
             let Error::Load { key, .. } = error else {
                 return None;
@@ -213,12 +218,8 @@ impl Reader<'_> {
         let title = self.optional(&top, "title", Self::string);
         let tolerance = self.optional(&top, "tolerance", Self::tolerance);
         let thickness = self.optional(&top, THICKNESS, Self::positive);
-        let material = self.value(
-            &top,
-            "material",
-            "a [material] table with young, poisson and plane",
-            |reader, node, _| reader.material(node),
-        );
+        let mut boundary = Boundary::default();
+        boundary.materials = self.materials(&top);
         let exterior = self.optional(&top, "region", |reader, node, key| {
             reader.choice(node, key, &[("interior", false), ("exterior", true)])
         });
@@ -227,23 +228,17 @@ impl Reader<'_> {
             reader.far_field(node, exterior)
         });
 
-        let mut boundary = Boundary::default();
-        let loops = self.required(
-            &top,
-            "boundary",
-            "a [[boundary]] table with a polygon, a circle, an ellipse, a path or a dxf",
-        );
-        let region = self.region(loops, exterior, &options.folder, &mut boundary);
-        let region = self.name_edges(top.get("edges"), region, &mut boundary.names);
+        let region = self.geometry(&top, exterior, &options.folder, &mut boundary);
         let conditions = self.conditions(top.get("condition"), &boundary.names);
         let body = self.optional(&top, "body", |reader, node, _| {
-            reader.body(node, top.get("material"))
+            reader.body(node, &boundary.materials.in_use(region.as_ref()))
         });
         let request = self.optional(&top, "output", |reader, node, _| {
             reader.request(node, &boundary.names)
         });
 
-        let mut problem = Problem::new(region?, material?);
+        let mut problem = boundary.materials.fill(region?)?;
+        boundary.notes.extend(boundary.materials.notes());
         if let Some(stress) = far_field? {
             problem = problem.with_far_field(stress);
         }
@@ -273,6 +268,40 @@ impl Reader<'_> {
             condition_spans,
             body_spans,
         })
+    }
+
+    /// The loops, then the names by place, and then the cracks.
+    fn geometry(
+        &mut self,
+        top: &Table<'_>,
+        exterior: Option<bool>,
+        folder: &Path,
+        boundary: &mut Boundary,
+    ) -> Option<Region> {
+        let is_absent = |key| top.get(key).is_none_or(|node| one_or_many(node).is_empty());
+        if exterior != Some(false) && is_absent("boundary") && !is_absent("crack") {
+            if top.get("edges").is_some() {
+                boundary.names.partial = true;
+                let cause = "[edges] names parts of the boundary, and this body has none";
+                self.report(
+                    Finding::at(top.span_of("edges"), cause)
+                        .mend("give a crack its `name` in [[crack]]"),
+                );
+            }
+            self.cracks(top.get("crack"), boundary)?;
+            return self.cut(None, boundary);
+        }
+        let example = if is_absent("crack") {
+            "a [[boundary]] table with a polygon, a circle, an ellipse, a path or a dxf"
+        } else {
+            "a [[boundary]] table with the outline, or `region = \"exterior\"` at the top for cracks in an infinite plate"
+        };
+        let loops = self.required(top, "boundary", example);
+        boundary.names.partial = loops.is_none();
+        let region = loops.and_then(|node| self.region(node, exterior, folder, boundary));
+        let region = self.name_edges(top.get("edges"), region, &mut boundary.names);
+        self.cracks(top.get("crack"), boundary)?;
+        self.cut(Some(region?), boundary)
     }
 
     /// Stops at a file that is not a problem of our format, whose other faults would mislead.
@@ -329,44 +358,6 @@ impl Reader<'_> {
             "stress = [sxx, syy, sxy]",
             |reader, node, key| reader.array(node, key, "[sxx, syy, sxy]", Self::number),
         )
-    }
-
-    fn request(&mut self, node: &Node, names: &Names) -> Option<Request> {
-        let table = self.table(node, "[output]", &["points", "edges", "lines", "samples"])?;
-        let points = self.optional(&table, "points", Self::points);
-        let edges = self.each(
-            table.get("edges").map_or(&[], one_or_many),
-            |reader, node| {
-                reader
-                    .edge_name(node, "edges", names)
-                    .map(|name| Profile::Edge(name.to_owned()))
-            },
-        );
-        let lines = self.each(
-            table.get("lines").map_or(&[], one_or_many),
-            |reader, node| {
-                let line = reader.table(node, "this line", &["from", "to"])?;
-                let [from, to] = ["from", "to"]
-                    .map(|end| reader.value(&line, end, &format!("{end} = [x, y]"), Self::point));
-                Some(Profile::Line([from?, to?]))
-            },
-        );
-        let samples = self.optional(&table, "samples", |reader, node, key| {
-            match reader.number(node, key)? {
-                count if count >= 2.0 && count.fract() == 0.0 => Some(count as usize),
-                count => reader.refuse(Finding::at(
-                    &node.span,
-                    format!("`samples` must be a whole number from 2 up, not {count}"),
-                )),
-            }
-        });
-        let default = Request::default();
-        Some(Request {
-            points: points?.unwrap_or_default(),
-            profiles: [edges?, lines?].concat(),
-            samples: samples?.unwrap_or(default.samples),
-            ..default
-        })
     }
 }
 

@@ -10,6 +10,8 @@ pub(crate) struct Names {
     in_order: Vec<String>,
     /// The spelling of each layer of a drawing, by its name in capitals.
     layers: HashMap<String, String>,
+    /// The names that only cracks have.
+    cracks: HashSet<String>,
     /// Whether a fault may have hidden some, so that no name can be called unknown.
     pub partial: bool,
 }
@@ -28,6 +30,20 @@ impl Names {
         let spelling = spelling.or_insert_with(|| layer.to_owned()).clone();
         self.add(&spelling);
         spelling
+    }
+
+    pub fn count(&self) -> usize {
+        self.in_order.len()
+    }
+
+    /// Takes the names that came after the first `count` as those of cracks.
+    pub fn mark_cracks_from(&mut self, count: usize) {
+        self.cracks.extend(self.in_order[count..].iter().cloned());
+    }
+
+    /// Whether no edge of a loop has the name, but a crack does.
+    pub fn is_crack(&self, name: &str) -> bool {
+        self.cracks.contains(name)
     }
 
     /// The name that edges have: `name` itself, or else the layer that it is in another case.

@@ -21,7 +21,7 @@ pub(crate) const TOP_VALUES: [&str; 4] = ["format", "title", "tolerance", "regio
 pub(crate) const THICKNESS: &str = "thickness";
 
 /// What other programs call our keys.
-const SYNONYMS: [(&str, &str); 21] = [
+const SYNONYMS: [(&str, &str); 22] = [
     ("centre", "center"),
     ("e", "young"),
     ("modulus", "young"),
@@ -42,6 +42,7 @@ const SYNONYMS: [(&str, &str); 21] = [
     ("r", "radius"),
     ("vertices", "polygon"),
     ("points", "polygon"),
+    ("polygon", "points"),
     ("boundaries", "boundary"),
 ];
 

@@ -4,6 +4,7 @@
 //! May use: `text`.
 
 pub(crate) mod points_csv;
+mod runs;
 mod totals;
 
 use rayon::prelude::*;
@@ -11,12 +12,13 @@ use sgn_mesh::{Curve, Place, Region};
 
 use crate::diagnostic::{quoted, suggestion};
 use crate::limits;
+use crate::request::runs::runs;
 
 /// A path along which results are wanted.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Profile {
-    /// The edges of this name, walked with the body on the left.
+    /// The edges of this name, walked with the body on the left, or along a crack or an interface.
     Edge(String),
     /// The straight line between two points.
     Line([[f64; 2]; 2]),
@@ -145,7 +147,7 @@ impl Profile {
                 let walk_run = |run: &Vec<usize>| {
                     let curves: Vec<_> = run
                         .iter()
-                        .map(|&edge| (Some(edge), region.edges()[edge].curve()))
+                        .map(|&edge| (Some(edge), region.edge(edge).curve()))
                         .collect();
                     walk(&curves, samples)
                 };
@@ -198,25 +200,6 @@ fn between([first, last]: [f64; 2], index: usize, count: usize) -> f64 {
     } else {
         first + (last - first) * index as f64 / (count - 1) as f64
     }
-}
-
-/// The unbroken runs of edges with a name.
-fn runs(region: &Region, name: &str) -> Vec<Vec<usize>> {
-    let has_name = |edge: usize| region.edges()[edge].name() == Some(name);
-    let mut runs = Vec::new();
-    for ring in region.loops() {
-        if ring.clone().all(has_name) {
-            runs.push(ring.clone().collect());
-        }
-        for first in ring
-            .clone()
-            .filter(|&edge| has_name(edge) && !has_name(region.previous(edge)))
-        {
-            let onwards = std::iter::successors(Some(first), |&edge| Some(region.next(edge)));
-            runs.push(onwards.take_while(|&edge| has_name(edge)).collect());
-        }
-    }
-    runs
 }
 
 /// Stations at equal distances along a chain of curves.
