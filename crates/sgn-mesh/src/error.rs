@@ -174,9 +174,29 @@ pub enum FaultKind {
     Outside,
     /// A loop lies inside a hole.
     Island,
+    /// Two pieces overlap in part, or are the same.
+    Overlap,
+    /// Two pieces, or two holes, touch at a point only.
+    PointContact,
+    /// A piece is not bonded to the rest of the body.
+    Detached,
+    /// Among pieces, a second loop without a material is not a hole.
+    SecondBase,
+    /// A crack or the edge of a piece meets another edge at an angle of 0°.
+    Tangent,
+    /// A crack has no edges or no length.
+    CrackLength,
+    /// An edge of a crack does not start where the one before it ends.
+    CrackGap,
+    /// A crack lies outside the body, in whole or in part.
+    CrackOutside,
+    /// A crack runs along the boundary.
+    CrackOnBoundary,
+    /// A crack runs along another, or along itself.
+    CrackOverlap,
 }
 
-/// One thing wrong with the loops of a region. `Display` names the edges and the place.
+/// One thing wrong with the loops or cracks of a region. `Display` names the edges and the place.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{message}")]
 pub struct Fault {
@@ -184,6 +204,7 @@ pub struct Fault {
     pub(crate) message: String,
     pub(crate) at: Option<Point>,
     pub(crate) sources: Vec<(usize, usize)>,
+    pub(crate) cracks: Vec<(usize, usize)>,
 }
 
 impl Fault {
@@ -201,6 +222,12 @@ impl Fault {
     /// A whole loop is given by its first edge.
     pub fn sources(&self) -> &[(usize, usize)] {
         &self.sources
+    }
+
+    /// The edges of cracks at fault, each as the index of its crack and its index in that crack.
+    /// They are not among the [`sources`](Fault::sources).
+    pub fn cracks(&self) -> &[(usize, usize)] {
+        &self.cracks
     }
 
     /// How to mend the input.
@@ -230,11 +257,35 @@ impl Fault {
                 "move a hole inside the outline, and solve separate bodies one at a time"
             }
             FaultKind::Island => "remove the inner loop, or solve it as a body of its own",
+            FaultKind::Overlap => {
+                "draw one piece wholly inside the other, or beside it along a shared edge"
+            }
+            FaultKind::PointContact => "let them share a stretch of edge, or move them apart",
+            FaultKind::Detached => {
+                "make an edge of the piece coincide with one of the body, or solve it on its own"
+            }
+            FaultKind::SecondBase => {
+                "give the loop a material if it is solid, or move it inside the body if it is a hole"
+            }
+            FaultKind::Tangent => "let them meet at an angle, or move them apart",
+            FaultKind::CrackLength => "give a crack two different points at least",
+            FaultKind::CrackGap => {
+                "make each edge start where the one before it ends, or give two cracks"
+            }
+            FaultKind::CrackOutside => {
+                "end the crack on the boundary or inside the body, and give one crack on each side of a hole"
+            }
+            FaultKind::CrackOnBoundary => {
+                "start the crack where it leaves the boundary; in a half model, leave the crack's face as a free edge"
+            }
+            FaultKind::CrackOverlap => {
+                "give each stretch of a crack once, and start a branch where it leaves"
+            }
         }
     }
 }
 
-/// Why loops do not bound a [`Region`](crate::Region): every independent fault that was found.
+/// Why loops and cracks do not make a [`Region`](crate::Region): every independent fault that was found.
 #[derive(Clone, Debug, PartialEq)]
 pub struct RegionError {
     pub(crate) faults: Vec<Fault>,

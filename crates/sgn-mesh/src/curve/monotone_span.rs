@@ -5,7 +5,7 @@
 
 use crate::curve::{Curve, End, Shape};
 use crate::vector::{
-    Point, add_scaled, cross, distance, dot, enclose, magnitude, norm, project_on_segment,
+    Point, add_scaled, cross, distance, dot, enclose, magnitude, norm, project_on_segment, scale,
     subtract, unit,
 };
 
@@ -56,6 +56,16 @@ impl Span {
 
     pub fn length(&self) -> f64 {
         distance(self.ends[0], self.ends[1])
+    }
+
+    /// The directions of its tangent and its chord from one end. Seen from there it lies between them.
+    pub fn fan_from(&self, end: usize) -> [Point; 2] {
+        let chord = subtract(self.ends[1 - end], self.ends[end]);
+        let inwards = if end == 0 { 1.0 } else { -1.0 };
+        [
+            scale(self.tangents[end], inwards),
+            scale(chord, 1.0 / self.length()),
+        ]
     }
 
     /// Whether bisection would still give two spans.

@@ -126,7 +126,8 @@ impl Panel {
     /// The derivative of the point by `s`, as a complex number.
     pub fn velocity(&self, region: &Region, s: f64) -> Complex64 {
         let station = self.station(s);
-        let [x, y] = region.edge(self.edge)
+        let [x, y] = region
+            .edge(self.edge)
             .curve()
             .velocity_from(station.end, station.distance);
         Complex64::new(x, y) * (0.5 * self.width())

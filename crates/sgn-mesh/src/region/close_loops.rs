@@ -3,8 +3,9 @@
 use std::f64::consts::TAU;
 
 use crate::curve::{Curve, End, Shape};
-use crate::error::{Fault, FaultKind};
+use crate::error::{Fault, FaultKind, MOST_FAULTS, RegionError};
 use crate::region::edge::{Edge, Loop, describe_loop};
+use crate::region::graph::EdgeKind;
 use crate::vector::{
     Point, angle_between, cross, distance, enclose, is_usable, magnitude, scale, show_number,
     show_point, subtract,
@@ -17,7 +18,7 @@ const SHORTEST_EDGE: f64 = 1e-12;
 const WIDEST_GAP: f64 = 1e-6;
 
 /// The least angle, in radians, that such numbers can tell from a cusp.
-const SHARPEST_ANGLE: f64 = 1e-5;
+pub(crate) const SHARPEST_ANGLE: f64 = 1e-5;
 
 /// The angle on the left of the joint of two curves, in `[0, 2π]`.
 pub(crate) fn angle_at(arriving: &Curve, leaving: &Curve) -> f64 {
@@ -37,7 +38,7 @@ pub(crate) fn is_cusp(arriving: &Curve, leaving: &Curve) -> bool {
 }
 
 /// A few points of each curve: enough for its size to within a small factor.
-fn landmarks(curve: &Curve) -> impl Iterator<Item = Point> {
+pub(crate) fn landmarks(curve: &Curve) -> impl Iterator<Item = Point> {
     let inner: &[f64] = if curve.is_straight() {
         &[]
     } else {
@@ -67,21 +68,66 @@ impl Findings {
     const NOTES_OF_A_KIND: usize = 3;
 
     pub fn refuse(&mut self, kind: FaultKind, message: String, at: Option<Point>, edges: &[&Edge]) {
-        let mut sources: Vec<_> = edges.iter().map(|edge| edge.source).collect();
-        sources.dedup();
+        let [sources, cracks] = [false, true].map(|of_cracks| {
+            let chosen = edges
+                .iter()
+                .filter(|edge| (edge.kind == EdgeKind::Crack) == of_cracks);
+            let mut sources: Vec<_> = chosen.map(|edge| edge.source).collect();
+            sources.dedup();
+            sources
+        });
         self.faults.push(Fault {
             kind,
             message,
             at,
             sources,
+            cracks,
         });
+    }
+
+    /// Whether further faults would not be shown.
+    pub fn is_full(&self) -> bool {
+        self.faults.len() >= MOST_FAULTS
+    }
+
+    /// The faults so far, if there are any.
+    pub fn check(&mut self) -> Result<(), RegionError> {
+        if self.faults.is_empty() {
+            return Ok(());
+        }
+        self.faults.truncate(MOST_FAULTS);
+        Err(RegionError {
+            faults: std::mem::take(&mut self.faults),
+        })
+    }
+
+    /// Whether all the edges can be computed with.
+    pub fn check_finite(&mut self, edges: &[Edge]) -> bool {
+        let Some(edge) = edges
+            .iter()
+            .find(|edge| !landmarks(&edge.curve).all(is_usable))
+        else {
+            return true;
+        };
+        let message = format!(
+            "{} has a coordinate that is not finite, or is beyond 1e100",
+            edge.describe()
+        );
+        self.refuse(FaultKind::NotFinite, message, None, &[edge]);
+        self.set_aside(f64::INFINITY);
+        false
+    }
+
+    pub fn into_notes(mut self) -> Vec<String> {
+        self.sum_up_notes();
+        self.notes
     }
 
     pub fn set_aside(&mut self, size: f64) {
         self.largest_unsound = self.largest_unsound.max(size);
     }
 
-    fn note(&mut self, kind: &'static str, words: impl FnOnce() -> String) {
+    pub fn note(&mut self, kind: &'static str, words: impl FnOnce() -> String) {
         let index = self
             .counts
             .iter()
@@ -134,7 +180,8 @@ pub(crate) fn close_loops(loops: Vec<Loop>, findings: &mut Findings) -> Vec<Vec<
 
 /// Marks the edges with their sources, and refuses a loop that cannot even be measured.
 fn screen(index: usize, chain: Loop, findings: &mut Findings) -> Option<Vec<Edge>> {
-    let mut edges = chain.edges;
+    let mark = |(position, edge): (usize, Edge)| edge.marked(EdgeKind::Boundary, (index, position));
+    let edges: Vec<Edge> = chain.edges.into_iter().enumerate().map(mark).collect();
     if edges.is_empty() {
         let message = format!("loop {} has no edges", index + 1);
         findings.faults.push(Fault {
@@ -142,11 +189,9 @@ fn screen(index: usize, chain: Loop, findings: &mut Findings) -> Option<Vec<Edge
             message,
             at: None,
             sources: vec![(index, 0)],
+            cracks: Vec::new(),
         });
         return None;
-    }
-    for (position, edge) in edges.iter_mut().enumerate() {
-        edge.source = (index, position);
     }
     if let Some(count) = chain.wrong_name_count {
         let message = format!(
@@ -156,19 +201,7 @@ fn screen(index: usize, chain: Loop, findings: &mut Findings) -> Option<Vec<Edge
         );
         findings.refuse(FaultKind::NameCount, message, None, &[&edges[0]]);
     }
-    if let Some(edge) = edges
-        .iter()
-        .find(|edge| !landmarks(&edge.curve).all(is_usable))
-    {
-        let message = format!(
-            "{} has a coordinate that is not finite, or is beyond 1e100",
-            edge.describe()
-        );
-        findings.refuse(FaultKind::NotFinite, message, None, &[edge]);
-        findings.set_aside(f64::INFINITY);
-        return None;
-    }
-    Some(edges)
+    findings.check_finite(&edges).then_some(edges)
 }
 
 fn close(edges: Vec<Edge>, region_size: f64, findings: &mut Findings) -> Option<Vec<Edge>> {

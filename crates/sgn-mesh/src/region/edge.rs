@@ -2,6 +2,7 @@
 
 use crate::curve::Curve;
 use crate::error::CurveError;
+use crate::region::graph::EdgeKind;
 use crate::vector::{Point, show_point};
 
 /// A curve of a boundary, with the name by which conditions refer to it.
@@ -10,6 +11,9 @@ pub struct Edge {
     pub(crate) curve: Curve,
     pub(crate) name: Option<String>,
     pub(crate) source: (usize, usize),
+    pub(crate) kind: EdgeKind,
+    /// In a region, the materials to its left and right. The outside counts as 0.
+    pub(crate) materials: [usize; 2],
 }
 
 impl Edge {
@@ -19,6 +23,8 @@ impl Edge {
             curve,
             name: None,
             source: (0, 0),
+            kind: EdgeKind::Boundary,
+            materials: [0; 2],
         }
     }
 
@@ -42,17 +48,35 @@ impl Edge {
         self.name.as_deref()
     }
 
-    /// For an edge of a region: the index of the input loop that it came from, and its index there.
+    /// For an edge of a region: the index of the input loop or crack that it came from, and its index there.
     pub fn source(&self) -> (usize, usize) {
         self.source
     }
 
-    /// Words for a message, counting from 1.
+    /// The edge as input to a region, whatever it was in another.
+    pub(crate) fn marked(self, kind: EdgeKind, source: (usize, usize)) -> Self {
+        Self {
+            source,
+            kind,
+            materials: [0; 2],
+            ..self
+        }
+    }
+
+    /// Its name or its numbers for a message, counting from 1.
+    pub(crate) fn title(&self) -> String {
+        let (number, position) = (self.source.0 + 1, self.source.1 + 1);
+        match (&self.name, self.kind) {
+            (Some(name), EdgeKind::Crack) => format!("crack {number} ({name:?})"),
+            (None, EdgeKind::Crack) => format!("crack {number}"),
+            (Some(name), _) => format!("edge {name:?} of loop {number}"),
+            (None, _) => format!("edge {position} of loop {number}"),
+        }
+    }
+
+    /// Its title and its place.
     pub(crate) fn describe(&self) -> String {
-        let title = match &self.name {
-            Some(name) => format!("edge {name:?} of loop {}", self.source.0 + 1),
-            None => format!("edge {} of loop {}", self.source.1 + 1, self.source.0 + 1),
-        };
+        let title = self.title();
         let (start, end) = (self.curve.start(), self.curve.end());
         if start == end {
             format!("{title} through {}", show_point(start))

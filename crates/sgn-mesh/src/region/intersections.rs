@@ -18,9 +18,14 @@ use crate::vector::{
 /// Edges nearer to each other than this share of the region's size touch.
 const TOUCH: f64 = 1e-13;
 
-type BoxTree = RTree<GeomWithData<Rectangle<Point>, usize>>;
+/// The distance at which edges touch, in a region with these bounds.
+pub(crate) fn touch_within([low, high]: [Point; 2]) -> f64 {
+    TOUCH * distance(low, high) + 4.0 * f64::EPSILON * magnitude(low).max(magnitude(high))
+}
 
-fn box_tree(boxes: impl Iterator<Item = (usize, [Point; 2])>) -> BoxTree {
+pub(crate) type BoxTree = RTree<GeomWithData<Rectangle<Point>, usize>>;
+
+pub(crate) fn box_tree(boxes: impl Iterator<Item = (usize, [Point; 2])>) -> BoxTree {
     RTree::bulk_load(
         boxes
             .map(|(index, [low, high])| {
@@ -80,9 +85,7 @@ impl<'a> Outlines<'a> {
 
     /// Reports the crossings, and returns for each loop whether it has one.
     pub fn check_crossings(&self, findings: &mut Findings) -> Vec<bool> {
-        let [low, high] = self.bounds();
-        let touch =
-            TOUCH * distance(low, high) + 4.0 * f64::EPSILON * magnitude(low).max(magnitude(high));
+        let touch = touch_within(self.bounds());
         let tree = box_tree(self.spans.iter().map(Span::bounds).enumerate());
         let mut is_crossed = vec![false; self.loops.len()];
         let mut reported = HashSet::new();
@@ -204,19 +207,7 @@ impl<'a> Outlines<'a> {
         if a.range[1] == 1.0 && is_cusp(curves[0], curves[1]) {
             return None;
         }
-        // Seen from the joint, each span lies between its tangent there and its chord.
-        let backwards = [
-            scale(a.tangents[1], -1.0),
-            scale(subtract(a.ends[0], a.ends[1]), 1.0 / a.length()),
-        ];
-        let forwards = [
-            b.tangents[0],
-            scale(subtract(b.ends[1], b.ends[0]), 1.0 / b.length()),
-        ];
-        let pairs = || backwards.iter().flat_map(|&u| forwards.map(|v| (u, v)));
-        let is_apart = pairs().all(|(u, v)| cross(u, v) > 0.0)
-            || pairs().all(|(u, v)| cross(u, v) < 0.0)
-            || pairs().all(|(u, v)| distance(u, v) > 1.0);
+        let is_apart = are_fanned_apart(a.fan_from(1), b.fan_from(0));
         if (is_apart && !is_closed)
             || a.length().min(b.length()) < 1e6 * touch
             || !a.is_divisible()
@@ -358,8 +349,16 @@ impl<'a> Outlines<'a> {
     }
 }
 
+/// Whether two spans with these [fans](Span::fan_from) from one point meet only there.
+pub(crate) fn are_fanned_apart(a: [Point; 2], b: [Point; 2]) -> bool {
+    let pairs = || a.iter().flat_map(|&u| b.map(|v| (u, v)));
+    pairs().all(|(u, v)| cross(u, v) > 0.0)
+        || pairs().all(|(u, v)| cross(u, v) < 0.0)
+        || pairs().all(|(u, v)| distance(u, v) > 1.0)
+}
+
 /// The distance between two segments, and a point where it is reached.
-fn nearest_approach(a: [Point; 2], b: [Point; 2]) -> (f64, Point) {
+pub(crate) fn nearest_approach(a: [Point; 2], b: [Point; 2]) -> (f64, Point) {
     let sides = |[from, to]: [Point; 2], points: [Point; 2]| {
         points.map(|point| cross(subtract(to, from), subtract(point, from)))
     };

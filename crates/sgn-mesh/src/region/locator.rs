@@ -1,8 +1,9 @@
 //! Point location.
 //!
-//! A grid covers the region. A cell that the boundary does not come near is wholly inside or
-//! outside. The others form runs along each row, and a run lists its spans and knows the state of the
-//! clear cell to its right, so a ray needs following only to the end of its run.
+//! A grid covers the region, whose faces have labels. A cell that no edge comes near has one label.
+//! The others form runs along each row, and a run lists its spans and knows the label of the clear
+//! cell to its right, so a ray needs following only to the end of its run. Each edge that it crosses
+//! changes the label by an exclusive or, so their order does not matter.
 
 use std::ops::Range;
 
@@ -40,15 +41,16 @@ const OUTSIDE_SLACK: f64 = 1e-12;
 /// A point within this many roundings of the boundary cannot be told from one on it.
 const ROUNDINGS: f64 = 3.0 * f64::EPSILON;
 
-const OUTSIDE: u32 = 0;
+/// The label of all that is not the body.
+pub(crate) const OUTSIDE: u32 = 0;
 const INSIDE: u32 = 1;
-const FIRST_RUN: u32 = 2;
+const FIRST_RUN: u32 = 1 << 31;
 
 #[derive(Debug)]
 struct Run {
     /// A range of `Locator::listed`.
     spans: Range<usize>,
-    is_inside_beyond: bool,
+    label_beyond: u32,
 }
 
 #[derive(Debug)]
@@ -61,7 +63,10 @@ pub(crate) struct Locator {
     cells: Vec<u32>,
     runs: Vec<Run>,
     listed: Vec<u32>,
-    is_exterior: bool,
+    /// For each edge, the exclusive or of the labels on its two sides.
+    changes: Vec<u32>,
+    /// The label far away.
+    far: u32,
     outside_slack: f64,
     /// No point farther than this from the boundary is on it.
     margin: f64,
@@ -81,9 +86,16 @@ fn flattened(mut waiting: Vec<Span>, edges: &[Edge], limit: f64) -> Vec<Span> {
 }
 
 impl Locator {
-    pub fn new(edges: &[Edge], [low, high]: [Point; 2], is_exterior: bool) -> Self {
+    /// For a boundary alone, which tells only the inside from the outside.
+    pub fn of_boundary(edges: &[Edge], bounds: [Point; 2], is_exterior: bool) -> Self {
+        let far = if is_exterior { INSIDE } else { OUTSIDE };
+        Self::new(edges, vec![INSIDE; edges.len()], bounds, far)
+    }
+
+    /// Edges that do not change the label are left out.
+    pub fn new(edges: &[Edge], changes: Vec<u32>, [low, high]: [Point; 2], far: u32) -> Self {
         let mut spans = Vec::new();
-        for (index, edge) in edges.iter().enumerate() {
+        for (index, edge) in edges.iter().enumerate().filter(|it| changes[it.0] != 0) {
             edge.curve.push_spans(index, &mut spans);
         }
         let size = distance(low, high);
@@ -101,10 +113,11 @@ impl Locator {
             origin,
             density: [0, 1].map(|axis| counts[axis] as f64 / extent[axis]),
             counts,
-            cells: vec![u32::from(is_exterior); counts[0] * counts[1]],
+            cells: vec![far; counts[0] * counts[1]],
             runs: Vec::new(),
             listed: Vec::new(),
-            is_exterior,
+            changes,
+            far,
             outside_slack: OUTSIDE_SLACK * size,
             margin,
         };
@@ -158,26 +171,28 @@ impl Locator {
             let row = in_row[0][0] as usize;
             let y = self.level(row as f64 + 0.5);
             let cells = &mut self.cells[row * self.counts[0]..][..self.counts[0]];
-            let mut is_inside = self.is_exterior;
+            let mut label = self.far;
             let mut done = cells.len();
             let mut waiting = in_row
                 .iter()
                 .map(|footprint| footprint.map(|value| value as usize))
                 .peekable();
             while let Some(&[_, last, mut first, _]) = waiting.peek() {
-                cells[last + 1..done].fill(u32::from(is_inside));
-                let (start, is_inside_beyond) = (self.listed.len(), is_inside);
+                cells[last + 1..done].fill(label);
+                let (start, label_beyond) = (self.listed.len(), label);
                 while let Some([_, _, left, span]) =
                     waiting.next_if(|footprint| footprint[1] + 1 >= first)
                 {
                     first = first.min(left);
-                    is_inside ^= self.spans[span].straddles(y);
+                    if self.spans[span].straddles(y) {
+                        label ^= self.changes[self.spans[span].edge];
+                    }
                     self.listed.push(span as u32);
                 }
                 cells[first..=last].fill(FIRST_RUN + self.runs.len() as u32);
                 self.runs.push(Run {
                     spans: start..self.listed.len(),
-                    is_inside_beyond,
+                    label_beyond,
                 });
                 done = first;
             }
@@ -187,21 +202,45 @@ impl Locator {
     /// Locates a point. `next` gives the edge after an edge.
     #[inline]
     pub fn locate(&self, edges: &[Edge], next: impl Fn(usize) -> usize, point: Point) -> Place {
+        let (label, nearest) = self.survey(edges, point);
+        let contact = nearest.and_then(|(edge, foot)| {
+            Some(
+                match (self.contact(&edges[edge], foot, label, point)?, foot.end) {
+                    (true, End::Start) => Place::Vertex { edge },
+                    (true, End::Finish) => Place::Vertex { edge: next(edge) },
+                    (false, end) => Place::Edge {
+                        edge,
+                        end,
+                        t: foot.t,
+                    },
+                },
+            )
+        });
+        contact.unwrap_or(if label == OUTSIDE {
+            Place::Outside
+        } else {
+            Place::Inside
+        })
+    }
+
+    /// The label at a point, and the nearest edge if the point may be on it.
+    #[inline]
+    pub fn survey(&self, edges: &[Edge], point: Point) -> (u32, Option<(usize, Foot)>) {
         let [x, y] = [0, 1].map(|axis| (point[axis] - self.origin[axis]) * self.density[axis]);
         if !((0.0..self.counts[0] as f64).contains(&x) && (0.0..self.counts[1] as f64).contains(&y))
         {
             let is_finite = point[0].is_finite() && point[1].is_finite();
-            return if self.is_exterior && is_finite {
-                Place::Inside
-            } else {
-                Place::Outside
-            };
+            return (if is_finite { self.far } else { OUTSIDE }, None);
         }
         match self.cells[y as usize * self.counts[0] + x as usize] {
-            OUTSIDE => Place::Outside,
-            INSIDE => Place::Inside,
-            run => self.locate_in(&self.runs[(run - FIRST_RUN) as usize], edges, next, point),
+            label @ ..FIRST_RUN => (label, None),
+            run => self.survey_run(&self.runs[(run - FIRST_RUN) as usize], edges, point),
         }
+    }
+
+    /// No point farther than this from an edge is on it.
+    pub fn margin(&self) -> f64 {
+        self.margin
     }
 
     fn is_near(&self, span: &Span, point: Point) -> bool {
@@ -216,55 +255,32 @@ impl Locator {
             && cross(chord, subtract(point, a)).abs() <= (span.bulge + self.margin) * norm(chord)
     }
 
-    fn locate_in(
-        &self,
-        run: &Run,
-        edges: &[Edge],
-        next: impl Fn(usize) -> usize,
-        point: Point,
-    ) -> Place {
-        let mut is_inside = run.is_inside_beyond;
+    fn survey_run(&self, run: &Run, edges: &[Edge], point: Point) -> (u32, Option<(usize, Foot)>) {
+        let mut label = run.label_beyond;
         let mut nearest: Option<(usize, Foot)> = None;
         for &index in &self.listed[run.spans.clone()] {
             let span = &self.spans[index as usize];
             let curve = &edges[span.edge].curve;
             let foot = self.is_near(span, point).then(|| span.foot(curve, point));
-            is_inside ^=
-                span.is_right_of(point, || foot.unwrap_or_else(|| span.foot(curve, point)));
+            if span.is_right_of(point, || foot.unwrap_or_else(|| span.foot(curve, point))) {
+                label ^= self.changes[span.edge];
+            }
             if let Some(foot) =
                 foot.filter(|foot| nearest.is_none_or(|(_, best)| foot.distance < best.distance))
             {
                 nearest = Some((span.edge, foot));
             }
         }
-        let unsnapped = if is_inside {
-            Place::Inside
-        } else {
-            Place::Outside
-        };
-        let Some((
-            edge,
-            Foot {
-                end,
-                t,
-                distance: gap,
-                ..
-            },
-        )) = nearest
-        else {
-            return unsnapped;
-        };
-        let from_vertex = distance(point, edges[edge].curve.vertex(end));
+        (label, nearest)
+    }
+
+    /// If a point with this label and this foot is on the edge, whether it is at the foot's end of it.
+    pub fn contact(&self, edge: &Edge, foot: Foot, label: u32, point: Point) -> Option<bool> {
+        let from_vertex = distance(point, edge.curve.vertex(foot.end));
         // The foot was found from the vertex, so it carries the rounding of that distance too.
         let rounding = ROUNDINGS * magnitude(point).max(from_vertex);
-        if gap > rounding && (is_inside || gap > self.outside_slack) {
-            unsnapped
-        } else if t == 0.0 || from_vertex <= rounding {
-            Place::Vertex {
-                edge: if end == End::Start { edge } else { next(edge) },
-            }
-        } else {
-            Place::Edge { edge, end, t }
-        }
+        let is_on =
+            foot.distance <= rounding || (label == OUTSIDE && foot.distance <= self.outside_slack);
+        is_on.then_some(foot.t == 0.0 || from_vertex <= rounding)
     }
 }

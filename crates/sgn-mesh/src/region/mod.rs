@@ -1,25 +1,33 @@
 //! A checked, oriented region.
 //!
-//! In: loops of named curves. Out: a [`Region`], or its faults.
+//! In: loops of named curves, and cracks. Out: a [`Region`], or its faults.
 //! May use: `curve`.
 
+mod arrangement;
+mod bonding;
 pub(crate) mod close_loops;
 pub(crate) mod crack;
+mod cracking;
 pub(crate) mod edge;
+mod embedding;
+mod faces;
 pub(crate) mod graph;
 pub(crate) mod interior_point;
 pub(crate) mod intersections;
 pub(crate) mod locator;
+mod nesting;
 
 use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use crate::curve::Curve;
-use crate::error::{MOST_FAULTS, RegionError};
+use crate::error::{FaultKind, RegionError};
 use crate::region::close_loops::{Findings, angle_at, close_loops};
 use crate::region::crack::Crack;
 use crate::region::edge::{Edge, Loop};
+use crate::region::embedding::Numbering;
+use crate::region::faces::Sites;
 use crate::region::graph::{EdgeKind, Graph, Site};
 use crate::region::interior_point::point_inside;
 use crate::region::intersections::Outlines;
@@ -28,24 +36,62 @@ use crate::vector::enclose;
 use crate::vector::{Point, distance};
 
 /// One connected body: an outline with holes, or the whole plane with holes. Cheap to clone.
+/// It may be bonded from pieces of several materials, and may have cracks.
 ///
-/// The body lies to the left of every edge, and consecutive edges share their end points exactly.
+/// The body lies to the left of every edge of its boundary, and edges that meet share their end points exactly.
 /// Methods that take the index of an edge or a loop panic if there is no such one.
 #[derive(Clone, Debug)]
 pub struct Region(Arc<Parts>);
 
 #[derive(Debug)]
 struct Parts {
+    /// The boundary, then interfaces, then cracks.
     edges: Vec<Edge>,
     loops: Vec<Range<usize>>,
-    /// The loop of each edge.
+    /// The loop of each edge of the boundary.
     owners: Vec<usize>,
+    materials: Vec<String>,
     notes: Vec<String>,
     bounds: [Point; 2],
     area: f64,
     is_exterior: bool,
     /// Built on first use: a solve that samples nothing does not pay for it.
     locator: OnceLock<Locator>,
+    graph: OnceLock<Graph>,
+    sites: OnceLock<Sites>,
+}
+
+impl Parts {
+    /// With no edges at all.
+    fn plane(is_exterior: bool) -> Self {
+        Self {
+            edges: Vec::new(),
+            loops: Vec::new(),
+            owners: Vec::new(),
+            materials: Vec::new(),
+            notes: Vec::new(),
+            bounds: [[0.0; 2]; 2],
+            area: f64::INFINITY,
+            is_exterior,
+            locator: OnceLock::new(),
+            graph: OnceLock::new(),
+            sites: OnceLock::new(),
+        }
+    }
+
+    /// The same body with other edges.
+    fn with_edges(&self, edges: Vec<Edge>, loops: Vec<Range<usize>>) -> Self {
+        Self {
+            edges,
+            owners: owners(&loops),
+            loops,
+            materials: self.materials.clone(),
+            notes: self.notes.clone(),
+            bounds: self.bounds,
+            area: self.area,
+            ..Self::plane(self.is_exterior)
+        }
+    }
 }
 
 /// All the edges in one list, and the range of each loop in it.
@@ -76,9 +122,13 @@ impl Region {
     /// The body inside one loop and outside all the others. They may come in any order and direction.
     ///
     /// Repeated points, edges shorter than 1e-12 of the size and gaps narrower than 1e-6 of their
-    /// loop's size are merged, with a [note](Region::notes). Whatever [`FaultKind`](crate::FaultKind)
+    /// loop's size are merged, with a [note](Region::notes). Whatever [`FaultKind`]
     /// lists is refused. Edges touch if they come within 1e-13 of the size, and form a cusp if they
     /// meet within 1e-5 radians of 0° or 360°.
+    ///
+    /// Loops that are [made of](Loop::made_of) a material are solid, and the body is the union of all
+    /// pieces. Their edges are bonded where they coincide to within 2e-6 of the size. A loop without
+    /// a material is a hole if it lies in the others, and else the one piece of the base material.
     pub fn bounded(loops: impl IntoIterator<Item = Loop>) -> Result<Self, RegionError> {
         Self::new(loops.into_iter().collect(), false)
     }
@@ -88,7 +138,21 @@ impl Region {
         Self::new(loops.into_iter().collect(), true)
     }
 
+    /// The infinite plane with [cracks](Region::with_cracks) and nothing else.
+    pub fn cracked_plane(cracks: impl IntoIterator<Item = Crack>) -> Result<Self, RegionError> {
+        let plane = Self(Arc::new(Parts::plane(true))).with_cracks(cracks)?;
+        let mut findings = Findings::default();
+        if plane.edge_count() == 0 {
+            let message = "the region has no boundary and no crack".into();
+            findings.refuse(FaultKind::Empty, message, None, &[]);
+        }
+        findings.check().map(|()| plane)
+    }
+
     fn new(loops: Vec<Loop>, is_exterior: bool) -> Result<Self, RegionError> {
+        if loops.iter().any(|chain| chain.material.is_some()) {
+            return Ok(Self(Arc::new(bonding::bond(loops, is_exterior)?)));
+        }
         let mut findings = Findings::default();
 
         let (mut edges, mut loops) = concatenate(close_loops(loops, &mut findings));
@@ -107,12 +171,7 @@ impl Region {
         if outline.is_none_or(|outline| outlines.loop_size(outline) > findings.largest_unsound) {
             outlines.check_nesting(outline, &is_crossed, &mut findings);
         }
-        if !findings.faults.is_empty() {
-            findings.faults.truncate(MOST_FAULTS);
-            return Err(RegionError {
-                faults: findings.faults,
-            });
-        }
+        findings.check()?;
         let bounds = outlines.bounds();
 
         let mut area = 0.0;
@@ -134,22 +193,16 @@ impl Region {
                 .for_each(|range| *range = range.start + end - start..range.end + end - start);
             loops.insert(0, 0..end - start);
         }
-        let owners = owners(&loops);
-        let area = if is_exterior { f64::INFINITY } else { area };
-        let notes = findings.notes;
         Ok(Self(Arc::new(Parts {
-            edges,
-            loops,
-            owners,
-            notes,
+            notes: findings.notes,
             bounds,
-            area,
-            is_exterior,
-            locator: OnceLock::new(),
+            area: if is_exterior { f64::INFINITY } else { area },
+            ..Parts::plane(is_exterior).with_edges(edges, loops)
         })))
     }
 
-    /// The same body with a vertex at each of `cuts`: the index of an edge, and a parameter on it.
+    /// The same body with a vertex at each of `cuts`: the index of an edge of the boundary, and a
+    /// parameter on it.
     ///
     /// The parts of an edge follow each other in its place, and keep its name and its source. A cut
     /// that is repeated, or is not strictly between 0 and 1, is ignored.
@@ -173,29 +226,37 @@ impl Region {
             .loops()
             .iter()
             .map(|range| range.clone().flat_map(&mut parts_of).collect());
-        let (edges, loops) = concatenate(chains);
-        Self(Arc::new(Parts {
-            edges,
-            owners: owners(&loops),
-            loops,
-            notes: self.0.notes.clone(),
-            locator: OnceLock::new(),
-            ..*self.0
-        }))
+        let (mut edges, loops) = concatenate(chains);
+        edges.extend_from_slice(self.inner_edges());
+        Self(Arc::new(self.0.with_edges(edges, loops)))
     }
 
-    /// The same body with one curve for each edge in place of its own. They must join exactly, and
-    /// differ from the old ones too little to need checking again.
+    /// The same body with one curve for each edge of the boundary in place of its own. They must join
+    /// exactly, and differ from the old ones too little to need checking again. Interfaces and cracks
+    /// follow the vertices that they end at.
     #[doc(hidden)]
     #[must_use]
     pub fn adjusted(&self, curves: Vec<Curve>) -> Self {
-        let edges = std::iter::zip(self.edges(), curves);
-        let edges: Vec<Edge> = edges
-            .map(|(edge, curve)| Edge {
-                curve,
-                ..edge.clone()
-            })
+        let with_curve = |(edge, curve): (&Edge, Curve)| Edge {
+            curve,
+            ..edge.clone()
+        };
+        let mut edges: Vec<Edge> = std::iter::zip(self.edges(), curves)
+            .map(with_curve)
             .collect();
+        if !self.inner_edges().is_empty() {
+            let mut vertices = Numbering::default();
+            for edge in self.edges() {
+                vertices.of(edge.curve.start());
+            }
+            for edge in self.inner_edges() {
+                let [start, end] = vertices.ends_of(&edge.curve).map(|vertex| {
+                    let leaving = edges[..self.edges().len()].get(vertex);
+                    leaving.map_or(vertices.points[vertex], |it| it.curve.start())
+                });
+                edges.push(with_curve((edge, edge.curve.with_ends(start, end))));
+            }
+        }
         let areas = self
             .loops()
             .iter()
@@ -207,30 +268,18 @@ impl Region {
                 areas.sum()
             },
             bounds: enclose(edges.iter().flat_map(|edge| edge.curve.bounds())),
-            edges,
-            owners: self.0.owners.clone(),
-            loops: self.0.loops.clone(),
-            notes: self.0.notes.clone(),
-            locator: OnceLock::new(),
-            ..*self.0
+            ..self.0.with_edges(edges, self.0.loops.clone())
         }))
     }
 
-    /// The same body with other names for some edges, each given by its index.
+    /// The same body with other names for some edges of any kind, each given by its index.
     #[must_use]
     pub fn renamed(&self, names: impl IntoIterator<Item = (usize, impl Into<String>)>) -> Self {
-        let mut edges = self.edges().to_vec();
+        let mut edges = self.0.edges.clone();
         for (index, name) in names {
             edges[index] = edges[index].clone().named(name);
         }
-        Self(Arc::new(Parts {
-            edges,
-            loops: self.0.loops.clone(),
-            owners: self.0.owners.clone(),
-            notes: self.0.notes.clone(),
-            locator: OnceLock::new(),
-            ..*self.0
-        }))
+        Self(Arc::new(self.0.with_edges(edges, self.0.loops.clone())))
     }
 
     /// What was merged or moved to make the region, in words for the user.
@@ -238,24 +287,45 @@ impl Region {
         &self.0.notes
     }
 
-    /// Whether the two regions have the very same curves in the same order. Names do not count.
+    /// Whether the two regions have the very same curves and materials in the same order. The names of
+    /// edges do not count.
     pub fn same_as(&self, other: &Region) -> bool {
+        let is_same = |(a, b): (&Edge, &Edge)| {
+            a.curve == b.curve && a.kind == b.kind && a.materials == b.materials
+        };
         Arc::ptr_eq(&self.0, &other.0)
             || (self.is_exterior() == other.is_exterior()
                 && self.loops() == other.loops()
-                && std::iter::zip(self.edges(), other.edges()).all(|(a, b)| a.curve == b.curve))
+                && self.materials() == other.materials()
+                && self.edge_count() == other.edge_count()
+                && std::iter::zip(&self.0.edges, &other.0.edges).all(is_same))
     }
 
-    /// All the edges, loop after loop.
+    /// The edges of the boundary, loop after loop. They are cut where an interface or a crack meets them.
     #[inline]
     pub fn edges(&self) -> &[Edge] {
-        &self.0.edges
+        &self.0.edges[..self.0.owners.len()]
+    }
+
+    fn inner_edges(&self) -> &[Edge] {
+        &self.0.edges[self.0.owners.len()..]
     }
 
     /// The same body with cracks. An end on an edge is a mouth, one on another crack a branch, and any
-    /// other a tip. Edges and cracks are cut where they meet.
-    pub fn with_cracks(&self, _cracks: impl IntoIterator<Item = Crack>) -> Result<Self, RegionError> {
-        unimplemented!()
+    /// other a tip. Edges and cracks are cut where they meet. Cracks keep their direction, also along
+    /// an interface, and are numbered on from those that the body has.
+    ///
+    /// An end that misses an edge by less than both 2e-6 of the size and 2e-4 of the crack's length is
+    /// moved onto it, with a [note](Region::notes). So is one that is outside the body by less than the first.
+    pub fn with_cracks(
+        &self,
+        cracks: impl IntoIterator<Item = Crack>,
+    ) -> Result<Self, RegionError> {
+        let cracks: Vec<Crack> = cracks.into_iter().collect();
+        if cracks.is_empty() {
+            return Ok(self.clone());
+        }
+        Ok(Self(Arc::new(cracking::cut(self, cracks)?)))
     }
 
     /// Any edge: those of the [boundary](Region::edges) come first, then interfaces and cracks.
@@ -270,30 +340,37 @@ impl Region {
     }
 
     /// What an edge separates.
-    pub fn edge_kind(&self, _index: usize) -> EdgeKind {
-        EdgeKind::Boundary
+    pub fn edge_kind(&self, index: usize) -> EdgeKind {
+        self.0.edges[index].kind
     }
 
     /// The names that loops are [made of](Loop::made_of), each once, in the order in which they first occur.
     pub fn materials(&self) -> &[String] {
-        &[]
+        &self.0.materials
     }
 
     /// Whether it is one piece of the base material, without cracks.
     pub fn is_plain(&self) -> bool {
-        true
+        self.materials().is_empty() && self.inner_edges().is_empty()
     }
 
     /// Its faces and vertices.
     #[doc(hidden)]
     pub fn graph(&self) -> &Graph {
-        unimplemented!()
+        self.0
+            .graph
+            .get_or_init(|| Graph::new(&self.0.edges, self.is_exterior()))
     }
 
     /// Where a point lies in the [graph](Region::graph), by the rules of [`Region::locate`].
     #[doc(hidden)]
-    pub fn site(&self, _point: Point) -> Site {
-        unimplemented!()
+    pub fn site(&self, point: Point) -> Site {
+        let (edges, graph) = (&self.0.edges, self.graph());
+        let sites = self
+            .0
+            .sites
+            .get_or_init(|| Sites::new(edges, graph, self.bounds()));
+        sites.site(edges, graph, point)
     }
 
     /// The edges of each loop: the outline first, if there is one, and then the holes as given.
@@ -339,7 +416,7 @@ impl Region {
         self.0.is_exterior
     }
 
-    /// The lower left and upper right corners of the smallest box around the boundary.
+    /// The lower left and upper right corners of the smallest box around all the edges.
     pub fn bounds(&self) -> [Point; 2] {
         self.0.bounds
     }
@@ -354,18 +431,20 @@ impl Region {
         self.0.area
     }
 
-    /// The names of the edges, each once, in the order in which they first occur.
+    /// The names on the boundary and of the cracks, each once, in the order in which they first occur.
     pub fn names(&self) -> Vec<&str> {
         let mut seen = HashSet::new();
-        self.edges()
+        self.0
+            .edges
             .iter()
+            .filter(|edge| edge.kind != EdgeKind::Interface)
             .filter_map(Edge::name)
             .filter(|&name| seen.insert(name))
             .collect()
     }
 
     /// Words for an edge in a message, such as `edge "top" of loop 1 from (70, 20) to (0, 20)`.
-    /// Loops and edges are counted from 1, in the order of the input.
+    /// Loops, cracks and edges are counted from 1, in the order of the input.
     pub fn describe(&self, edge: usize) -> String {
         self.0.edges[edge].describe()
     }
@@ -376,7 +455,8 @@ impl Region {
         point_inside(&self.0.edges[self.0.loops[index].clone()])
     }
 
-    /// Where a point lies, in a time that hardly depends on the number of edges.
+    /// Where a point lies, in a time that hardly depends on the number of edges. One on an interface or
+    /// a crack is inside.
     ///
     /// A point in the body is put on the boundary only within three roundings of its coordinates, or
     /// of its distance from the edge's nearer end. A point outside it is put there within 1e-12 of the size.
@@ -385,7 +465,7 @@ impl Region {
         let locator = self
             .0
             .locator
-            .get_or_init(|| Locator::new(self.edges(), self.bounds(), self.is_exterior()));
+            .get_or_init(|| Locator::of_boundary(self.edges(), self.bounds(), self.is_exterior()));
         locator.locate(self.edges(), |edge| self.next(edge), point)
     }
 }

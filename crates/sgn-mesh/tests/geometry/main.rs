@@ -1,8 +1,11 @@
 //! Curves, regions and point location against closed forms and brute force.
 
+mod cracks;
 mod curves;
+mod identities;
 mod locating;
 mod meshes;
+mod pieces;
 mod random;
 mod regions;
 
