@@ -68,7 +68,7 @@ impl Reader<'_> {
         let made = match region {
             Some(region) if written.is_empty() => return Some(region),
             Some(region) => region.with_cracks(cracks),
-            None => Region::exterior([]).and_then(|plane| plane.with_cracks(cracks)),
+            None => Region::cracked_plane(cracks),
         };
         let edges = written.iter().flat_map(|written| written.crack.edges());
         self.sketch.edges.extend(edges.cloned());
