@@ -135,15 +135,17 @@ impl<'a> Snapping<'a> {
                 (is_used && !is_own && !self.is_clear_of(node, &self.strokes[stroke]))
                     .then(|| &curves[stroke])
             };
-            let mut owners = Vec::new();
-            for (stroke, foot) in index.near(at, self.slack(node), candidate) {
+            let (mut owners, mut slack) = (Vec::new(), self.slack(node));
+            for (stroke, foot) in index.near(at, slack, candidate) {
                 let (host, t) = (&self.strokes[stroke], foot.end.parameter(foot.t));
                 // Beside a corner only the nearer edge is meant.
                 let is_second = owners.contains(&host.owner) && foot.distance > mending.touch;
                 owners.push(host.owner);
                 let corner = curves[stroke].vertex(foot.end);
                 let is_at_end = distance(curves[stroke].point(t), corner) <= mending.touch;
-                if foot.distance <= host.slack && !is_second && !is_at_end {
+                // Nothing reaches across a thin layer.
+                slack = slack.min(host.slack);
+                if foot.distance <= slack && !is_second && !is_at_end {
                     let guest = &self.strokes[self.nodes[node].strokes[0]];
                     mending.note([host, guest], foot.distance, at, Some(node));
                     hosts.push((stroke, t));
