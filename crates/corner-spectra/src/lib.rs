@@ -16,6 +16,22 @@
 //! Angles are in radians, measured inside the body. The material enters only through Kolosov's
 //! constant κ: `3 − 4ν` in plane strain and `(3 − ν)/(1 + ν)` in plane stress.
 //!
+//! Where several materials are bonded at the vertex, each fills a [`Sector`], and
+//! [`junction_exponents`] takes the place of [`wedge_exponents`].
+//!
+//! ```
+//! use corner_spectra::{Sector, Support, junction_exponents};
+//!
+//! // Steel on epoxy, where their interface meets a free surface squarely, in plane strain.
+//! let quarter = |young: f64, poisson: f64| {
+//!     Sector::new(90_f64.to_radians(), young / (2.0 + 2.0 * poisson), 3.0 - 4.0 * poisson)
+//! };
+//! let sectors = [quarter(206_000.0, 0.3), quarter(4930.0, 0.33)];
+//! let exponents = junction_exponents(&sectors, Some([Support::Free; 2]), 1.0)?;
+//! assert!((exponents[0].value.re - 0.717_737_487_178).abs() < 1e-12);
+//! # Ok::<(), corner_spectra::Error>(())
+//! ```
+//!
 //! The rest of the crate is the corner theory of the double-layer equation in Xie and Lai,
 //! *A Singularity Guided Nyström Method for Elastostatics on Two Dimensional Domains with Corners*.
 //! Where a printed formula disagrees with quadrature, the corrected one is used.

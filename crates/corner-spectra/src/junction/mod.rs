@@ -33,6 +33,9 @@ const LARGEST_REAL: f64 = 100.0;
 /// Exponents fall to zero as the root of the ratio of moduli. Beyond this rounding hides them.
 const LARGEST_RATIO: f64 = 1e12;
 
+/// A sector bends with a stiffness of its angle cubed, which must stay far above a vanished pivot.
+const NARROWEST: f64 = 1e-12;
+
 /// One material's share of the angle around a vertex.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -83,7 +86,8 @@ impl Sector {
 /// # Errors
 ///
 /// [`Error::InSector`] for a sector's bad angle or material. [`Error::OutOfRange`] for no sectors,
-/// a bad total angle, moduli more than 10¹² apart, or `max_real` above 100 with several materials.
+/// a bad total angle or `max_real`, and with several materials for moduli more than 10¹² apart, an
+/// angle below 10⁻¹², or `max_real` above 100.
 /// [`Error::Unconfirmed`] if the roots found disagree with their count by the argument principle.
 pub fn junction_exponents(
     sectors: &[Sector],
@@ -103,6 +107,12 @@ pub fn junction_exponents(
     };
     let (name, range) = ("the largest real part", "at most 100 for several materials");
     require(max_real <= LARGEST_REAL, name, max_real, range)?;
+    let narrowest = sectors
+        .iter()
+        .map(|sector| sector.angle)
+        .fold(TAU, f64::min);
+    let name = "the narrowest material's angle in radians";
+    require(narrowest >= NARROWEST, name, narrowest, "at least 1e-12")?;
     let equations = Equations::new(&sectors, edges);
     let function = EvenFunction {
         sample: &|z| equations.determinant(z),

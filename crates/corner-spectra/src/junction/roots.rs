@@ -68,7 +68,9 @@ impl EvenFunction<'_> {
         let square = |root: &Root| root.count() as f64 * root.value.powi(2).re;
         let excess = roots.iter().map(square).sum::<f64>() - boundary.sum(|square| square);
         let confirmed = found == count
-            && roots.iter().all(|root| root.value.re < right)
+            && roots
+                .iter()
+                .all(|root| root.value.re > 0.0 && root.value.re < right)
             && excess.abs() < 1e-2 * right * right;
         confirmed.then_some(roots)
     }
@@ -108,10 +110,24 @@ impl EvenFunction<'_> {
             || (distance < WIDEST_BLUR && [0.47, 0.81].iter().all(is_blurred))
     }
 
+    fn snap_to_axis(&self, point: Complex64) -> Complex64 {
+        let real = point.re.into();
+        if self.are_one(point, real) {
+            real
+        } else {
+            point
+        }
+    }
+
     /// Joins the points that rounding cannot separate, and keeps one of each conjugate pair.
     fn gather(&self, points: &[Complex64]) -> Option<Vec<Root>> {
         let mut clusters: Vec<Vec<Complex64>> = Vec::new();
-        for &point in points {
+        // A pair that is real to rounding must meet, though its two points may be told apart.
+        let points: Vec<_> = points
+            .iter()
+            .map(|&point| self.snap_to_axis(point))
+            .collect();
+        for &point in &points {
             let touches = |cluster: &mut Vec<Complex64>| {
                 cluster.iter().any(|&other| self.are_one(point, other))
             };
@@ -121,10 +137,7 @@ impl EvenFunction<'_> {
         }
         let mut roots = Vec::new();
         for cluster in &clusters {
-            let mut value = self.center(cluster, points)?;
-            if self.are_one(value, value.re.into()) {
-                value.im = 0.0;
-            }
+            let mut value = self.snap_to_axis(self.center(cluster, &points)?);
             // Whether stress is singular turns on z < 1, which rounding must not decide.
             let half = Complex64::new((2.0 * value.re).round() / 2.0, value.im);
             if self.vanishes_at_one && cluster.contains(&Complex64::ONE) {
@@ -147,10 +160,12 @@ impl EvenFunction<'_> {
                 }),
             }
         }
+        // The order of roots with one real part must not depend on the iteration.
+        roots.sort_by(|a, b| a.value.im.total_cmp(&b.value.im));
         Some(roots)
     }
 
-    /// The mean of the roots that a cluster stands for, unless they are another number.
+    /// The mean of the roots that a cluster stands for, or `None` if they are not as many as it.
     ///
     /// Rounding scatters the points of a multiple root, but hardly moves an integral round them.
     fn center(&self, cluster: &[Complex64], points: &[Complex64]) -> Option<Complex64> {

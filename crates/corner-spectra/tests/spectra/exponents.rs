@@ -13,11 +13,11 @@ const REFERENCES: &str = include_str!("../../../../data/exponents.json");
 /// The first positive root of `tan x = x`.
 const TANGENT_ROOT: f64 = 4.493_409_457_909_064;
 
-fn count(exponents: &[Exponent]) -> usize {
+pub fn count(exponents: &[Exponent]) -> usize {
     exponents.iter().map(Exponent::count).sum()
 }
 
-fn summary(exponents: &[Exponent]) -> Vec<(f64, usize, bool)> {
+pub fn summary(exponents: &[Exponent]) -> Vec<(f64, usize, bool)> {
     exponents
         .iter()
         .map(|e| (e.value.re, e.multiplicity, e.rigid))

@@ -4,5 +4,6 @@ mod branches;
 mod closed_forms;
 mod exponents;
 mod fredholm;
+mod junctions;
 mod quadrature;
 mod taylor_map;
