@@ -19,6 +19,23 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! A loop that is [made of](Loop::made_of) a material is a solid piece, bonded to the others where their
+//! edges coincide. A [`Crack`] may start on an edge, branch, cross others or follow an interface. The
+//! [boundary](Region::edges) is cut where they meet it, and they are [further edges](Region::edge).
+//!
+//! ```
+//! use sgn_mesh::{Crack, EdgeKind, Loop, Region};
+//!
+//! let steel = Loop::polygon([[0.0, 0.0], [4.0, 0.0], [4.0, 2.0], [0.0, 2.0]]);
+//! let resin = Loop::polygon([[0.0, 2.0], [4.0, 2.0], [4.0, 3.0], [0.0, 3.0]]).made_of("resin");
+//! let debond = Crack::polyline([[0.0, 2.0], [1.0, 2.0]]).named("debond");
+//! let joint = Region::bounded([steel, resin])?.with_cracks([debond])?;
+//!
+//! assert_eq!((joint.edges().len(), joint.edge_count()), (6, 8));
+//! assert_eq!([6, 7].map(|edge| joint.edge_kind(edge)), [EdgeKind::Interface, EdgeKind::Crack]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
 //! Meshes graded towards a corner put nodes far closer to it than its coordinates can resolve. So a
 //! curve also gives its points as [offsets](Curve::offset) from either [`End`], which keep their
 //! relative accuracy at any depth.

@@ -1,5 +1,7 @@
 //! Bonds pieces of several materials into one body.
 
+use std::collections::HashMap;
+
 use crate::curve::End;
 use crate::error::{FaultKind, RegionError};
 use crate::region::arrangement::{Arrangement, Cover, Owner, Stroke, TYPING_ERROR, slack_of_piece};
@@ -9,13 +11,13 @@ use crate::region::embedding::groups;
 use crate::region::graph::EdgeKind;
 use crate::region::intersections::{Outlines, touch_within};
 use crate::region::nesting::{Nesting, Outline, loop_of};
-use crate::region::{Parts, concatenate, signed_area};
+use crate::region::parts::{Parts, concatenate, signed_area};
 use crate::vector::{distance, enclose, show_point};
 
 /// The parts of the region of these loops, of which some have a material.
 pub(super) fn bond(loops: Vec<Loop>, is_exterior: bool) -> Result<Parts, RegionError> {
     let mut names: Vec<String> = Vec::new();
-    let mut numbers = std::collections::HashMap::new();
+    let mut numbers = HashMap::new();
     let mut number = |name: &String| {
         *numbers.entry(name.clone()).or_insert_with(|| {
             names.push(name.clone());
@@ -79,7 +81,10 @@ fn arrange(outlines: &[Outline], findings: &mut Findings) -> Option<Arrangement>
         let stroke = |edge: &Edge| Stroke::new(edge.clone(), Owner::Loop(index), slack, touch);
         strokes.extend(edges.iter().map(stroke));
     }
-    Arrangement::new(strokes, touch, findings)
+    let arrangement = Arrangement::new(strokes, touch, findings)?;
+    let all: Vec<usize> = (0..arrangement.stretches.len()).collect();
+    arrangement.note_near_misses(&all, slack, findings);
+    Some(arrangement)
 }
 
 struct Body<'a> {

@@ -303,7 +303,7 @@ fn note_gaps(edges: &[Edge], rounding: f64, findings: &mut Findings) {
 }
 
 /// One note for all the arcs that were fitted to their ends.
-fn note_fitted_arcs(loops: &[Vec<Edge>], findings: &mut Findings) {
+pub(crate) fn note_fitted_arcs(loops: &[Vec<Edge>], findings: &mut Findings) {
     let fitted = || {
         loops
             .iter()

@@ -2,22 +2,20 @@
 
 use crate::curve::End;
 use crate::error::{FaultKind, RegionError};
+use crate::region::Region;
 use crate::region::arrangement::{
-    Arrangement, Cover, Owner, SpanIndex, Stroke, TYPING_ERROR, slack_of_piece,
+    Arrangement, Cover, DOUBTFUL, Owner, Stroke, TYPING_ERROR, slack_of_piece,
 };
-use crate::region::close_loops::Findings;
+use crate::region::close_loops::{Findings, note_fitted_arcs};
 use crate::region::crack::Crack;
 use crate::region::edge::Edge;
 use crate::region::graph::{EdgeKind, Side};
 use crate::region::intersections::touch_within;
-use crate::region::{Parts, Region};
-use crate::vector::{Point, distance, enclose, show_number, show_point};
+use crate::region::parts::Parts;
+use crate::vector::{distance, enclose, show_number, show_point};
 
 /// An end moves by at most this share of its crack's length: a tip may be five times as far from an edge.
 const CRACK_SLACK: f64 = 2e-4;
-
-/// A tip that is this many typing errors from an edge, or fewer, may have been meant to lie on it.
-const DOUBTFUL: f64 = 10.0;
 
 /// The parts of `region` with more cracks, of which there is at least one.
 pub(super) fn cut(region: &Region, cracks: Vec<Crack>) -> Result<Parts, RegionError> {
@@ -29,6 +27,7 @@ pub(super) fn cut(region: &Region, cracks: Vec<Crack>) -> Result<Parts, RegionEr
         .zip(cracks)
         .filter_map(|(index, crack)| crack.screen(index, &mut findings))
         .collect();
+    note_fitted_arcs(&chains, &mut findings);
     // A stray crack must not set the scale of a bounded body.
     let reaching = chains.iter().flatten().filter(|_| region.is_exterior());
     let bounds = enclose(old.iter().chain(reaching).flat_map(|it| it.curve.bounds()));
@@ -113,7 +112,7 @@ impl<'a> Cutting<'a> {
         findings: &mut Findings,
     ) -> Option<Self> {
         let across = |&material: &Option<usize>, stretch: usize, side: usize| {
-            let stroke = &arrangement.strokes[arrangement.stretches[stretch].covers[0].stroke];
+            let stroke = arrangement.stroke_of(stretch);
             match (stroke.owner, stroke.edge.kind, side) {
                 (Owner::Region, EdgeKind::Boundary, 1) => None,
                 (Owner::Region, ..) => Some(stroke.edge.materials[side]),
@@ -184,7 +183,9 @@ impl<'a> Cutting<'a> {
             ));
         }
         kept.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        self.note_doubtful_tips(kept.iter().map(|it| it.2).collect(), findings);
+        let indices: Vec<usize> = kept.iter().map(|it| it.2).collect();
+        self.arrangement
+            .note_near_misses(&indices, self.slack, findings);
         Some(
             kept.into_iter()
                 .map(|(stroke, _, _, edge)| (stroke, edge))
@@ -273,42 +274,5 @@ impl<'a> Cutting<'a> {
             });
         }
         goes_on && is_slight
-    }
-
-    /// A tip that rounding may have kept from an edge makes quite another problem than a mouth.
-    fn note_doubtful_tips(&self, kept: Vec<usize>, findings: &mut Findings) {
-        let Arrangement {
-            stretches,
-            strokes,
-            nodes,
-            ..
-        } = self.arrangement;
-        let stroke = |stretch: usize| &strokes[stretches[stretch].covers[0].stroke];
-        let index = SpanIndex::new(kept.iter().map(|&it| (it, &stretches[it].curve)));
-        for &own in kept.iter().filter(|&&it| stroke(it).owner != Owner::Region) {
-            let crack = stroke(own);
-            for tip in stretches[own]
-                .nodes
-                .into_iter()
-                .filter(|&it| self.is_free(it))
-            {
-                let at: Point = nodes[tip];
-                // Nearer than this the gap is slight beside the crack too, and not just the part.
-                let reach = (DOUBTFUL * self.slack).min(0.1 * crack.length);
-                let other =
-                    |it: usize| (stroke(it).owner != crack.owner).then(|| &stretches[it].curve);
-                if let Some(&(near, foot)) = index.near(at, reach, other).first() {
-                    findings.note("tips lie very near other edges", || {
-                        format!(
-                            "{} ends at {}, only {} from {}; that end is taken as a tip",
-                            crack.edge.title(),
-                            show_point(at),
-                            show_number(foot.distance, 2),
-                            stroke(near).edge.title(),
-                        )
-                    });
-                }
-            }
-        }
     }
 }

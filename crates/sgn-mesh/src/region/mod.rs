@@ -16,10 +16,11 @@ pub(crate) mod interior_point;
 pub(crate) mod intersections;
 pub(crate) mod locator;
 mod nesting;
+mod parts;
 
 use std::collections::HashSet;
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use crate::curve::Curve;
 use crate::error::{FaultKind, RegionError};
@@ -32,8 +33,8 @@ use crate::region::graph::{EdgeKind, Graph, Site};
 use crate::region::interior_point::point_inside;
 use crate::region::intersections::Outlines;
 use crate::region::locator::{Locator, Place};
-use crate::vector::enclose;
-use crate::vector::{Point, distance};
+use crate::region::parts::{Parts, concatenate, signed_area};
+use crate::vector::{Point, distance, enclose};
 
 /// One connected body: an outline with holes, or the whole plane with holes. Cheap to clone.
 /// It may be bonded from pieces of several materials, and may have cracks.
@@ -42,81 +43,6 @@ use crate::vector::{Point, distance};
 /// Methods that take the index of an edge or a loop panic if there is no such one.
 #[derive(Clone, Debug)]
 pub struct Region(Arc<Parts>);
-
-#[derive(Debug)]
-struct Parts {
-    /// The boundary, then interfaces, then cracks.
-    edges: Vec<Edge>,
-    loops: Vec<Range<usize>>,
-    /// The loop of each edge of the boundary.
-    owners: Vec<usize>,
-    materials: Vec<String>,
-    notes: Vec<String>,
-    bounds: [Point; 2],
-    area: f64,
-    is_exterior: bool,
-    /// Built on first use: a solve that samples nothing does not pay for it.
-    locator: OnceLock<Locator>,
-    graph: OnceLock<Graph>,
-    sites: OnceLock<Sites>,
-}
-
-impl Parts {
-    /// With no edges at all.
-    fn plane(is_exterior: bool) -> Self {
-        Self {
-            edges: Vec::new(),
-            loops: Vec::new(),
-            owners: Vec::new(),
-            materials: Vec::new(),
-            notes: Vec::new(),
-            bounds: [[0.0; 2]; 2],
-            area: f64::INFINITY,
-            is_exterior,
-            locator: OnceLock::new(),
-            graph: OnceLock::new(),
-            sites: OnceLock::new(),
-        }
-    }
-
-    /// The same body with other edges.
-    fn with_edges(&self, edges: Vec<Edge>, loops: Vec<Range<usize>>) -> Self {
-        Self {
-            edges,
-            owners: owners(&loops),
-            loops,
-            materials: self.materials.clone(),
-            notes: self.notes.clone(),
-            bounds: self.bounds,
-            area: self.area,
-            ..Self::plane(self.is_exterior)
-        }
-    }
-}
-
-/// All the edges in one list, and the range of each loop in it.
-fn concatenate(loops: impl IntoIterator<Item = Vec<Edge>>) -> (Vec<Edge>, Vec<Range<usize>>) {
-    let (mut edges, mut ranges) = (Vec::new(), Vec::new());
-    for chain in loops {
-        ranges.push(edges.len()..edges.len() + chain.len());
-        edges.extend(chain);
-    }
-    (edges, ranges)
-}
-
-fn owners(loops: &[Range<usize>]) -> Vec<usize> {
-    let loops = loops.iter().enumerate();
-    loops
-        .flat_map(|(index, range)| range.clone().map(move |_| index))
-        .collect()
-}
-
-fn signed_area(edges: &[Edge]) -> f64 {
-    edges
-        .iter()
-        .map(|edge| edge.curve.swept_area(edges[0].curve.start()))
-        .sum()
-}
 
 impl Region {
     /// The body inside one loop and outside all the others. They may come in any order and direction.
@@ -127,7 +53,7 @@ impl Region {
     /// meet within 1e-5 radians of 0° or 360°.
     ///
     /// Loops that are [made of](Loop::made_of) a material are solid, and the body is the union of all
-    /// pieces. Their edges are bonded where they coincide to within 2e-6 of the size. A loop without
+    /// pieces. Their edges are bonded where they coincide to within 3e-6 of the size. A loop without
     /// a material is a hole if it lies in the others, and else the one piece of the base material.
     pub fn bounded(loops: impl IntoIterator<Item = Loop>) -> Result<Self, RegionError> {
         Self::new(loops.into_iter().collect(), false)
@@ -315,7 +241,7 @@ impl Region {
     /// other a tip. Edges and cracks are cut where they meet. Cracks keep their direction, also along
     /// an interface, and are numbered on from those that the body has.
     ///
-    /// An end that misses an edge by less than both 2e-6 of the size and 2e-4 of the crack's length is
+    /// An end that misses an edge by less than both 3e-6 of the size and 2e-4 of the crack's length is
     /// moved onto it, with a [note](Region::notes). So is one that is outside the body by less than the first.
     pub fn with_cracks(
         &self,

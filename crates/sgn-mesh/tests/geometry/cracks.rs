@@ -3,7 +3,8 @@
 use std::f64::consts::{PI, TAU};
 
 use sgn_mesh::{
-    Crack, Curve, EdgeKind, End, FaultKind, Place, Point, Region, RegionError, Site, Turn,
+    Crack, Curve, EdgeKind, End, FaultKind, Mesh, Place, Point, Region, RegionError, Resolution,
+    Rule, Site, Turn,
 };
 
 use crate::identities::{census, degrees, refusal};
@@ -98,6 +99,8 @@ fn cracks_alone_make_an_exterior_region() {
     let single = Region::cracked_plane([Crack::polyline([[-1.0, 0.0], [1.0, 0.0]])]).unwrap();
     assert_eq!(census(&single), [0, 0, 1, 1, 1, 2]);
     assert_eq!(single.site([0.3, 1e-14]), Site::Face(0));
+    let mesh = Mesh::adapted(&single, &[], &Resolution::new(Rule::of(16), 1e-12));
+    assert!(mesh.is_ok() && single.split([]).adjusted(Vec::new()).same_as(&single));
     refusal(Region::cracked_plane([]), FaultKind::Empty, "no crack");
 }
 
@@ -162,6 +165,7 @@ fn a_rounded_mouth_is_moved_onto_its_hole() {
         assert_eq!(census(&region), [6, 0, 1, 1, 1, 1]);
         assert_eq!(region.notes().len(), 1, "{:?}", region.notes());
         assert!((region.angle(5) - PI).abs() < 1e-13);
+        assert!(region.edge(5).curve().continues(region.edge(4).curve()));
         for part in &region.edges()[4..] {
             assert!((distance(part.curve().point(0.3), [30.0, 20.0]) - 5.0).abs() < 1e-13);
         }
@@ -169,6 +173,17 @@ fn a_rounded_mouth_is_moved_onto_its_hole() {
         let exact = cut(&holed(), &[&[on_hole(5.0, angle), ends[1]]]).unwrap();
         assert!(exact.notes().is_empty());
     }
+}
+
+#[test]
+fn a_mouth_leaves_a_formula_smooth() {
+    let flower = polar(|angle| (1.0 + 0.2 * (5.0 * angle).sin(), (5.0 * angle).cos()));
+    let mouth = flower.point(0.05).map(|x| (x * 1e6).round() / 1e6);
+    let body = Region::exterior([sgn_mesh::Loop::new([flower])]).unwrap();
+    let region = cut(&body, &[&[mouth, [3.0, 1.0]]]).unwrap();
+    assert_eq!(census(&region), [2, 0, 1, 1, 1, 1]);
+    assert!((region.angle(1) - PI).abs() < 1e-13);
+    assert_eq!(region.bounds()[1][0], 3.0);
 }
 
 #[test]

@@ -131,6 +131,18 @@ fn check_vertices(region: &Region) {
         let turn: f64 = vertex.arms.iter().map(|arm| arm.angle).sum();
         assert!((turn - TAU).abs() < 1e-14, "{vertex:?}");
         assert_eq!(region.site(vertex.at), Site::Vertex(index));
+        for arm in &vertex.arms {
+            let [x, y] = region.edge(arm.edge).curve().velocity_from(arm.end, 0.0);
+            let sign = if arm.end == End::Start { 1.0 } else { -1.0 };
+            let (sine, cosine) = ((sign * y).atan2(sign * x) + 0.5 * arm.angle).sin_cos();
+            let step = 1e-13 * (region.size() + distance(vertex.at, [0.0; 2])) / arm.angle;
+            let within = [vertex.at[0] + step * cosine, vertex.at[1] + step * sine];
+            assert!(
+                arm.face
+                    .is_none_or(|face| region.site(within) == Site::Face(face)),
+                "{vertex:?}"
+            );
+        }
         let following = vertex.arms.iter().cycle().skip(1);
         for (arm, next) in vertex.arms.iter().zip(following) {
             assert_eq!(region.edge(arm.edge).curve().vertex(arm.end), vertex.at);

@@ -7,6 +7,7 @@ mod locating;
 mod meshes;
 mod pieces;
 mod random;
+mod random_graphs;
 mod regions;
 
 use sgn_mesh::{Curve, Loop, Point};

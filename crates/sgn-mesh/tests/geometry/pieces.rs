@@ -155,6 +155,7 @@ fn a_layer_thinner_than_rounding_is_kept() {
     let film = glass([0.0, 24.0], [30.0, 24.00002]);
     let region = Region::bounded([host(), film, glass([5.0, 24.00002], [9.0, 30.0])]).unwrap();
     assert_eq!(census(&region), [10, 2, 0, 3, 1, 0]);
+    assert!(region.notes().is_empty(), "{:?}", region.notes());
     let cracked = region
         .with_cracks([Crack::polyline([[2.0, 24.0], [12.0, 24.0]])])
         .unwrap();
@@ -193,6 +194,43 @@ fn rounded_slants_and_arcs_are_bonded_with_one_note() {
         1.0 / 30.0,
         1e-13,
     );
+}
+
+#[test]
+fn a_slit_that_rounding_may_have_left_is_noted() {
+    let cap = |lift: f64| {
+        let points = [
+            [0.0, 24.0],
+            [20.0, 24.0],
+            [25.0, 24.0 + lift],
+            [25.0, 30.0],
+            [0.0, 30.0],
+        ];
+        Region::bounded([host(), Loop::polygon(points).made_of("glass")]).unwrap()
+    };
+    assert!(cap(5e-5).notes()[0].contains("they were bonded"));
+    assert!(cap(5e-4).notes()[0].contains("they are not bonded there"));
+    assert!(cap(5e-2).notes().is_empty());
+    let bowed = Curve::arc_through([0.0, 24.0], [15.0, 24.001], [30.0, 24.0]).unwrap();
+    let rest = Crack::polyline([[30.0, 24.0], [15.0, 30.0], [0.0, 24.0]]);
+    let roof = Loop::new([&[bowed.into()], rest.edges()].concat()).made_of("glass");
+    assert!(Region::bounded([host(), roof.clone()]).is_err());
+    let embedded = Region::exterior([host().made_of("steel"), roof]).unwrap();
+    assert!(embedded.notes()[0].contains("taken to be apart"));
+}
+
+#[test]
+fn a_crack_follows_part_of_a_spline() {
+    let wave = Curve::bezier(&[[5.0, 9.0], [12.0, 20.0], [18.0, 6.0], [25.0, 9.0]]).unwrap();
+    let rest = Crack::polyline([[25.0, 9.0], [15.0, 2.0], [5.0, 9.0]]);
+    let piece = Loop::new([&[wave.clone().into()], rest.edges()].concat()).made_of("glass");
+    let debond = Crack::new([wave.part([0.2, 0.7]).reversed()]);
+    let region = Region::bounded([host(), piece])
+        .unwrap()
+        .with_cracks([debond])
+        .unwrap();
+    assert_eq!(census(&region), [4, 4, 1, 2, 1, 0]);
+    assert!(region.notes().is_empty(), "{:?}", region.notes());
 }
 
 #[test]

@@ -35,7 +35,7 @@ pub(super) fn merge(
         };
         let twin = &mut merged[twin];
         let other = twin.covers[0].stroke;
-        mending.note([&strokes[other], &strokes[own]], gap, at, None);
+        mending.note([&strokes[other], &strokes[own]], gap, at);
         let is_opposed = if from == to {
             !turn_alike([&twin.curve, &stretch.curve])
         } else {

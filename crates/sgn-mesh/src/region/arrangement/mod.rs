@@ -5,6 +5,7 @@
 
 mod coincidence;
 mod crossing;
+mod near_misses;
 mod snapping;
 mod span_index;
 
@@ -17,11 +18,12 @@ use crate::region::edge::Edge;
 use crate::region::embedding::Embedding;
 use crate::vector::{Point, distance, show_number, show_point};
 
+pub(crate) use near_misses::DOUBTFUL;
 pub(crate) use span_index::SpanIndex;
 
 /// A miss below this share of the region's size is rounding. A point and the edge that it should lie
-/// on may each be out by a millionth.
-pub(crate) const TYPING_ERROR: f64 = 2e-6;
+/// on may each be out by a millionth in both coordinates.
+pub(crate) const TYPING_ERROR: f64 = 3e-6;
 
 /// No end of an edge moves by more than this share of its length, so short edges survive.
 const MOST_MOVE: f64 = 0.05;
@@ -141,28 +143,21 @@ impl Stretch {
     }
 }
 
-/// Tells the user what was moved: once for two loops, and once for each place on a crack.
+/// Tells the user what was moved: once for any two loops or cracks.
 struct Mending<'a> {
     findings: &'a mut Findings,
     touch: f64,
-    noted: HashSet<([Owner; 2], Option<usize>)>,
+    noted: HashSet<[Owner; 2]>,
 }
 
 impl Mending<'_> {
-    /// `node` is where the strokes were joined, unless they were merged along their length.
-    fn note(&mut self, mut pair: [&Stroke; 2], gap: f64, at: Point, node: Option<usize>) {
-        if gap <= self.touch {
-            return;
-        }
+    fn note(&mut self, mut pair: [&Stroke; 2], gap: f64, at: Point) {
         pair.sort_by_key(|stroke| stroke.owner);
         let [host, guest] = pair;
-        let is_crack = matches!(guest.owner, Owner::Crack(_));
-        let owners = [host.owner, guest.owner];
-        let is_new = self.noted.insert((owners, node.filter(|_| is_crack)));
-        if !(self.noted.insert((owners, None)) || is_new) {
+        if gap <= self.touch || !self.noted.insert([host.owner, guest.owner]) {
             return;
         }
-        let (kind, verb) = if is_crack {
+        let (kind, verb) = if matches!(guest.owner, Owner::Crack(_)) {
             ("cracks were joined to edges that they missed", "joined")
         } else {
             ("pairs of loops that miss each other were bonded", "bonded")
@@ -204,9 +199,13 @@ impl Arrangement {
         arrangement.check_angles(findings).then_some(arrangement)
     }
 
-    /// The edge that gave a stretch its shape.
+    /// The stroke that gave a stretch its shape.
+    pub fn stroke_of(&self, stretch: usize) -> &Stroke {
+        &self.strokes[self.stretches[stretch].covers[0].stroke]
+    }
+
     pub fn edge_of(&self, stretch: usize) -> &Edge {
-        &self.strokes[self.stretches[stretch].covers[0].stroke].edge
+        &self.stroke_of(stretch).edge
     }
 
     /// The middle of a stretch, for a message.

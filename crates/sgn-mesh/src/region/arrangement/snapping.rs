@@ -114,7 +114,7 @@ impl<'a> Snapping<'a> {
                 continue;
             };
             let pair = [other, node].map(|node| &self.strokes[self.nodes[node].strokes[0]]);
-            mending.note(pair, gap, at, Some(node));
+            mending.note(pair, gap, at);
             for stroke in std::mem::take(&mut self.nodes[node].strokes) {
                 self.ends[stroke] = self.ends[stroke].map(|it| if it == node { other } else { it });
                 self.nodes[other].strokes.push(stroke);
@@ -147,7 +147,7 @@ impl<'a> Snapping<'a> {
                 slack = slack.min(host.slack);
                 if foot.distance <= slack && !is_second && !is_at_end {
                     let guest = &self.strokes[self.nodes[node].strokes[0]];
-                    mending.note([host, guest], foot.distance, at, Some(node));
+                    mending.note([host, guest], foot.distance, at);
                     hosts.push((stroke, t));
                 }
             }
