@@ -41,11 +41,11 @@ mod syntax;
 mod text;
 
 pub use diagnostic::{Fault, InputError, Position};
-pub use drawing::{Drawing, DrawingError, DrawingOptions, read_drawing};
+pub use drawing::{DEFAULT_MATERIAL, Drawing, DrawingError, DrawingOptions, read_drawing};
 pub use output::exponent_listing::{ExponentListing, FredholmListing};
 pub use output::mesh_listing::MeshListing;
 pub use output::{Results, SampledPath};
-pub use problem::material::{DEFAULT_MATERIAL, material_name};
+pub use problem::material::material_name;
 pub use problem::parameters::read_number;
 pub use problem::{ProblemFile, ReadOptions, SCHEMA, problem_as_json, read_problem};
 pub use request::points_csv::{PointTable, read_point_table, read_points};

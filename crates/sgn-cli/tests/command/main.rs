@@ -6,6 +6,7 @@ mod drawing_cases;
 mod drawings;
 mod encodings;
 mod faults;
+mod junction_faults;
 mod loads;
 mod manual;
 mod outputs;

@@ -1,26 +1,29 @@
 //! Chains loose curves into closed loops: all of them, or those of one part.
 
-use sgn_mesh::{Edge, Loop};
+use sgn_mesh::Loop;
 
 use crate::drawing::faces::{Candidate, Faces};
 use crate::drawing::faults::{Strays, refuse_forks};
 use crate::drawing::graph::Graph;
 use crate::drawing::strokes::{Strokes, point_on, show_bounds};
-use crate::drawing::{DrawingError, DrawingOptions, centre_marks, gaps, overlaps};
+use crate::drawing::{DrawingError, DrawingOptions, centre_marks, gaps, overlaps, tees};
 use crate::geometry::vector::Point;
 use crate::text::writers::counted;
 
 /// The curves of a drawing, sorted into those that lie on closed paths and the rest.
 pub(crate) struct Network {
-    graph: Graph,
-    closed: Graph,
-    strays: Vec<usize>,
+    pub graph: Graph,
+    pub closed: Graph,
+    pub strays: Vec<usize>,
 }
 
 impl Network {
     /// Leaves out second copies, centre marks and what `options` skip, and finds which ends meet.
     pub fn new(strokes: &mut Strokes, options: &DrawingOptions, notes: &mut Vec<String>) -> Self {
         overlaps::merge(strokes, options.join, notes);
+        if !options.materials.is_empty() {
+            tees::attach(strokes, options, notes);
+        }
         let mut graph = Graph::new(strokes, options.join);
         skip(strokes, &mut graph, &options.skip, notes);
         let (mut strays, mut closed) = (graph.strays(), graph.clone());
@@ -68,19 +71,8 @@ impl Network {
                 "there is no outline: `skip` leaves nothing of it",
             ));
         }
-        let joints: Vec<[usize; 2]> = graph
-            .nodes()
-            .map(|ends| [ends[0].min(ends[1]), ends[0].max(ends[1])])
-            .collect();
-        gaps::close(strokes, &joints, notes);
-        let edge = |&entry: &usize| {
-            let stroke = &strokes.list[entry / 2];
-            let curve = match entry % 2 {
-                0 => stroke.curve.clone(),
-                _ => stroke.curve.reversed(),
-            };
-            Edge::new(curve).named(stroke.layer)
-        };
+        gaps::close_all(strokes, &graph, notes);
+        let edge = |&entry: &usize| strokes.edge(entry);
         // Each loop is walked both ways: keep the way in which its first curve was drawn.
         let walks = graph.walks().into_iter().filter(|walk| walk[0] % 2 == 0);
         Ok(walks.map(|walk| Loop::new(walk.iter().map(edge))).collect())
@@ -94,17 +86,10 @@ impl Network {
         point: Point,
         notes: &mut Vec<String>,
     ) -> Result<Graph, DrawingError> {
-        let (faces, place) = (Faces::new(strokes, &self.closed), strokes.show(point));
-        let Some(face) = faces.around(point) else {
-            let cause = format!("no closed outline lies around the point {place} of `part`");
-            let mut error = DrawingError::new(&cause);
-            if !strays.indices.is_empty() {
-                error = strays.refuse(strokes);
-                error.message = format!("{cause}\n{}", error.message);
-            }
-            error.sketch.faults.push(point);
-            return Err(error);
-        };
+        let faces = Faces::new(strokes, &self.closed);
+        let face = faces
+            .around(point)
+            .ok_or_else(|| strays.refuse_part(strokes, point))?;
         // To skip a loop with a slip in it would fill a hole, or take a frame for the part.
         let mut slips = strays.slips.clone();
         slips.retain(|&(_, [end, _])| face.covers(strokes.end(end)));
@@ -137,11 +122,7 @@ impl Network {
                 show_bounds(face.bounds())
             ));
         }
-        notes.extend(
-            strokes
-                .describe(strays.indices)
-                .map(|strays| format!("skipped as part of no closed outline: {strays}")),
-        );
+        notes.extend(strays.note(strokes));
         Ok(kept)
     }
 }

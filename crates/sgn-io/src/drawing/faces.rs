@@ -22,11 +22,11 @@ const MOST_CANDIDATES: usize = 16;
 /// An area below this share of the size of the largest is a letter or a detail of a hole.
 const SMALLEST_CANDIDATE: f64 = 0.04;
 
-struct Path {
+pub(crate) struct Path {
     /// The end at which it enters each curve.
-    entries: Vec<usize>,
-    polygon: Polygon,
-    component: usize,
+    pub entries: Vec<usize>,
+    pub polygon: Polygon,
+    pub component: usize,
 }
 
 /// One area: its outline, and then its holes.
@@ -70,9 +70,9 @@ pub(crate) struct Candidate {
 
 pub(crate) struct Faces {
     /// The path around each area, the largest first.
-    outlines: Vec<Path>,
+    pub outlines: Vec<Path>,
     /// The path around the outside of each set of curves that hang together.
-    rims: Vec<Path>,
+    pub rims: Vec<Path>,
     rim_tree: RTree<GeomWithData<Rectangle<Point>, usize>>,
     /// A point this near to a polygon may be on either side of its curve.
     blur: f64,
@@ -142,6 +142,23 @@ impl Faces {
             .rim_tree
             .locate_in_envelope_intersecting(&AABB::from_corners(low, high));
         near.map(|item| item.data)
+    }
+
+    /// For each rim, the smallest area that it lies in, and whether it lies wholly in it.
+    pub fn surroundings(&self) -> Vec<Option<(usize, bool)>> {
+        let mut found = vec![None; self.rims.len()];
+        for (area, outline) in self.outlines.iter().enumerate() {
+            for index in self.rims_near(outline) {
+                let rim = &self.rims[index];
+                if rim.component != outline.component && -rim.polygon.area < outline.polygon.area {
+                    let sides: Vec<bool> = self.sides(rim, outline).collect();
+                    if sides.contains(&true) || sides.is_empty() {
+                        found[index] = Some((area, !sides.contains(&false)));
+                    }
+                }
+            }
+        }
+        found
     }
 
     /// A loop that crosses the outline or a hole counts as a hole, so that the region refuses it.

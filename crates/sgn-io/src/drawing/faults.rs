@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use crate::drawing::DrawingError;
 use crate::drawing::graph::{Graph, nearest_pairs};
 use crate::drawing::strokes::Strokes;
-use crate::geometry::vector::{Bounds, diagonal, enclose};
+use crate::geometry::vector::{Bounds, Point, diagonal, enclose};
 use crate::text::number::show;
 
 /// Loose ends or forks listed in one error.
@@ -94,6 +94,27 @@ impl<'a> Strays<'a> {
             loose,
             largest_chain: bounds.max_by(|a, b| diagonal(*a).total_cmp(&diagonal(*b))),
         }
+    }
+
+    /// The note for strays that `part` leaves out.
+    pub fn note(&self, strokes: &Strokes) -> Option<String> {
+        (strokes.describe(self.indices))
+            .map(|strays| format!("skipped as part of no closed outline: {strays}"))
+    }
+
+    /// The refusal of a point for `part` that no loop lies around.
+    pub fn refuse_part(&self, strokes: &Strokes, point: Point) -> DrawingError {
+        let cause = format!(
+            "no closed outline lies around the point {} of `part`",
+            strokes.show(point)
+        );
+        let mut error = DrawingError::new(&cause);
+        if !self.indices.is_empty() {
+            error = self.refuse(strokes);
+            error.message = format!("{cause}\n{}", error.message);
+        }
+        error.sketch.faults.push(point);
+        error
     }
 
     /// The refusal of gaps that keep loops from closing.

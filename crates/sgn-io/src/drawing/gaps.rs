@@ -2,6 +2,7 @@
 
 use sgn_mesh::Curve;
 
+use crate::drawing::graph::Graph;
 use crate::drawing::strokes::{Strokes, and_more};
 use crate::geometry::carrier::Carrier;
 use crate::geometry::vector::{Point, cross, distance, minus, step};
@@ -14,9 +15,38 @@ const REACH: f64 = 4.0;
 /// this many radians and so spoil a tangent joint.
 const LARGEST_TURN: f64 = 1e-4;
 
+/// The gaps that were closed, for one note on them all.
+#[derive(Default)]
+pub(crate) struct Closed {
+    count: usize,
+    widest: (f64, Point),
+}
+
+impl Closed {
+    pub fn add(&mut self, strokes: &Strokes, gap: f64, at: Point) {
+        if gap > 1e-12 * strokes.size + strokes.rounding {
+            self.count += 1;
+            if gap > self.widest.0 {
+                self.widest = (gap, at);
+            }
+        }
+    }
+
+    pub fn note(&self, strokes: &Strokes) -> Option<String> {
+        let (gap, at) = self.widest;
+        (self.count > 0).then(|| {
+            format!(
+                "closed a gap of {} at {}{}",
+                show(gap, 2),
+                strokes.show(at),
+                and_more(self.count)
+            )
+        })
+    }
+}
+
 /// Closes the gap between each pair of ends.
-pub(crate) fn close(strokes: &mut Strokes, joints: &[[usize; 2]], notes: &mut Vec<String>) {
-    let (mut count, mut widest) = (0, (0.0, [0.0; 2]));
+fn close_joints(strokes: &mut Strokes, joints: &[[usize; 2]], closed: &mut Closed) {
     for &joint in joints {
         let gap = distance(strokes.end(joint[0]), strokes.end(joint[1]));
         if gap == 0.0 {
@@ -31,20 +61,7 @@ pub(crate) fn close(strokes: &mut Strokes, joints: &[[usize; 2]], notes: &mut Ve
             let [start, finish] = with_end(curve, end, meeting);
             *curve = curve.with_ends(start, finish);
         }
-        if gap > 1e-12 * strokes.size + strokes.rounding {
-            count += 1;
-            if gap > widest.0 {
-                widest = (gap, meeting);
-            }
-        }
-    }
-    if count > 0 {
-        notes.push(format!(
-            "closed a gap of {} at {}{}",
-            show(widest.0, 2),
-            strokes.show(widest.1),
-            and_more(count)
-        ));
+        closed.add(strokes, gap, meeting);
     }
 }
 
@@ -79,13 +96,49 @@ fn extend(strokes: &mut Strokes, joint: [usize; 2], gap: f64) {
         let Some(target) = target.filter(|_| stroke.extent() > gap) else {
             continue;
         };
-        let [start, finish] = with_end(&stroke.curve, end, target);
-        if stroke.curve.is_straight() {
-            stroke.curve = Curve::line(start, finish);
-        } else if let Ok(arc) = Curve::arc_through(start, stroke.curve.point(0.5), finish) {
-            stroke.curve = arc;
+        if let Some(curve) = redrawn(&stroke.curve, end, target) {
+            stroke.curve = curve;
         }
     }
+}
+
+/// A line or an arc with one end at another point.
+fn redrawn(curve: &Curve, end: usize, target: Point) -> Option<Curve> {
+    let [start, finish] = with_end(curve, end, target);
+    if curve.is_straight() {
+        return Some(Curve::line(start, finish));
+    }
+    Curve::arc_through(start, curve.point(0.5), finish).ok()
+}
+
+/// Any curve with one end at a point close by. A line stays a line, and an arc an arc.
+pub(crate) fn moved(curve: &Curve, end: usize, target: Point) -> Curve {
+    let [start, finish] = with_end(curve, end, target);
+    let is_moved = [start, finish] != [curve.start(), curve.end()];
+    let exact = Carrier::of(curve).filter(|_| is_moved);
+    (exact.and_then(|_| redrawn(curve, end, target)))
+        .unwrap_or_else(|| curve.with_ends(start, finish))
+}
+
+/// Closes the gaps at every node of a graph. At a fork, the ends go where most of them are.
+pub(crate) fn close_all(strokes: &mut Strokes, graph: &Graph, notes: &mut Vec<String>) {
+    let (mut joints, mut closed) = (Vec::new(), Closed::default());
+    for ends in graph.nodes() {
+        if let [a, b] = *ends {
+            joints.push([a.min(b), a.max(b)]);
+            continue;
+        }
+        let mut points: Vec<Point> = ends.iter().map(|&end| strokes.end(end)).collect();
+        points.sort_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
+        let most = points.chunk_by(|a, b| a == b).max_by_key(|same| same.len());
+        let meeting = most.map_or(points[0], |same| same[0]);
+        for &end in ends {
+            closed.add(strokes, distance(strokes.end(end), meeting), meeting);
+            strokes.list[end / 2].curve = moved(&strokes.list[end / 2].curve, end, meeting);
+        }
+    }
+    close_joints(strokes, &joints, &mut closed);
+    notes.extend(closed.note(strokes));
 }
 
 /// Makes a whole circle of an arc whose ends are to meet.

@@ -179,6 +179,35 @@ impl Graph {
             .map(Vec::as_slice)
     }
 
+    /// The ends at the node of an end, itself among them.
+    pub fn ends_at(&self, end: usize) -> &[usize] {
+        &self.rings[self.node_of[end]]
+    }
+
+    /// The runs of curves between forks and loose ends, and the loops with neither, as the end at which
+    /// each curve is entered. A run goes the way in which its first curve in the file was drawn.
+    pub fn chains(&self) -> Vec<Vec<usize>> {
+        let onward = |first: usize| {
+            let next = move |&entry: &usize| match *self.ends_at(entry ^ 1) {
+                [a, b] => Some(if a == entry ^ 1 { b } else { a }).filter(|&end| end != first),
+                _ => None,
+            };
+            std::iter::successors(Some(first), next)
+        };
+        let mut is_passed = vec![false; self.is_present.len()];
+        let mut chains = Vec::new();
+        for index in self.strokes() {
+            if !is_passed[index] {
+                let first = onward(2 * index + 1).last().map(|entry| entry ^ 1);
+                let first = first.filter(|&end| self.ends_at(end).len() != 2);
+                let chain: Vec<usize> = onward(first.unwrap_or(2 * index)).collect();
+                chain.iter().for_each(|entry| is_passed[entry / 2] = true);
+                chains.push(chain);
+            }
+        }
+        chains
+    }
+
     /// The closed path that enters a curve at `first` and keeps one face on its left, as the end at
     /// which it enters each curve.
     pub fn walk(&self, first: usize) -> Vec<usize> {

@@ -112,7 +112,7 @@ pub(crate) fn find(
                 let is_within = |chain| corners.iter().all(|&corner| depth_in(chain, corner) > 0.0);
                 match check(&drawing.loops) {
                     _ if trial.open_chain.is_some_and(is_within) => continue,
-                    Ok(()) => return describe(given, &trial),
+                    Ok(()) => return describe(source, given, &trial),
                     Err(error) => clues_of(&drawing.loops, &error),
                 }
             }
@@ -195,7 +195,7 @@ fn round_up(gap: f64) -> f64 {
     show(above, 1).parse().unwrap_or(above)
 }
 
-fn describe(given: &DrawingOptions, trial: &Trial) -> Mend {
+fn describe(source: &Source, given: &DrawingOptions, trial: &Trial) -> Mend {
     let (found, mut lines) = (&trial.options, Vec::new());
     if let Some(layers) = found
         .layers
@@ -206,10 +206,22 @@ fn describe(given: &DrawingOptions, trial: &Trial) -> Mend {
             .iter()
             .map(|name| serde_json::Value::from(name.as_str()).to_string())
             .collect();
-        lines.push(format!(
+        let mut line = format!(
             "`layers = [{}]` to read only these layers",
             names.join(", ")
-        ));
+        );
+        // Without its crack, the part would solve and look sound.
+        let mut lost = source
+            .layers(given)
+            .into_iter()
+            .filter(|layer| !layers.contains(layer));
+        if let Some(layer) = lost.find(|layer| layer.to_lowercase().contains("crack")) {
+            line += &format!(
+                " (or `cracks = [{}]` if that layer holds cracks)",
+                serde_json::Value::from(layer)
+            );
+        }
+        lines.push(line);
     }
     if found.join != given.join {
         lines.push(format!(

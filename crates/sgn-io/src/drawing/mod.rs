@@ -2,15 +2,18 @@
 //!
 //! The file is split into records (`records`, `code_page`), and the visible ones become curves in the
 //! world's frame (`scene`, `entities`, `spline`, `strokes`). `chain` makes loops of those, by way of
-//! `overlaps`, `graph`, `centre_marks`, `faces` and `gaps`. `faults` words a refusal, and `mend` finds
-//! the options that lift it.
+//! `overlaps`, `graph`, `centre_marks`, `faces` and `gaps`. With several materials, `tees`, `pieces` and
+//! `bonded` make them. `cracks` makes open chains. `faults` words a refusal, and `mend` finds the options
+//! that lift it.
 //!
-//! In: the bytes of a DXF file. Out: closed loops of named edges.
+//! In: the bytes of a DXF file. Out: closed loops of named edges, and cracks.
 //! May use: `text`, `geometry`.
 
+pub(crate) mod bonded;
 pub(crate) mod centre_marks;
 pub(crate) mod chain;
 pub(crate) mod code_page;
+pub(crate) mod cracks;
 pub(crate) mod entities;
 pub(crate) mod error;
 pub(crate) mod faces;
@@ -19,12 +22,14 @@ pub(crate) mod gaps;
 pub(crate) mod graph;
 pub(crate) mod mend;
 pub(crate) mod overlaps;
+pub(crate) mod pieces;
 pub(crate) mod records;
 pub(crate) mod scene;
 pub(crate) mod spline;
 pub(crate) mod strokes;
+pub(crate) mod tees;
 
-use sgn_mesh::{Loop, Point};
+use sgn_mesh::{Crack, Edge, Loop, Point};
 
 use crate::drawing::chain::Network;
 pub use crate::drawing::error::DrawingError;
@@ -35,12 +40,18 @@ use crate::drawing::strokes::Strokes;
 use crate::geometry::fit_arcs::fit_or_offer;
 use crate::limits;
 
-/// The closed outlines of a drawing.
+/// The name of a problem's base material in results, and for a further piece that is made of it.
+pub const DEFAULT_MATERIAL: &str = "default";
+
+/// The closed outlines of a drawing, and its cracks.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Drawing {
-    /// The loops, in the order of the file, with each edge named after its layer.
+    /// The loops, in the order of the file, with each edge named after its layer. Pieces of several
+    /// materials come largest first, and any second one of the base material is of [`DEFAULT_MATERIAL`].
     pub loops: Vec<Loop>,
+    /// The chains of curves on the layers of [cracks](DrawingOptions::cracks), named likewise.
+    pub cracks: Vec<Crack>,
     /// What was skipped, joined or assumed, in words for the user.
     pub notes: Vec<String>,
 }
@@ -60,6 +71,10 @@ pub struct DrawingOptions {
     layers: Option<Vec<String>>,
     join: f64,
     fit_arcs: Option<bool>,
+    cracks: Vec<String>,
+    /// Layers, each with its material.
+    materials: Vec<(String, String)>,
+    made_of: Option<String>,
 }
 
 impl DrawingOptions {
@@ -103,10 +118,47 @@ impl DrawingOptions {
         self
     }
 
+    /// Takes the curves on these layers as cracks.
+    #[must_use]
+    pub fn cracks(mut self, layers: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.cracks = layers.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Also takes what this layer outlines as pieces of the material with this name.
+    #[must_use]
+    pub fn material(mut self, layer: impl Into<String>, name: impl Into<String>) -> Self {
+        self.materials.push((layer.into(), name.into()));
+        self
+    }
+
+    /// Gives this material to what the layers without [one](Self::material) outline. Holes stay holes.
+    #[must_use]
+    pub fn made_of(mut self, name: impl Into<String>) -> Self {
+        self.made_of = Some(name.into());
+        self
+    }
+
+    pub(crate) fn is_crack(&self, layer: &str) -> bool {
+        self.cracks.iter().any(|name| is_same_layer(name, layer))
+    }
+
+    pub(crate) fn material_of(&self, layer: &str) -> Option<&str> {
+        let found = self
+            .materials
+            .iter()
+            .find(|(name, _)| is_same_layer(name, layer));
+        found.map(|(_, material)| material.as_str())
+    }
+
     /// As [`read_drawing`], under these options.
     pub fn read(&self, bytes: &[u8]) -> Result<Drawing, DrawingError> {
         Source::parse(bytes)?.read(self)
     }
+}
+
+fn is_same_layer(a: &str, b: &str) -> bool {
+    (a.chars().flat_map(char::to_uppercase)).eq(b.chars().flat_map(char::to_uppercase))
 }
 
 /// Reads the outlines in the model space of a text or binary DXF file, as exact curves.
@@ -140,54 +192,74 @@ impl Source {
     }
 
     pub fn read(&self, options: &DrawingOptions) -> Result<Drawing, DrawingError> {
-        let scene = Scene::of(&self.0, options.layers.as_deref())?;
+        let scene = Scene::of(&self.0, options)?;
         let mut notes = scene.notes();
         let mut strokes = Strokes::new(scene.strokes)?;
         strokes.drop_specks(&mut notes);
-        let loops = match scene.fault {
+        let cracks = strokes.extract(|stroke| options.is_crack(stroke.layer));
+        let read = match scene.fault {
             Some(error) => Err(error),
-            None if strokes.list.is_empty() => Err(DrawingError::new(
+            None if !strokes.list.is_empty() => outlines(&mut strokes, options, &mut notes),
+            None if !cracks.list.is_empty() => Ok(Default::default()),
+            None => Err(DrawingError::new(
                 "there is no outline: model space shows no line, arc, circle, ellipse, polyline or spline",
             )),
-            None => Network::new(&mut strokes, options, &mut notes).loops(
-                &mut strokes,
-                options.part,
-                &mut notes,
-            ),
         };
-        let mut loops = loops.map_err(|mut error| {
+        let (loops, drawn) = read.map_err(|mut error| {
             // What was skipped is often what is missing.
             for note in &notes {
                 error.message.push_str(&format!("\nnote: {note}"));
             }
-            error.sketch.edges = strokes.edges();
+            error.sketch.edges = [strokes.edges(), cracks.edges()].concat();
             error
         })?;
-        notes.extend(fit_or_offer(&mut loops, options.fit_arcs));
+        let cracks = cracks::read(cracks, &drawn, &loops, options, &mut notes);
         let unit = self.0.units.and_then(unit_name);
         notes.extend(
             unit.map(|unit| format!("the drawing's unit is the {unit}; lengths are used as drawn")),
         );
-        Ok(Drawing { loops, notes })
+        Ok(Drawing {
+            loops,
+            cracks,
+            notes,
+        })
     }
 
     /// The layers that show something under these options, in the order of the file.
     fn layers(&self, options: &DrawingOptions) -> Vec<String> {
-        let scene = Scene::of(&self.0, options.layers.as_deref());
+        let scene = Scene::of(&self.0, options);
         scene.map_or(Vec::new(), |scene| scene.layers_read())
     }
 
     /// The areas that `part` might choose under these options.
     fn candidates(&self, options: &DrawingOptions) -> Vec<Candidate> {
-        let scene = Scene::of(&self.0, options.layers.as_deref()).ok();
+        let scene = Scene::of(&self.0, options).ok();
         let sound = scene.filter(|scene| scene.fault.is_none());
         let Some(Ok(mut strokes)) = sound.map(|scene| Strokes::new(scene.strokes)) else {
             return Vec::new();
         };
         let notes = &mut Vec::new();
         strokes.drop_specks(notes);
+        strokes.extract(|stroke| options.is_crack(stroke.layer));
         Network::new(&mut strokes, options, notes).candidates(&strokes)
     }
+}
+
+/// The loops, and for the sake of cracks their edges as they were before arcs were fitted.
+fn outlines(
+    strokes: &mut Strokes,
+    options: &DrawingOptions,
+    notes: &mut Vec<String>,
+) -> Result<(Vec<Loop>, Vec<Edge>), DrawingError> {
+    let network = Network::new(strokes, options, notes);
+    if options.made_of.is_some() || !options.materials.is_empty() {
+        return network.bonded_loops(strokes, options, notes);
+    }
+    let mut loops = network.loops(strokes, options.part, notes)?;
+    let drawn = loops.iter().filter(|_| !options.cracks.is_empty());
+    let drawn = drawn.flat_map(Loop::edges).cloned().collect();
+    notes.extend(fit_or_offer(&mut loops, options.fit_arcs));
+    Ok((loops, drawn))
 }
 
 /// The unit that a value of `$INSUNITS` stands for, if a part might be drawn in it.

@@ -37,7 +37,11 @@ pub(crate) fn merge(strokes: &mut Strokes, join: f64, notes: &mut Vec<String>) {
         let parts = cut(&stroke.curve, &cuts, strokes.rounded_gap());
         shares.push(parts.len());
         for curve in parts {
-            pieces.push(Stroke { curve, ..*stroke });
+            pieces.push(Stroke {
+                curve,
+                copies: Vec::new(),
+                ..*stroke
+            });
             origins.push(origin);
         }
     }
@@ -74,6 +78,10 @@ pub(crate) fn merge(strokes: &mut Strokes, join: f64, notes: &mut Vec<String>) {
             .rev()
             .max_by_key(|&piece| shares[origins[piece]]);
         let (kept, name) = (kept.unwrap_or(namer), strokes.list[namer].layer);
+        strokes.list[kept].copies = group
+            .iter()
+            .map(|&piece| strokes.list[piece].layer)
+            .collect();
         for &piece in &group {
             is_dropped[piece] = piece != kept;
             let layers = [name, strokes.list[piece].layer];
@@ -210,7 +218,7 @@ fn start_of_overlap(
 }
 
 /// The parts of a curve between some parameters, of which those within `gap` of each other are one.
-fn cut(curve: &Curve, cuts: &[f64], gap: f64) -> Vec<Curve> {
+pub(crate) fn cut(curve: &Curve, cuts: &[f64], gap: f64) -> Vec<Curve> {
     let Some(&first) = cuts.first() else {
         return vec![curve.clone()];
     };

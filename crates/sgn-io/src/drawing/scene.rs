@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
 
 use crate::diagnostic::{quoted, suggestion};
-use crate::drawing::DrawingError;
 use crate::drawing::entities::{Figure, Flaw, Frame, figures};
 use crate::drawing::records::{CURVE_KINDS, File, Record};
 use crate::drawing::strokes::Stroke;
+use crate::drawing::{DrawingError, DrawingOptions};
 use crate::limits;
 
 /// Depth of blocks within blocks.
@@ -47,6 +47,8 @@ pub(crate) struct Scene<'a> {
     file: &'a File,
     /// The layers to read, in capitals, if not all.
     wanted: Option<BTreeSet<String>>,
+    /// The layers of cracks, in capitals. A dashed curve counts there.
+    cracks: BTreeSet<String>,
     /// The one spelling of each layer, by its name in capitals.
     spellings: HashMap<String, &'a str>,
     /// The layers that show curves, wanted or not, and when each was first seen.
@@ -87,12 +89,28 @@ fn decode(records: &[Record]) -> Figures {
 }
 
 impl<'a> Scene<'a> {
-    pub fn of(file: &'a File, layers: Option<&[String]>) -> Result<Self, DrawingError> {
+    pub fn of(file: &'a File, options: &DrawingOptions) -> Result<Self, DrawingError> {
+        // The layers of cracks and materials are read, whether or not `layers` has them.
+        let special = || {
+            options
+                .cracks
+                .iter()
+                .chain(options.materials.iter().map(|(layer, _)| layer))
+        };
+        let layers = options
+            .layers
+            .as_ref()
+            .map(|names| names.iter().chain(special()));
         let mut scene = Self {
             strokes: Vec::new(),
             fault: None,
             file,
-            wanted: layers.map(|names| names.iter().map(|name| name.to_uppercase()).collect()),
+            wanted: layers.map(|names| names.map(|name| name.to_uppercase()).collect()),
+            cracks: options
+                .cracks
+                .iter()
+                .map(|name| name.to_uppercase())
+                .collect(),
             spellings: HashMap::new(),
             shown: HashMap::new(),
             unwanted: BTreeMap::new(),
@@ -117,17 +135,24 @@ impl<'a> Scene<'a> {
             let key = name.to_uppercase();
             scene.spellings.contains_key(&key) || file.layers.contains_key(&key)
         };
-        if let Some(name) = layers
-            .unwrap_or_default()
-            .iter()
-            .find(|name| !is_known(name))
-        {
+        let is_shown = |name: &&String| {
+            let spelling = scene.spellings.get(&name.to_uppercase());
+            spelling.is_some_and(|layer| scene.shown.contains_key(layer))
+        };
+        let mut named = options.layers.iter().flatten().chain(special());
+        if let Some(name) = named.find(|name| !is_known(name)) {
             let mend = suggestion(name, &scene.layers_shown(), "layers with curves");
-            scene = Self::of(file, None)?;
+            scene = Self::of(file, &DrawingOptions::new())?;
             scene.fault = Some(DrawingError::new(format!(
                 "there is no layer {}; {mend}",
                 quoted(name)
             )));
+        } else if let Some(name) = special().find(|name| !is_shown(name)) {
+            let cause = format!(
+                "the layer {} shows no curve; turn it on in CAD, or leave it out here",
+                quoted(name)
+            );
+            scene.fault.get_or_insert(DrawingError::new(cause));
         }
         Ok(scene)
     }
@@ -250,6 +275,7 @@ impl<'a> Scene<'a> {
             "BYLAYER" | "" => entry.is_some_and(|entry| self.has_dashes(&entry.line_type)),
             name => self.has_dashes(name),
         };
+        let is_dashed = is_dashed && !self.cracks.contains(&layer.to_uppercase());
         let refuse = |words: &str| {
             Err(DrawingError::new(format!(
                 "{} {words}",
@@ -294,6 +320,7 @@ impl<'a> Scene<'a> {
                 self.strokes.extend(curves.iter().map(|curve| Stroke {
                     curve: context.frame.place(curve),
                     layer,
+                    copies: Vec::new(),
                     record,
                 }));
                 self.caveats.extend(caveat);

@@ -20,10 +20,20 @@ const SHORTEST: f64 = 1e-9;
 pub(crate) struct Stroke<'a> {
     pub curve: Curve,
     pub layer: &'a str,
+    /// If it was drawn several times, the layer of each copy.
+    pub copies: Vec<&'a str>,
     pub record: &'a Record,
 }
 
-impl Stroke<'_> {
+impl<'a> Stroke<'a> {
+    /// The layer of each time that it was drawn.
+    pub fn layers(&self) -> &[&'a str] {
+        match &self.copies[..] {
+            [] => std::slice::from_ref(&self.layer),
+            copies => copies,
+        }
+    }
+
     pub fn describe(&self) -> String {
         self.record.describe(self.layer)
     }
@@ -74,6 +84,25 @@ impl<'a> Strokes<'a> {
             size: diagonal(bounds),
             rounding: 16.0 * f64::EPSILON * reach,
         })
+    }
+
+    /// Takes out some curves, which keep the scale of the whole drawing.
+    pub fn extract(&mut self, is_taken: impl Fn(&Stroke) -> bool) -> Self {
+        let list = self
+            .list
+            .extract_if(.., |stroke| is_taken(stroke))
+            .collect();
+        Self { list, ..*self }
+    }
+
+    /// The curve that is entered at an end, named after its layer.
+    pub fn edge(&self, entry: usize) -> Edge {
+        let stroke = &self.list[entry / 2];
+        let curve = match entry % 2 {
+            0 => stroke.curve.clone(),
+            _ => stroke.curve.reversed(),
+        };
+        Edge::new(curve).named(stroke.layer)
     }
 
     /// The widest gap that the rounding of the file's numbers explains.

@@ -57,6 +57,53 @@ pub(crate) fn fit_or_offer(loops: &mut [Loop], wanted: Option<bool>) -> Option<S
     })
 }
 
+/// As [`fit_or_offer`], for chains whose ends stay where they are, unless a chain `is_loop`.
+pub(crate) fn fit_chains(
+    chains: &mut [Vec<Edge>],
+    is_loop: impl Fn(usize) -> bool,
+    wanted: Option<bool>,
+) -> Option<String> {
+    // An open chain is closed by a curve that is no line or arc, which the fit leaves alone.
+    let closing = |chain: &[Edge]| {
+        let (start, end) = (
+            chain[0].curve().start(),
+            chain[chain.len() - 1].curve().end(),
+        );
+        let bulge = chain[0].curve().length();
+        let control = [
+            step(end, bulge, [1.0, 0.37]),
+            step(start, bulge, [0.41, 1.0]),
+        ];
+        Curve::bezier(&[end, control[0], control[1], start]).ok()
+    };
+    let closed = |(index, chain): (usize, &Vec<Edge>)| {
+        let added = if is_loop(index) {
+            None
+        } else {
+            Some(closing(chain)?)
+        };
+        let ring = Loop::new(chain.iter().cloned().chain(added.clone().map(Edge::new)));
+        Some(((index, added), ring))
+    };
+    let long = chains
+        .iter()
+        .enumerate()
+        .filter(|(_, chain)| chain.len() > 2);
+    let (origins, mut loops): (Vec<_>, Vec<_>) = long.filter_map(closed).unzip();
+    let note = fit_or_offer(&mut loops, wanted);
+    for ((index, added), ring) in origins.into_iter().zip(loops) {
+        let edges = ring.edges();
+        chains[index] = match edges
+            .iter()
+            .position(|edge| Some(edge.curve()) == added.as_ref())
+        {
+            Some(place) => [&edges[place + 1..], &edges[..place]].concat(),
+            None => edges.to_vec(),
+        };
+    }
+    note
+}
+
 fn fitted(edges: &[Edge], parts: &mut [Stretch]) -> Vec<Edge> {
     let curve = |index: usize| edges[index % edges.len()].curve();
     let mut carriers: Vec<Option<Carrier>> = parts

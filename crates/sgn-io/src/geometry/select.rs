@@ -81,7 +81,7 @@ impl<'a> Survey<'a> {
             Selector::Near(point) => vec![self.nearest_alone(point)?],
             Selector::Box(bounds) => edges.flat_map(|edge| self.clip(edge, bounds)).collect(),
             Selector::Hole(point) => {
-                let (gap, nearest) = self.by_distance(point, 1)[0];
+                let (gap, nearest) = *self.by_distance(point, 1).first().ok_or(Miss::Nothing)?;
                 let ring = self.region.loop_of(nearest.edge);
                 let is_around = gap <= self.tolerance || self.region.locate(point) != Place::Inside;
                 let edges = self.region.loops()[ring].clone();
@@ -96,6 +96,27 @@ impl<'a> Survey<'a> {
         } else {
             Ok(pieces)
         }
+    }
+
+    /// The interfaces that a selector chooses. They are never cut, and a point must lie on one.
+    pub fn interfaces(&self, selector: Selector) -> Vec<usize> {
+        let is_chosen = |&edge: &usize| {
+            let curve = self.region.edge(edge).curve();
+            match selector {
+                Selector::Line { axis, level } => (curve.bounds().iter())
+                    .all(|corner| (corner[axis] - level).abs() <= self.tolerance),
+                Selector::Near(point) => {
+                    depth_in(curve.bounds(), point) >= -self.tolerance
+                        && curve.closest(point).1 <= self.tolerance
+                }
+                Selector::Box(bounds) => (curve.bounds().iter())
+                    .all(|&corner| depth_in(bounds, corner) >= -self.tolerance),
+                Selector::Hole(_) => false,
+            }
+        };
+        (self.bounds.len()..self.region.edge_count())
+            .filter(is_chosen)
+            .collect()
     }
 
     pub fn is_hole(&self, ring: usize) -> bool {

@@ -3,7 +3,8 @@
 use sgn_solve::{BodyLoad, BoundaryPoint, Value};
 
 use crate::diagnostic::{Finding, Span, printable, quoted};
-use crate::problem::material::{DEFAULT_MATERIAL, Written};
+use crate::drawing::DEFAULT_MATERIAL;
+use crate::problem::material::Written;
 use crate::problem::reader::Reader;
 use crate::syntax::Node;
 

@@ -17,13 +17,15 @@ use crate::syntax::Node;
 
 const SHAPES: [&str; 5] = ["polygon", "circle", "ellipse", "path", "dxf"];
 /// The keys that go with some shapes only, and those shapes.
-const COMPANIONS: [(&str, &[&str]); 7] = [
+const COMPANIONS: [(&str, &[&str]); 9] = [
     ("start", &["path"]),
     ("names", &["polygon"]),
     ("part", &["dxf"]),
     ("layers", &["dxf"]),
     ("join", &["dxf"]),
     ("skip", &["dxf"]),
+    ("cracks", &["dxf"]),
+    ("materials", &["dxf"]),
     ("fit_arcs", &["dxf", "polygon"]),
 ];
 /// Polygons whose facets get a note.
@@ -74,14 +76,16 @@ pub(crate) fn region_of(loops: Vec<Loop>, exterior: bool) -> Result<Region, Regi
 }
 
 impl Reader<'_> {
-    /// Reads every loop into `boundary`, and makes the region if they are all sound.
+    /// Reads every loop into `boundary`, and makes the region if they are all sound. There is none to
+    /// make of a plane with only cracks, which `has_cracks` says that the file types.
     pub fn region(
         &mut self,
         node: &Node,
         exterior: Option<bool>,
+        has_cracks: bool,
         folder: &Path,
         boundary: &mut Boundary,
-    ) -> Option<Region> {
+    ) -> Option<Option<Region>> {
         let mut unread = 0;
         let read = self.each(one_or_many(node), |reader, node| {
             let read = reader.read_loop(node, folder, boundary);
@@ -97,7 +101,11 @@ impl Reader<'_> {
             .collect();
         self.report_drawings(boundary, exterior.filter(|_| unread == 1));
         let (_, exterior) = (read?, exterior?);
+        if exterior && boundary.loops.is_empty() && (has_cracks || !boundary.cracks.is_empty()) {
+            return Some(None);
+        }
         region_of(boundary.loops.clone(), exterior)
+            .map(Some)
             .map_err(|error| self.report_region(&error, exterior, node, boundary))
             .ok()
     }
@@ -194,7 +202,7 @@ impl Reader<'_> {
                 let edges = self.path(&table, value, boundary)?;
                 boundary.push(Loop::new(edges), &value.span, one_or_many(value));
             }
-            "dxf" => self.drawing(&table, value, folder, boundary)?,
+            "dxf" => self.drawing(&table, value, material.flatten(), folder, boundary)?,
             _ => {
                 self.count_edges(1, value, boundary)?;
                 let made = if shape == "circle" {
@@ -209,7 +217,8 @@ impl Reader<'_> {
                 );
             }
         }
-        let (name, material) = (name?, material?);
+        // A drawing knows which of its loops are holes.
+        let (name, material) = (name?, material?.filter(|_| shape != "dxf"));
         let named: Vec<Loop> = boundary
             .loops
             .drain(first..)

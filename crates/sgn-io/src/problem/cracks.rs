@@ -1,7 +1,7 @@
 //! The `[[crack]]` tables, and the cutting of all cracks into the region.
 
 use sgn_mesh::Fault;
-use sgn_solve::{Crack, Region};
+use sgn_solve::{Crack, Edge, Region};
 
 use crate::diagnostic::{Finding, Span};
 use crate::problem::boundary::Boundary;
@@ -18,6 +18,14 @@ impl Reader<'_> {
     /// Reads the cracks into `boundary`. Their names are added even if they are unsound.
     pub fn cracks(&mut self, node: Option<&Node>, boundary: &mut Boundary) -> Option<()> {
         let on_loops = boundary.names.count();
+        // Those that are there already come from drawings, and are named after their layers.
+        for WrittenCrack { crack, .. } in &mut boundary.cracks {
+            let spell = |edge: &Edge| {
+                edge.clone()
+                    .named(boundary.names.add_layer(edge.name().unwrap_or_default()))
+            };
+            *crack = Crack::new(crack.edges().iter().map(spell));
+        }
         let read = self.each(node.map_or(&[], one_or_many), |reader, node| {
             reader.crack(node, boundary)
         });
@@ -74,9 +82,16 @@ impl Reader<'_> {
         self.sketch.edges.extend(edges.cloned());
         let report = |fault: &Fault| {
             self.sketch.faults.extend(fault.at());
-            let culprit = culprit(fault, written);
-            let edges = culprit.iter().flat_map(|written| written.crack.edges());
+            let edges = fault
+                .cracks()
+                .iter()
+                .filter_map(|&(crack, edge)| written.get(crack)?.crack.edges().get(edge));
             (self.sketch.faulty).extend(edges.map(|edge| edge.curve().clone()));
+            let culprit = fault
+                .cracks()
+                .iter()
+                .max()
+                .and_then(|&(crack, _)| written.get(crack));
             self.report(Finding {
                 span: culprit.map(|written| written.span.clone()),
                 ..Finding::new(fault.to_string()).mend(fault.help())
@@ -85,16 +100,4 @@ impl Reader<'_> {
         made.map_err(|error| error.faults().iter().for_each(report))
             .ok()
     }
-}
-
-/// The crack that a fault is about.
-fn culprit<'a>(fault: &Fault, cracks: &'a [WrittenCrack]) -> Option<&'a WrittenCrack> {
-    let at = fault.at()?;
-    let gap = |written: &WrittenCrack| {
-        let edges = written.crack.edges().iter();
-        edges.fold(f64::INFINITY, |least, edge| {
-            least.min(edge.curve().closest(at).1)
-        })
-    };
-    cracks.iter().rev().min_by(|a, b| gap(a).total_cmp(&gap(b)))
 }

@@ -8,6 +8,8 @@ use sgn_solve::{Edge, Loop, RegionError};
 use crate::diagnostic::{Finding, Span, quoted};
 use crate::drawing::{DrawingError, DrawingOptions, Source, mend};
 use crate::problem::boundary::{Boundary, region_of};
+use crate::problem::cracks::WrittenCrack;
+use crate::problem::material::Materials;
 use crate::problem::reader::{Reader, Table, one_or_many};
 use crate::syntax::{Item, Node};
 
@@ -42,6 +44,9 @@ impl Drawn {
                 return Ok(());
             };
             let all = [own, &loops[..self.loops.start], &loops[self.loops.end..]].concat();
+            if all.is_empty() && exterior {
+                return Ok(());
+            }
             region_of(all, exterior).map(drop)
         })
     }
@@ -53,11 +58,15 @@ impl Reader<'_> {
         &mut self,
         table: &Table<'_>,
         node: &Node,
+        material: Option<&str>,
         folder: &Path,
         boundary: &mut Boundary,
     ) -> Option<()> {
         let was_partial = std::mem::replace(&mut boundary.names.partial, true);
         let options = self.drawing_options(table);
+        let options = self.special_layers(table, options, &mut boundary.materials);
+        let options =
+            options.map(|options| material.into_iter().fold(options, DrawingOptions::made_of));
         let name = self.string(node, "dxf")?;
         // A problem file written on Windows must open elsewhere too.
         let path = folder.join(name.replace('\\', "/"));
@@ -98,8 +107,17 @@ impl Reader<'_> {
                 edge.clone()
                     .named(boundary.names.add_layer(edge.name().unwrap_or_default()))
             };
-            let ring = Loop::new(ring.edges().iter().map(spell));
-            boundary.push(ring, &node.span, &[]);
+            let named = Loop::new(ring.edges().iter().map(spell));
+            boundary.push(
+                ring.material().into_iter().fold(named, Loop::made_of),
+                &node.span,
+                &[],
+            );
+        }
+        for crack in drawing.cracks {
+            count += crack.edges().len();
+            let span = table.span_of("cracks").clone();
+            boundary.cracks.push(WrittenCrack { crack, span });
         }
         self.count_edges(count, node, boundary)
     }
@@ -107,14 +125,7 @@ impl Reader<'_> {
     fn drawing_options(&mut self, table: &Table<'_>) -> Option<DrawingOptions> {
         let part = self.optional(table, "part", Self::point);
         let skip = self.optional(table, "skip", Self::points);
-        let layers = self.optional(table, "layers", |reader, node, key| {
-            match one_or_many(node) {
-                [] => reader.wrong_kind(node, key, "the names of one or more layers"),
-                items => reader.each(items, |reader, item| {
-                    reader.string(item, key).map(str::trim)
-                }),
-            }
-        });
+        let layers = self.optional(table, "layers", Self::layers);
         let join = self.optional(table, "join", |reader, node, key| {
             match reader.number(node, key)? {
                 gap if gap >= 0.0 => Some(gap),
@@ -137,6 +148,52 @@ impl Reader<'_> {
                 .into_iter()
                 .fold(options, DrawingOptions::fit_arcs),
         )
+    }
+
+    fn layers<'n>(&mut self, node: &'n Node, key: &str) -> Option<Vec<&'n str>> {
+        match one_or_many(node) {
+            [] => self.wrong_kind(node, key, "the names of one or more layers"),
+            items => self.each(items, |reader, item| {
+                reader.string(item, key).map(str::trim)
+            }),
+        }
+    }
+
+    /// Adds the layers of cracks and of materials to `options`.
+    fn special_layers(
+        &mut self,
+        table: &Table<'_>,
+        options: Option<DrawingOptions>,
+        materials: &mut Materials,
+    ) -> Option<DrawingOptions> {
+        let cracks = self.optional(table, "cracks", Self::layers);
+        let mut is_sound = options.is_some() && cracks.is_some();
+        let mut options = options
+            .unwrap_or_default()
+            .cracks(cracks.flatten().unwrap_or_default());
+        let entries = self.optional(table, "materials", |reader, node, key| match &node.item {
+            Item::Table(entries) => Some(&entries[..]),
+            _ => reader.wrong_kind(
+                node,
+                key,
+                "a material for each layer, as in { layer = \"epoxy\" }",
+            ),
+        })?;
+        for entry in entries.unwrap_or_default() {
+            let layer = entry.key.trim();
+            match self.material_name(&entry.value, "materials", materials) {
+                _ if options.is_crack(layer) || options.material_of(layer).is_some() => {
+                    let cause = format!("the layer {} is given two meanings", quoted(layer));
+                    self.report(Finding::at(&entry.span, cause).mend(
+                        "a layer holds cracks or one material, and its name matches in any case",
+                    ));
+                    is_sound = false;
+                }
+                Some(name) => options = options.material(layer, name),
+                None => is_sound = false,
+            }
+        }
+        is_sound.then_some(options)
     }
 
     pub fn fit_arcs(&mut self, table: &Table<'_>) -> Option<Option<bool>> {

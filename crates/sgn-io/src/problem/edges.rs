@@ -34,19 +34,28 @@ impl Reader<'_> {
         let (claims, region) = (self.claims(node, names), region?);
         let claims = claims?;
         let survey = Survey::new(&region);
-        let mut chosen = Vec::new();
+        let (mut chosen, mut bonded) = (Vec::new(), Vec::new());
         for claim in &claims {
             if self.is_full() {
                 return None;
             }
-            match survey.choose(claim.selector) {
-                Ok(pieces) => chosen.push((claim, pieces)),
-                Err(miss) => self.report_miss(&survey, claim, &miss),
+            let interfaces = survey.interfaces(claim.selector);
+            bonded.extend(interfaces.iter().map(|&edge| (edge, claim)));
+            match (survey.choose(claim.selector), claim.selector) {
+                (Err(_), _) | (_, Selector::Near(_)) if !interfaces.is_empty() => {
+                    chosen.push((claim, Vec::new()))
+                }
+                (Ok(pieces), _) => chosen.push((claim, pieces)),
+                (Err(miss), _) => self.report_miss(&survey, claim, &miss),
             }
         }
         let cuts = survey.cuts(chosen.iter().flat_map(|(_, pieces)| pieces));
         let divided = region.split(cuts.iter().copied());
-        let mut owners: Vec<Option<&Claim>> = vec![None; divided.edges().len()];
+        let mut owners: Vec<Option<&Claim>> = vec![None; divided.edge_count()];
+        // Two boxes for loads may well share an interface, so the first name holds there.
+        for (edge, claim) in bonded {
+            owners[edge + divided.edges().len() - region.edges().len()].get_or_insert(claim);
+        }
         for &(claim, ref pieces) in &chosen {
             let mut rival = None;
             for edge in pieces
@@ -76,7 +85,9 @@ impl Reader<'_> {
             .enumerate()
             .filter_map(|(edge, owner)| Some((edge, (*owner)?.name)));
         let named = divided.renamed(named);
-        self.sketch.edges = named.edges().to_vec();
+        self.sketch.edges = (0..named.edge_count())
+            .map(|edge| named.edge(edge).clone())
+            .collect();
         (chosen.len() == claims.len()).then_some(named)
     }
 

@@ -5,11 +5,9 @@ use std::collections::HashMap;
 use sgn_solve::{Material, MaterialError, Plane, Problem, Region};
 
 use crate::diagnostic::{Finding, quoted, suggestion};
+use crate::drawing::DEFAULT_MATERIAL;
 use crate::problem::reader::{Reader, Table};
 use crate::syntax::{Entry, Item, Node};
-
-/// The name of `[material]` in results, and for a further piece that is made of it.
-pub const DEFAULT_MATERIAL: &str = "default";
 
 /// The materials of a file.
 #[derive(Default)]
@@ -111,31 +109,32 @@ pub(crate) fn plane_name(plane: Plane) -> &'static str {
 impl Reader<'_> {
     /// Reads `[material]` and `[materials]` from the top of a file.
     pub fn materials(&mut self, top: &Table<'_>) -> Materials {
-        let example = "a [material] table with young, poisson and plane";
-        let base = self.value(top, "material", example, |reader, node, _| {
-            reader.material(node, "[material]", None)
-        });
-        let mut materials = Materials::default();
-        materials.push(Written::new(DEFAULT_MATERIAL, top.get("material"), base));
-        let Some(node) = top.get("materials") else {
-            return materials;
-        };
-        match &node.item {
-            Item::Table(entries)
-                if entries
-                    .iter()
-                    .all(|entry| Table::unchecked(&entry.value).is_some()) =>
-            {
-                for entry in entries {
-                    self.named_material(entry, base, &mut materials);
-                }
-            }
-            _ => {
-                materials.partial = true;
+        let is_named = |entry: &Entry| Table::unchecked(&entry.value).is_some();
+        let entries = match top.get("materials").map(|node| &node.item) {
+            None => Some(&[][..]),
+            Some(Item::Table(entries)) if entries.iter().all(is_named) => Some(&entries[..]),
+            Some(_) => {
                 let cause = "`materials` takes a table for each name, as in [materials.epoxy]";
                 let mend = "did you mean `material`? Each further material has a name";
-                self.report(Finding::at(top.span_of("materials"), cause).mend(mend));
+                self.refuse(Finding::at(top.span_of("materials"), cause).mend(mend))
             }
+        };
+        let node = match entries {
+            Some(_) => self.required(
+                top,
+                "material",
+                "a [material] table with young, poisson and plane",
+            ),
+            None => top.get("material"),
+        };
+        let base = node.and_then(|node| self.material(node, "[material]", None));
+        let mut materials = Materials {
+            partial: entries.is_none(),
+            ..Materials::default()
+        };
+        materials.push(Written::new(DEFAULT_MATERIAL, node, base));
+        for entry in entries.unwrap_or_default() {
+            self.named_material(entry, base, &mut materials);
         }
         materials
     }

@@ -278,30 +278,37 @@ impl Reader<'_> {
         folder: &Path,
         boundary: &mut Boundary,
     ) -> Option<Region> {
-        let is_absent = |key| top.get(key).is_none_or(|node| one_or_many(node).is_empty());
-        if exterior != Some(false) && is_absent("boundary") && !is_absent("crack") {
-            if top.get("edges").is_some() {
+        let has_cracks = top
+            .get("crack")
+            .is_some_and(|node| !one_or_many(node).is_empty());
+        let example = if has_cracks {
+            "a [[boundary]] table with the outline, or `region = \"exterior\"` at the top for cracks in an infinite plate"
+        } else {
+            "a [[boundary]] table with a polygon, a circle, an ellipse, a path or a dxf"
+        };
+        let region = if has_cracks && exterior != Some(false) && top.get("boundary").is_none() {
+            Some(None)
+        } else {
+            let loops = self.required(top, "boundary", example);
+            boundary.names.partial = loops.is_none();
+            loops.and_then(|node| self.region(node, exterior, has_cracks, folder, boundary))
+        };
+        let named = match (region, top.get("edges")) {
+            (Some(None), None) => Some(None),
+            (Some(None), Some(_)) => {
                 boundary.names.partial = true;
                 let cause = "[edges] names parts of the boundary, and this body has none";
-                self.report(
+                self.refuse(
                     Finding::at(top.span_of("edges"), cause)
                         .mend("give a crack its `name` in [[crack]]"),
-                );
+                )
             }
-            self.cracks(top.get("crack"), boundary)?;
-            return self.cut(None, boundary);
-        }
-        let example = if is_absent("crack") {
-            "a [[boundary]] table with a polygon, a circle, an ellipse, a path or a dxf"
-        } else {
-            "a [[boundary]] table with the outline, or `region = \"exterior\"` at the top for cracks in an infinite plate"
+            (region, node) => self
+                .name_edges(node, region.flatten(), &mut boundary.names)
+                .map(Some),
         };
-        let loops = self.required(top, "boundary", example);
-        boundary.names.partial = loops.is_none();
-        let region = loops.and_then(|node| self.region(node, exterior, folder, boundary));
-        let region = self.name_edges(top.get("edges"), region, &mut boundary.names);
         self.cracks(top.get("crack"), boundary)?;
-        self.cut(Some(region?), boundary)
+        self.cut(named?, boundary)
     }
 
     /// Stops at a file that is not a problem of our format, whose other faults would mislead.

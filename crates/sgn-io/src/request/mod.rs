@@ -7,6 +7,8 @@ pub(crate) mod points_csv;
 mod runs;
 mod totals;
 
+use std::collections::HashSet;
+
 use rayon::prelude::*;
 use sgn_mesh::{Curve, Place, Region};
 
@@ -110,7 +112,7 @@ impl Request {
                     0 => {
                         return Err(RequestError::UnknownEdge {
                             name: name.clone(),
-                            mend: suggestion(name, &region.names(), "edge names"),
+                            mend: suggestion(name, &all_names(region), "edge names"),
                         });
                     }
                     count => count,
@@ -155,6 +157,13 @@ impl Profile {
             }
         }
     }
+}
+
+/// The names that a profile can follow, each once.
+fn all_names(region: &Region) -> Vec<&str> {
+    let mut seen = HashSet::new();
+    let names = (0..region.edge_count()).filter_map(|edge| region.edge(edge).name());
+    names.filter(|&name| seen.insert(name)).collect()
 }
 
 /// A square grid that spans the longer side of a box, and is centred on the shorter.

@@ -1,8 +1,11 @@
 //! Drawings written by ezdxf (see `write.py`), and small ones typed here.
 
 mod by_place;
+mod cracks;
 mod damaged;
 mod exported;
+mod pieces;
+mod sketched;
 mod typed;
 mod written;
 
