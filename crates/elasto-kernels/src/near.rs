@@ -16,7 +16,7 @@ const MOST: usize = Patch::MOST_NODES;
 /// The nodes that are worked on together, so that the compiler can use SIMD.
 const LANES: usize = 8;
 
-/// A target no farther than this to the right, in the patch's parameter, is there by rounding.
+/// A target no farther than this to the wrong side, in the patch's parameter, is there by rounding.
 const ROUNDING: f64 = 1e-9;
 
 /// What is known of a target's place beside a patch.
@@ -27,6 +27,10 @@ pub enum Side {
     Left,
     /// The patch's own node with this index: take the principal value.
     Node(usize),
+    /// As `Left`, for a body that lies to the right.
+    Right,
+    /// On whichever side its coordinates put it.
+    Exact,
 }
 
 /// Computes accurate weights. Reuse one value for many targets: it never allocates.
@@ -132,7 +136,8 @@ impl NearField {
             } else {
                 1.0
             };
-            let nudge = Complex64::new(0.0, f64::EPSILON) * patch.at(end).1;
+            let inwards = if side == Side::Right { -1.0 } else { 1.0 };
+            let nudge = Complex64::new(0.0, inwards * f64::EPSILON) * patch.at(end).1;
             (to_start, to_end) = (to_start - nudge, to_end - nudge);
         }
         divide(
@@ -148,10 +153,10 @@ impl NearField {
         if pole.bernstein_radius() > 5.0 {
             return None;
         }
-        Some(if pole.value().im > -ROUNDING {
-            pole.from_above()
-        } else {
-            pole
+        Some(match side {
+            Side::Left if pole.value().im > -ROUNDING => pole.from_above(),
+            Side::Right if pole.value().im < ROUNDING => pole.from_below(),
+            _ => pole,
         })
     }
 }

@@ -49,6 +49,15 @@ impl Pole {
         self
     }
 
+    /// The same from below the interval.
+    #[must_use]
+    pub fn from_below(mut self) -> Self {
+        if self.to_start.re <= 0.0 && self.to_end.re > 0.0 && self.first_moment.im > 0.0 {
+            self.first_moment.im -= TAU;
+        }
+        self
+    }
+
     /// `ζ`.
     pub fn value(&self) -> Complex64 {
         if self.to_end.re < 1.0 {

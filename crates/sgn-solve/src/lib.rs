@@ -43,6 +43,7 @@ mod discretization;
 mod driver;
 mod estimate;
 mod field;
+mod graph;
 mod linear;
 mod math;
 mod nystrom;

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 const ORDERS: [(&str, &str); 4] = [
     (
         "sgn-solve",
-        "math api nystrom setup discretization condensation system linear field estimate postprocess driver",
+        "math api nystrom setup discretization condensation system linear field estimate postprocess graph driver",
     ),
     ("sgn-mesh", "curve region mesh"),
     (

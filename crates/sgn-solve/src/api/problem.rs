@@ -132,6 +132,14 @@ impl Problem {
         }
     }
 
+    /// The same problem with another base material.
+    pub(crate) fn made_of(&self, material: Material) -> Self {
+        Self {
+            material,
+            ..self.clone()
+        }
+    }
+
     /// The body.
     pub fn region(&self) -> &Region {
         &self.region

@@ -46,6 +46,19 @@ pub struct Sample {
 }
 
 impl Sample {
+    pub(crate) fn outside(at: Point) -> Self {
+        Self {
+            at,
+            location: Location::Outside,
+            material: None,
+            displacement: None,
+            stress: None,
+            out_of_plane_stress: None,
+            von_mises: None,
+            stress_shortfall: None,
+        }
+    }
+
     /// The greater and the lesser principal stress in the plane.
     pub fn principal_stresses(&self) -> Option<[f64; 2]> {
         let [sxx, syy, sxy] = self.stress?;
@@ -128,6 +141,19 @@ pub struct PeakStress {
     /// Where it is unbounded at a corner, the `z` in its growth as `r^(z − 1)`. A value of 1 stands
     /// for logarithmic growth.
     pub exponent: Option<Complex64>,
+}
+
+impl PeakStress {
+    pub(crate) fn finite(von_mises: f64, at: Point) -> Self {
+        Self {
+            at,
+            von_mises: Some(von_mises),
+            corner: None,
+            tip: None,
+            junction: None,
+            exponent: None,
+        }
+    }
 }
 
 /// The solved density at one node of the boundary.

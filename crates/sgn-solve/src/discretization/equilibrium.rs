@@ -19,23 +19,23 @@ use crate::setup::checked_problem::CheckedProblem;
 use crate::setup::roller_alignment::runs;
 use crate::setup::rounding;
 
-/// The force of some loads, and their moment about the body's centre. Both are over `2μ`.
+/// The force of some loads, and their moment about the body's centre.
 #[derive(Clone, Copy, Debug, Default)]
-struct Resultant {
+pub(crate) struct Resultant {
     force: Complex64,
-    moment: f64,
+    pub moment: f64,
     /// The sum of the sizes of the loads.
-    total: f64,
+    pub total: f64,
 }
 
 impl Resultant {
-    fn add(&mut self, offset: Complex64, load: Complex64) {
+    pub fn add(&mut self, offset: Complex64, load: Complex64) {
         self.force += load;
         self.moment += (offset.conj() * load).im;
         self.total += length(load);
     }
 
-    fn work(&self, motion: Rigid) -> f64 {
+    pub fn work(&self, motion: Rigid) -> f64 {
         along(motion.translation, self.force) + motion.rotation * self.moment
     }
 }
@@ -83,7 +83,15 @@ pub(crate) fn balance(
             .max_by(f64::total_cmp)
             .unwrap_or(f64::INFINITY);
         if share.is_nan() || share > rounding::DATA {
-            return Err(refusal(checked, case, &resultant, 0.1 * allowed));
+            let problem = &checked.cases[case].problem;
+            let modulus = 2.0 * problem.material().mu() * problem.thickness();
+            return Err(refusal(
+                checked,
+                &checked.free_motions,
+                modulus,
+                &resultant,
+                0.1 * allowed,
+            ));
         }
         let data = &mut checked.cases[case];
         for (edge, &weight) in weights.iter().enumerate().filter(|pair| *pair.1 > 0.0) {
@@ -213,13 +221,18 @@ fn balancing_shape(
         })
 }
 
-/// The error that gives the part of the loads which no support resists. Forces below `noise` are zero.
-fn refusal(checked: &CheckedProblem, case: usize, resultant: &Resultant, noise: f64) -> Error {
+/// The error that gives the part of the loads which no support resists. Forces below `noise` are zero,
+/// and `modulus` turns the others into the user's.
+pub(crate) fn refusal(
+    checked: &CheckedProblem,
+    free_motions: &[Rigid],
+    modulus: f64,
+    resultant: &Resultant,
+    noise: f64,
+) -> Error {
     let (centre, size) = (checked.centre.rounded(), checked.region.size());
-    let problem = &checked.cases[case].problem;
-    let modulus = 2.0 * problem.material().mu() * problem.thickness();
     let tidy = |value: f64, noise: f64| if value.abs() <= noise { 0.0 } else { value };
-    let mut slides = checked.free_motions.clone();
+    let mut slides = free_motions.to_vec();
     slides.sort_by(|a, b| a.rotation.abs().total_cmp(&b.rotation.abs()));
     let turn = slides
         .pop_if(|motion| (motion.rotation * size).abs() > 1e-6)

@@ -23,10 +23,16 @@ pub(crate) struct Basis {
 impl Basis {
     /// `analysis · matrix · synthesis`, block by block.
     pub fn transform(&self, matrix: &Array2<f64>) -> Array2<f64> {
-        let (width, size) = (self.analysis.nrows(), matrix.nrows());
+        self.transform_leading(matrix, matrix.ncols())
+    }
+
+    /// The same, but the columns from `size` on are vectors, which only have their rows changed.
+    pub fn transform_leading(&self, matrix: &Array2<f64>, size: usize) -> Array2<f64> {
+        let width = self.analysis.nrows();
         let left = multiply(self.analysis.view(), columns(entries(matrix), width));
-        let left = columns(entries(&left), size);
-        let mut result = zeros(size, size);
+        let left = columns(entries(&left), matrix.nrows());
+        let mut result = zeros(matrix.nrows(), matrix.ncols());
+        (result.slice_mut(s![.., size..])).assign(&left.slice(s![.., size..]));
         for block in 0..size / width {
             let range = s![.., block * width..(block + 1) * width];
             add_product(

@@ -1,7 +1,8 @@
 //! Solves at closer tolerances, for points whose error bound in the first solve exceeds the promise.
 
 use crate::driver::deferred::{Deferred, Permit};
-use crate::{Error, Options, Solution};
+use crate::driver::one_face::OneFace;
+use crate::{Error, Options};
 
 /// Each closer solve has this share of the tolerance before it.
 const STEP: f64 = 1e-3;
@@ -45,7 +46,7 @@ impl StressEstimate {
 }
 
 /// Ever closer solves of one problem.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(crate) struct CloserSolves([Deferred; MOST_SOLVES]);
 
 impl CloserSolves {
@@ -58,10 +59,10 @@ impl CloserSolves {
     /// solve is left.
     pub fn settle(
         &self,
-        solution: &Solution,
+        solution: &OneFace,
         first: StressEstimate,
         permit: &Permit,
-        read: impl Fn(&Solution) -> Option<StressEstimate>,
+        read: impl Fn(&OneFace) -> Option<StressEstimate>,
     ) -> StressEstimate {
         let (mut best, mut estimates) = (first, vec![first]);
         let (mut last, mut repeats) = (solution, 0);
@@ -96,7 +97,7 @@ impl CloserSolves {
 
 /// The options of the solve that follows `last`: a closer tolerance, and at the closest a higher
 /// degree, since two solves that round alike would agree however wrong they were.
-fn after(last: &Solution) -> Options {
+fn after(last: &OneFace) -> Options {
     let tolerance = last.options().tolerance;
     if STEP * tolerance >= 2.0 * CLOSEST {
         return last.options().for_later_solve(STEP * tolerance);

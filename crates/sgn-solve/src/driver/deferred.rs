@@ -4,7 +4,9 @@ use std::cell::Cell;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::{Error, Options, Problem, Solution};
+use crate::driver::one_face::OneFace;
+use crate::driver::solve::solve_one_face;
+use crate::{Error, Options, Problem};
 
 /// Whether a caller may start a solve. Parallel work goes without, and notes that it needed one.
 pub(crate) struct Permit {
@@ -25,9 +27,9 @@ impl Permit {
     }
 }
 
-type Outcome = Result<Box<Solution>, Error>;
+type Outcome = Result<Box<OneFace>, Error>;
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(crate) struct Deferred {
     outcome: OnceLock<Outcome>,
     is_started: AtomicBool,
@@ -35,7 +37,7 @@ pub(crate) struct Deferred {
 
 impl Deferred {
     /// `None` if the solve failed, or is not permitted. Every call must give the same problem and options.
-    pub fn get(&self, problem: &Problem, options: &Options, permit: &Permit) -> Option<&Solution> {
+    pub fn get(&self, problem: &Problem, options: &Options, permit: &Permit) -> Option<&OneFace> {
         let outcome = match self.outcome.get() {
             Some(outcome) => outcome,
             None if !permit.may_solve => {
@@ -47,7 +49,7 @@ impl Deferred {
                 self.outcome.get_or_init(|| solve_apart(problem, options))
             }
             None => {
-                let outcome = crate::solve(problem, options).map(Box::new);
+                let outcome = solve_one_face(problem, options).map(Box::new);
                 self.outcome.get_or_init(|| outcome)
             }
         };
@@ -70,7 +72,7 @@ fn solve_apart(problem: &Problem, options: &Options) -> Outcome {
         })?;
     std::thread::scope(|scope| {
         scope
-            .spawn(|| pool.install(|| crate::solve(problem, options)))
+            .spawn(|| pool.install(|| solve_one_face(problem, options)))
             .join()
     })
     .unwrap_or_else(|panic| std::panic::resume_unwind(panic))

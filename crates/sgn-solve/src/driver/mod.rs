@@ -6,7 +6,9 @@
 pub(crate) mod closer_solves;
 pub(crate) mod deferred;
 pub(crate) mod diagnosis;
+pub(crate) mod half_model;
 pub(crate) mod iterative_refinement;
+pub(crate) mod one_face;
 pub(crate) mod plan;
 pub(crate) mod point_bounds;
 pub(crate) mod refinement;

@@ -4,6 +4,9 @@ use sgn_mesh::Panel;
 
 use crate::discretization::nodal_data::NodalData;
 use crate::driver::solve::check_and_mesh;
+use crate::graph::balance::warnings;
+use crate::graph::refinement::Start;
+use crate::setup::edge_splitting::EdgeSplitting;
 use crate::system::constraints::constraint_count;
 use crate::{Corner, Error, Options, Problem, Warning};
 
@@ -25,31 +28,54 @@ pub struct Plan {
 
 /// Checks a problem as [`solve`](crate::solve) does, and makes its first mesh.
 pub fn plan(problem: &Problem, options: &Options) -> Result<Plan, Error> {
-    let (checked, discretization) = check_and_mesh(std::slice::from_ref(problem), options)?;
-    let splitting = &checked.splitting;
-
+    let problems = std::slice::from_ref(problem);
+    if !problem.region().is_plain() {
+        let Start {
+            posed,
+            mesh,
+            grid,
+            imbalances,
+        } = Start::new(problems, options)?;
+        let plan = Plan {
+            panels: mesh.panels.concat(),
+            degree: grid.rule.count(),
+            unknowns: grid.unknowns() + posed.border.constraints.len(),
+            corners: posed.body.corners(),
+            warnings: warnings(&posed, 0, imbalances[0]),
+        };
+        return Ok(plan.as_given(&posed.body.checked.splitting));
+    }
+    let (checked, discretization) = check_and_mesh(problems, options)?;
     NodalData::new(&checked, &discretization, &checked.cases[0])
-        .map_err(|error| splitting.given_error(error))?;
-    let given_corner = |corner: Corner| {
-        Some(Corner {
-            edge: splitting.given_start(corner.edge)?,
-            ..corner
-        })
-    };
-    Ok(Plan {
-        panels: discretization
-            .mesh
-            .panels()
-            .iter()
-            .map(|panel| splitting.given_panel(panel))
-            .collect(),
+        .map_err(|error| checked.splitting.given_error(error))?;
+    let plan = Plan {
+        panels: discretization.mesh.panels().to_vec(),
         degree: discretization.rule.count(),
         unknowns: discretization.unknowns() + constraint_count(&checked),
-        corners: checked
-            .corners()
-            .into_iter()
-            .filter_map(given_corner)
-            .collect(),
+        corners: checked.corners(),
         warnings: [checked.warnings(0), discretization.warnings(&checked)].concat(),
-    })
+    };
+    Ok(plan.as_given(&checked.splitting))
+}
+
+impl Plan {
+    /// The same on the edges of the caller's region.
+    fn as_given(&self, splitting: &EdgeSplitting) -> Self {
+        let given_corner = |corner: &Corner| {
+            Some(Corner {
+                edge: splitting.given_start(corner.edge)?,
+                ..corner.clone()
+            })
+        };
+        Self {
+            panels: self
+                .panels
+                .iter()
+                .map(|panel| splitting.given_panel(panel))
+                .collect(),
+            corners: self.corners.iter().filter_map(given_corner).collect(),
+            warnings: self.warnings.clone(),
+            ..*self
+        }
+    }
 }

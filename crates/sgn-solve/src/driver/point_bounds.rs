@@ -3,6 +3,7 @@
 use sgn_mesh::{Place, Point, Station};
 
 use crate::Solution;
+use crate::driver::solution::Solved;
 use crate::estimate::vertex_bound::Term;
 use crate::field::evaluate::Evaluator;
 use crate::field::trace::on_edge;
@@ -22,17 +23,20 @@ pub struct PointBounds {
 
 impl Solution {
     /// For the project's own checks, and no part of the public interface. It starts no other solve, and
-    /// gives `None` at a vertex and outside the body.
+    /// gives `None` at a vertex, outside the body, and with cracks or bonded materials.
     #[doc(hidden)]
     pub fn bounds_at(&self, at: Point) -> Option<PointBounds> {
-        let (densities, noise) = (&self.densities, &self.densities.noise);
+        let Solved::OneFace(face) = &self.solved else {
+            return None;
+        };
+        let (densities, noise) = (&face.densities, &face.densities.noise);
         let evaluation = match self.region().locate(at) {
             Place::Inside => Evaluator::new(densities).at(at.into()),
             Place::Edge { edge, end, t } => on_edge(densities, edge, Station::new(end, t)),
             Place::Vertex { .. } | Place::Outside => return None,
         };
         let zone = evaluation.depth.map(|(zone, _)| zone);
-        let field = self.densities.whole(evaluation.sum, at.into());
+        let field = densities.whole(evaluation.sum, at.into());
         Some(PointBounds {
             displacement: point(field.displacement),
             stress: field.stress(self.problem().material().mu()),

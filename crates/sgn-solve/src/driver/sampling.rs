@@ -1,13 +1,13 @@
-//! The field of a solution at given points.
+//! The field of one face at given points.
 
 use elasto_kernels::{FieldSum, Position};
 use rayon::prelude::*;
 use sgn_mesh::{End, Place, Point, Station};
 
-use crate::Solution;
 use crate::condensation::condensed_load::SHALLOW;
 use crate::driver::closer_solves::StressEstimate;
 use crate::driver::deferred::Permit;
+use crate::driver::one_face::OneFace;
 use crate::field::evaluate::{Evaluation, Evaluator, evaluate_many};
 use crate::field::trace::{on_edge, vertex_displacement};
 use crate::field::vertex_stress::{DEEPEST, VertexStress, vertex_stress};
@@ -15,10 +15,9 @@ use crate::math::vector::point;
 use crate::nystrom::element::position;
 use crate::setup::roller_alignment::place_on_edge;
 use crate::setup::rounding;
-use crate::{Location, Sample, Warning, WarningKind};
+use crate::{Location, Sample};
 
-impl Solution {
-    /// The field at a point. One that is within rounding of the boundary counts as on it.
+impl OneFace {
     pub fn sample(&self, at: Point) -> Sample {
         self.sample_at(
             at,
@@ -28,7 +27,6 @@ impl Solution {
         )
     }
 
-    /// The field at many points, in parallel.
     pub fn sample_many(&self, points: &[Point]) -> Vec<Sample> {
         let places: Vec<Place> = points
             .par_iter()
@@ -51,17 +49,12 @@ impl Solution {
         })
     }
 
-    /// The field at many places on edges, in parallel. Each is as in [`Solution::sample_edge`].
     pub fn sample_edges(&self, places: &[(usize, f64)]) -> Vec<Sample> {
         sample_all(places.len(), |index, permit| {
             self.sample_on_edge(places[index].0, places[index].1, permit)
         })
     }
 
-    /// The field at the parameter `t`, from 0 to 1, of the edge with this index in [`Region::edges`](crate::Region::edges).
-    ///
-    /// # Panics
-    /// If there is no such edge.
     pub fn sample_edge(&self, edge: usize, t: f64) -> Sample {
         self.sample_on_edge(edge, t, &Permit::new(true))
     }
@@ -73,33 +66,6 @@ impl Solution {
         let (region, (end, distance)) = (self.region(), End::nearer(t.clamp(0.0, 1.0)));
         let at = point(position(region, edge, Station::new(end, distance)).rounded());
         self.sample_at(at, place_on_edge(region, edge, t), None, permit)
-    }
-
-    /// A warning of the kind [`WarningKind::Tolerance`], if any of these samples of this solution has a
-    /// [`Sample::stress_shortfall`], or a [later solve failed](Solution::later_failure).
-    pub fn shortfall_among<'a>(
-        &self,
-        samples: impl IntoIterator<Item = &'a Sample>,
-    ) -> Option<Warning> {
-        if let Some(error) = self.later_failure() {
-            let message = format!("some stresses needed another solve, which failed: {error}");
-            return Some(Warning::new(WarningKind::Tolerance, message));
-        }
-        let short: Vec<(f64, Point)> = samples
-            .into_iter()
-            .filter_map(|sample| Some((sample.stress_shortfall?, sample.at)))
-            .collect();
-        let (error, at) = short.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
-        let others = match short.len() {
-            1 => String::new(),
-            count => format!(" (the worst of {count} such points)"),
-        };
-        let message = format!(
-            "the stress at {}{others} is good to about {error:.1e} only, short of {:.0e}: errors grow towards the vertex beside it, and a closer solve did not settle them",
-            crate::api::error::place(*at),
-            self.options().stress_tolerance()
-        );
-        Some(Warning::new(WarningKind::Tolerance, message))
     }
 
     fn sample_at(
@@ -115,14 +81,9 @@ impl Solution {
             _ => Location::Boundary,
         };
         let mut sample = Sample {
-            at,
             location,
             material: (location != Location::Outside).then_some(0),
-            displacement: None,
-            stress: None,
-            out_of_plane_stress: None,
-            von_mises: None,
-            stress_shortfall: None,
+            ..Sample::outside(at)
         };
         let of_body = || self.densities.of_body(at.into()).displacement;
         let estimate = if let Some(evaluation) = self.evaluate(at, place, inside) {
@@ -191,7 +152,7 @@ impl Solution {
                 ..first
             });
         }
-        let read = |closer: &Solution| {
+        let read = |closer: &OneFace| {
             // A closer look at the data may find one more kink.
             let is_same = closer.region().edges().len() == self.region().edges().len();
             let place = if is_same {

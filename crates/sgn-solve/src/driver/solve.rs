@@ -6,9 +6,12 @@ use crate::api::cancellation::cancellable;
 use crate::discretization::Discretization;
 use crate::discretization::equilibrium::balance;
 use crate::driver::diagnosis::explain;
+use crate::driver::one_face::OneFace;
 use crate::driver::refinement::{refined, shortfall};
+use crate::driver::solution::Solved;
 use crate::driver::solve_on_mesh::SolvedCase;
 use crate::driver::solve_on_mesh::solve_on;
+use crate::graph::solution::solve_graph;
 use crate::setup::check;
 use crate::setup::checked_problem::CheckedProblem;
 use crate::{Error, Options, Problem, Solution, Stage};
@@ -36,6 +39,28 @@ pub fn solve_cases(problems: &[Problem], options: &Options) -> Result<Vec<Soluti
     if problems.is_empty() {
         return options.check().map(|()| Vec::new());
     }
+    let solved: Vec<Solved> = if problems[0].region().is_plain() {
+        let faces = solve_faces(problems, options)?.into_iter();
+        faces.map(Box::new).map(Solved::OneFace).collect()
+    } else {
+        let graphs = cancellable(|| {
+            options.report(Stage::Mesh);
+            solve_graph(problems, options)
+        });
+        graphs?
+            .into_iter()
+            .map(Box::new)
+            .map(Solved::Graph)
+            .collect()
+    };
+    Ok(solved.into_iter().map(Solution::new).collect())
+}
+
+pub(super) fn solve_one_face(problem: &Problem, options: &Options) -> Result<OneFace, Error> {
+    Ok(solve_faces(std::slice::from_ref(problem), options)?.remove(0))
+}
+
+fn solve_faces(problems: &[Problem], options: &Options) -> Result<Vec<OneFace>, Error> {
     cancellable(|| {
         options.report(Stage::Mesh);
         let (checked, mesh) = check_and_mesh(problems, options)?;
@@ -58,7 +83,7 @@ pub(crate) fn check_and_mesh(
 fn solve_checked(
     checked: &Arc<CheckedProblem>,
     mesh: Discretization,
-) -> Result<Vec<Solution>, Error> {
+) -> Result<Vec<OneFace>, Error> {
     let mut best = solve_on(checked, mesh, None)?;
     let obstacle = match refine(checked, &mut best) {
         Ok(()) => None,
@@ -71,7 +96,7 @@ fn solve_checked(
                     }| {
         let warning = (shortfall(&checked.options, &estimate) > 1.0)
             .then(|| explain(&densities, &estimate, obstacle.as_deref()));
-        Solution::new(densities, &estimate, warning)
+        OneFace::new(densities, &estimate, warning)
     };
     Ok(best.into_iter().map(solution).collect())
 }

@@ -55,10 +55,19 @@ impl PanelDensity {
                 force[node] += element.axis(node, component) * size;
             }
         }
-        let slope = element.patch.rule().differentiate(&displacement);
+        Self::from_values(element.panel, element.patch, displacement, force)
+    }
+
+    pub fn from_values(
+        panel: Panel,
+        patch: Patch,
+        displacement: Vec<Complex64>,
+        force: Vec<Complex64>,
+    ) -> Self {
+        let slope = patch.rule().differentiate(&displacement);
         Self {
-            panel: element.panel,
-            patch: element.patch,
+            panel,
+            patch,
             displacement,
             slope,
             force,

@@ -10,7 +10,7 @@ use crate::math::vector::{complex, length};
 
 /// A place on an edge, exact however near a vertex it is.
 pub(crate) fn position(region: &Region, edge: usize, station: Station) -> Position {
-    let curve = region.edges()[edge].curve();
+    let curve = region.edge(edge).curve();
     Position::from(curve.vertex(station.end()))
         + complex(curve.offset(station.end(), station.distance()))
 }
@@ -31,7 +31,7 @@ impl Element {
         let [start, end] = panel
             .ends()
             .map(|station| position(region, panel.edge(), station));
-        let patch = if region.edges()[panel.edge()].curve().is_straight() {
+        let patch = if region.edge(panel.edge()).curve().is_straight() {
             Patch::straight(rule, start, end)
         } else {
             Patch::curved(rule, start, end, |s| panel.velocity(region, s))

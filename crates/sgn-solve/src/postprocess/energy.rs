@@ -3,7 +3,7 @@
 //! Under body loads the field is a particular solution plus the rest. Each has an energy of its own,
 //! and Betti's theorem puts their cross term on the boundary.
 
-use elasto_kernels::FieldSum;
+use elasto_kernels::{FieldSum, Material};
 use legendre_quad::Rule;
 use num_complex::Complex64;
 
@@ -11,6 +11,7 @@ use crate::field::densities::Densities;
 use crate::field::panel_density::PanelDensity;
 use crate::math::rigid::{PointConstraint, Rigid, fit};
 use crate::math::vector::along;
+use crate::nystrom::element::Element;
 use crate::nystrom::formulation::force_density;
 use crate::setup::body_solution::BodySolution;
 
@@ -63,10 +64,13 @@ pub(crate) fn energy(densities: &Densities) -> Option<f64> {
         }
     });
     let of_rest = data.problem.material().mu() * on_panels.map(work).sum::<f64>();
-    let of_body = data
-        .body
-        .as_ref()
-        .map_or(0.0, |body| own_energy(densities, body));
+    let of_body = data.body.as_ref().map_or(0.0, |body| {
+        own_energy(
+            data.problem.material(),
+            body,
+            &densities.discretization().elements,
+        )
+    });
     Some((of_rest + of_body).max(0.0) * data.problem.thickness())
 }
 
@@ -107,8 +111,7 @@ fn depth(densities: &Densities, zone: usize) -> usize {
 
 /// The energy of the particular solution per unit thickness. Green's theorem makes it an integral
 /// along the boundary, of Gauss's rule across the rectangle that its polynomials live on.
-fn own_energy(densities: &Densities, body: &BodySolution) -> f64 {
-    let material = densities.data().problem.material();
+pub(crate) fn own_energy(material: Material, body: &BodySolution, elements: &[Element]) -> f64 {
     let energy_density = |offset: Complex64| {
         let [mut field, thermal]: [FieldSum; 2] = body.parts(offset);
         field += thermal;
@@ -121,7 +124,7 @@ fn own_energy(densities: &Densities, body: &BodySolution) -> f64 {
     };
     let (rule, turn) = (Rule::of(body.degree), body.rectangle.turn);
     let mut sum = 0.0;
-    for element in &densities.discretization().elements {
+    for element in elements {
         // The panel's own rule need not resolve the square of the stress.
         let along_panel = Rule::of(element.count().max(body.degree + 1));
         for (&s, weight) in along_panel.nodes().iter().zip(along_panel.weights()) {

@@ -2,6 +2,7 @@
 
 use elasto_kernels::Position;
 use num_complex::Complex64;
+use sgn_mesh::Region;
 
 use crate::field::densities::Densities;
 use crate::math::vector::{along, point};
@@ -9,29 +10,57 @@ use crate::nystrom::formulation::force_density;
 use crate::setup::rigid_edges::RigidEdges;
 use crate::{Reaction, RigidMotion};
 
+/// Reactions that are being summed by name.
+pub(crate) struct Tally {
+    reactions: Vec<Reaction>,
+    thickness: f64,
+}
+
+impl Tally {
+    pub fn new(thickness: f64) -> Self {
+        Self {
+            reactions: Vec::new(),
+            thickness,
+        }
+    }
+
+    /// Adds a force and its moment about the origin, both per unit thickness.
+    pub fn add(&mut self, name: Option<&str>, force: Complex64, moment: f64) {
+        let known = (self.reactions.iter()).rposition(|sum| sum.name.as_deref() == name);
+        let index = known.unwrap_or_else(|| {
+            self.reactions.push(Reaction {
+                name: name.map(str::to_owned),
+                force: [0.0; 2],
+                moment: 0.0,
+            });
+            self.reactions.len() - 1
+        });
+        let sum = &mut self.reactions[index];
+        sum.force = [0, 1].map(|axis| sum.force[axis] + self.thickness * point(force)[axis]);
+        sum.moment += self.thickness * moment;
+    }
+
+    /// The sums, without the loads on the rigid bodies that are held.
+    pub fn less_loads(mut self, rigid: &[RigidEdges], region: &Region) -> Vec<Reaction> {
+        for body in rigid.iter().filter(|body| body.is_held()) {
+            let (force, moment) = body.load;
+            self.add(
+                body.name(region),
+                -force,
+                -moment - (body.about.conj() * force).im,
+            );
+        }
+        self.reactions
+    }
+}
+
 /// The reaction of each name that has a support or a spring, in the direct formulation.
 pub(crate) fn reactions(densities: &Densities) -> Vec<Reaction> {
     let (checked, data) = (densities.checked(), densities.data());
     if !checked.options.formulation.has_physical_densities() {
         return Vec::new();
     }
-    let mut reactions: Vec<Reaction> = Vec::new();
-    let mut add = |name: Option<&str>, force: Complex64, moment: f64| {
-        let known = reactions
-            .iter()
-            .rposition(|sum| sum.name.as_deref() == name);
-        let index = known.unwrap_or_else(|| {
-            reactions.push(Reaction {
-                name: name.map(str::to_owned),
-                force: [0.0; 2],
-                moment: 0.0,
-            });
-            reactions.len() - 1
-        });
-        let (sum, thickness) = (&mut reactions[index], data.problem.thickness());
-        sum.force = [0, 1].map(|axis| sum.force[axis] + thickness * point(force)[axis]);
-        sum.moment += thickness * moment;
-    };
+    let mut tally = Tally::new(data.problem.thickness());
     for (panel, element) in densities.discretization().elements.iter().enumerate() {
         let edge = element.panel.edge();
         let name = match data.rigid_on(edge) {
@@ -40,17 +69,9 @@ pub(crate) fn reactions(densities: &Densities) -> Vec<Reaction> {
             _ => continue,
         };
         let (force, moment) = on_panel(densities, panel);
-        add(name, force, moment);
+        tally.add(name, force, moment);
     }
-    for body in data.rigid.iter().filter(|body| body.is_held()) {
-        let (force, moment) = body.load;
-        add(
-            body.name(&checked.region),
-            -force,
-            -moment - (body.about.conj() * force).im,
-        );
-    }
-    reactions
+    tally.less_loads(&data.rigid, &checked.region)
 }
 
 /// The force of the support or the spring on a panel, and its moment about the origin, per unit thickness.

@@ -177,7 +177,7 @@ fn needed(constant: Option<f64>, name: &str, user: &'static str) -> Result<f64, 
 }
 
 /// The free strain in the plane for each degree. Plane strain adds what it prevents along `z`.
-fn in_plane_expansion(material: Material) -> Result<f64, Error> {
+pub(crate) fn in_plane_expansion(material: Material) -> Result<f64, Error> {
     let expansion = needed(material.expansion(), "expansion", "temperature")?;
     Ok(match material.plane() {
         Plane::Strain => expansion * (1.0 + material.poisson()),

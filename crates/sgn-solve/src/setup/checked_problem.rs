@@ -8,7 +8,7 @@ use elasto_kernels::{Kernels, Position};
 use legendre_quad::Rule;
 use num_complex::Complex64;
 use rayon::prelude::*;
-use sgn_mesh::{End, Panel, Point, Region, Station};
+use sgn_mesh::{EdgeKind, End, Panel, Place, Point, Region, Station};
 
 use crate::api::condition::Restraint;
 use crate::math::rigid::Rigid;
@@ -22,7 +22,9 @@ use crate::setup::load_case::LoadCase;
 use crate::setup::roller_alignment::Alignment;
 use crate::setup::rounding;
 use crate::{Corner, Error, Options, Problem, Support};
-use sgn_mesh::Place;
+
+/// A `κ` this near 1 is that of an incompressible material, but for rounding.
+const INCOMPRESSIBLE: f64 = 1e-14;
 
 #[derive(Debug)]
 pub(crate) struct CheckedProblem {
@@ -120,7 +122,17 @@ impl CheckedProblem {
                 "it cannot change the area of a hole in an incompressible material".into(),
             );
         }
-        if self.is_incompressible()
+        let materials = self.cases[0].problem.materials()?;
+        let is_stiff_in_bulk =
+            |face: &sgn_mesh::Face| materials[face.material].kappa() - 1.0 < INCOMPRESSIBLE;
+        let mut inner = self.restraints.len()..self.region.edge_count();
+        let keeps_its_area = if self.region.is_plain() {
+            self.is_incompressible()
+        } else {
+            self.region.graph().faces.iter().all(is_stiff_in_bulk)
+                && inner.all(|edge| self.region.edge_kind(edge) != EdgeKind::Crack)
+        };
+        if keeps_its_area
             && !self.region.is_exterior()
             && (0..self.restraints.len()).all(|edge| self.holds_normal(edge))
             && !self.cases[0]
@@ -134,7 +146,7 @@ impl CheckedProblem {
     }
 
     pub fn is_incompressible(&self) -> bool {
-        self.kernels.kappa() - 1.0 < 1e-14
+        self.kernels.kappa() - 1.0 < INCOMPRESSIBLE
     }
 
     fn holds_normal(&self, edge: usize) -> bool {
@@ -166,23 +178,25 @@ impl CheckedProblem {
     }
 
     fn find_wedges(&self) -> Result<Vec<Option<Arc<Wedge>>>, Error> {
-        let opening = |edge| {
-            self.is_corner(edge)
-                .then(|| Opening::new(&self.region, &self.restraints, edge))
+        let materials = self.cases[0].problem.materials()?;
+        let material = |edge: usize| match materials.len() {
+            1 => 0,
+            _ => self.region.graph().faces[self.region.graph().links[edge].left].material,
         };
-        let openings: Vec<Option<Opening>> = (0..self.restraints.len()).map(opening).collect();
-        let distinct: HashMap<_, _> = openings
-            .iter()
-            .flatten()
-            .map(|opening| (opening.key(), *opening))
-            .collect();
+        let opening = |edge| {
+            let opening = || Opening::new(&self.region, &self.restraints, edge);
+            let opening = self.is_corner(edge).then(opening)?;
+            Some(((opening.key(), material(edge)), opening))
+        };
+        let openings: Vec<Option<_>> = (0..self.restraints.len()).map(opening).collect();
+        let distinct: HashMap<_, _> = openings.iter().flatten().copied().collect();
         let distinct: Vec<_> = distinct.into_iter().collect();
         let solved = distinct.par_iter().with_min_len(16).map(|&(key, opening)| {
             Ok((
                 key,
                 Arc::new(Wedge::new(
                     opening,
-                    self.kernels.kappa(),
+                    materials[key.1].kappa(),
                     self.options.formulation,
                 )?),
             ))
@@ -190,7 +204,7 @@ impl CheckedProblem {
         let solved: HashMap<_, _> = solved.collect::<Result<_, Error>>()?;
         Ok(openings
             .iter()
-            .map(|opening| opening.map(|opening| solved[&opening.key()].clone()))
+            .map(|opening| opening.map(|(key, _)| solved[&key].clone()))
             .collect())
     }
 

@@ -8,6 +8,14 @@ use crate::math::vector::{complex, length};
 use crate::setup::load_case::{LoadCase, Pair};
 use crate::setup::rounding;
 
+/// Whether a crack ends at the start of `edge`, so that the displacement may jump there.
+pub(super) fn is_mouth(region: &sgn_mesh::Region, edge: usize) -> bool {
+    !region.is_plain() && {
+        let arms = &region.graph().vertices[region.graph().links[edge].vertices[0]].arms;
+        (arms.iter()).any(|arm| region.edge_kind(arm.edge) == sgn_mesh::EdgeKind::Crack)
+    }
+}
+
 impl LoadCase {
     /// Closes in on the sharpest bend of each quantity, which tells a pole or a jump from a kink.
     pub(super) fn check_interior(&self, edge: usize, jump: f64) -> Result<(), Error> {
@@ -92,7 +100,7 @@ impl LoadCase {
             [region.previous(edge), edge],
             region.edges()[edge].curve().start(),
         );
-        if edges.iter().all(|&edge| self.is_zero_on(edge)) {
+        if is_mouth(&region, edge) || edges.iter().all(|&edge| self.is_zero_on(edge)) {
             return Ok(());
         }
         let constraints = self.vertex_constraints(edge);

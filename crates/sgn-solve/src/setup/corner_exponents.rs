@@ -19,6 +19,27 @@ const NEAR_ONE: f64 = 0.025;
 /// An exponent this near 1 is put down to the input's rounding, however slowly it varies with the angle.
 const ALL_BUT_ONE: f64 = 1e-4;
 
+/// How one end of an edge is held, in the terms of its exponents.
+pub(crate) fn support_at(
+    region: &Region,
+    restraint: Restraint,
+    edge: usize,
+    end: End,
+) -> corner_spectra::Support {
+    let velocity = complex(region.edge(edge).curve().velocity_from(end, 0.0));
+    match restraint.held {
+        [true, true] => corner_spectra::Support::Clamped,
+        [false, false] => corner_spectra::Support::Free,
+        [true, false] if !restraint.is_cartesian => corner_spectra::Support::Roller,
+        [first, _] => {
+            let fixed = restraint.axes(velocity)[usize::from(!first)] * velocity.conj();
+            corner_spectra::Support::Sliding {
+                fixed: (fixed.im / fixed.re).atan(),
+            }
+        }
+    }
+}
+
 /// What the exponents of a corner depend on. The first support is on the edge that leaves it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Opening {
@@ -30,21 +51,7 @@ impl Opening {
     /// The corner at the start of `edge`.
     pub fn new(region: &Region, restraints: &[Restraint], edge: usize) -> Self {
         let sides = [(edge, End::Start), (region.previous(edge), Zone::ENDS[0])];
-        let supports = sides.map(|(edge, end)| {
-            let velocity = complex(region.edges()[edge].curve().velocity_from(end, 0.0));
-            let restraint = restraints[edge];
-            match restraint.held {
-                [true, true] => corner_spectra::Support::Clamped,
-                [false, false] => corner_spectra::Support::Free,
-                [true, false] if !restraint.is_cartesian => corner_spectra::Support::Roller,
-                [first, _] => {
-                    let fixed = restraint.axes(velocity)[usize::from(!first)] * velocity.conj();
-                    corner_spectra::Support::Sliding {
-                        fixed: (fixed.im / fixed.re).atan(),
-                    }
-                }
-            }
-        });
+        let supports = sides.map(|(edge, end)| support_at(region, restraints[edge], edge, end));
         Self {
             angle: region.angle(edge),
             supports,

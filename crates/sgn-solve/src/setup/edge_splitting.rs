@@ -69,6 +69,15 @@ impl EdgeSplitting {
         }
     }
 
+    /// The caller's edge that this one is, or is a part of. Cracks and interfaces follow the parts.
+    fn given_edge(&self, edge: usize) -> usize {
+        match (self.parts.get(edge), self.parts.last()) {
+            (Some(part), _) => part.edge,
+            (None, Some(last)) => edge + last.edge + 1 - self.parts.len(),
+            (None, None) => edge,
+        }
+    }
+
     /// The same panel on the caller's edge.
     pub fn given_panel(&self, panel: &Panel) -> Panel {
         let Some(&Part {
@@ -77,7 +86,8 @@ impl EdgeSplitting {
             ..
         }) = self.parts.get(panel.edge())
         else {
-            return *panel;
+            let [first, last] = panel.ends();
+            return Panel::new(self.given_edge(panel.edge()), first, last);
         };
         let [first, last] = panel.ends().map(|station| {
             let skipped = if station.end() == End::Start {
@@ -98,7 +108,7 @@ impl EdgeSplitting {
             edge: Some(edge), ..
         } = &mut error
         {
-            *edge = self.parts.get(*edge).map_or(*edge, |part| part.edge);
+            *edge = self.given_edge(*edge);
         }
         error
     }

@@ -14,6 +14,7 @@ use crate::api::error::place;
 use crate::math::line_integral::{LineNode, centroid, line_nodes};
 use crate::math::rigid::{PointConstraint, Rigid};
 use crate::math::vector::{along, complex, length, point};
+use crate::setup::continuity::is_mouth;
 use crate::{BoundaryPoint, Error, Problem, RigidBody};
 
 /// A motion that a condition resists less than this stays free. It is then the rounding of an angle
@@ -193,7 +194,12 @@ fn neighbours(
         ]
     };
     for (other, end) in edges.iter().flat_map(beside) {
-        if edges.binary_search(&other).is_ok() {
+        let leaving = if end == End::Start {
+            other
+        } else {
+            region.next(other)
+        };
+        if edges.binary_search(&other).is_ok() || is_mouth(region, leaving) {
             continue;
         }
         let (curve, condition) = (region.edges()[other].curve(), &problem.conditions()[other]);

@@ -82,10 +82,22 @@ impl CheckedProblem {
 
     /// The rigid motion nearest to what the supports prescribe, and the motions that they leave free.
     pub fn fit_supports(&self, data: &LoadCase) -> (Rigid, Vec<Rigid>) {
+        self.fit_supports_on(data, &self.motions(), |_| true)
+    }
+
+    /// The same among `motions`, of which the first two are translations, for the edges of one part.
+    pub fn fit_supports_on(
+        &self,
+        data: &LoadCase,
+        motions: &[Rigid],
+        is_own: impl Fn(usize) -> bool,
+    ) -> (Rigid, Vec<Rigid>) {
         let centre = self.centre.rounded();
-        let mut constraints =
-            Vec::from_iter(data.rigid.iter().flat_map(|body| body.constraints(centre)));
-        for edge in (0..self.restraints.len()).filter(|&edge| data.rigid_on(edge).is_none()) {
+        let bodies = || data.rigid.iter().filter(|body| is_own(body.edges[0]));
+        let mut constraints = Vec::from_iter(bodies().flat_map(|body| body.constraints(centre)));
+        for edge in
+            (0..self.restraints.len()).filter(|&edge| is_own(edge) && data.rigid_on(edge).is_none())
+        {
             let spring = data.spring(edge);
             if self.restraints[edge].is_free() && spring == [0.0; 2] {
                 continue;
@@ -103,11 +115,8 @@ impl CheckedProblem {
                 }));
             }
         }
-        let mut motions = self.motions();
-        if data.rigid.iter().any(|body| body.holds_rotation()) {
-            motions.truncate(2);
-        }
-        fit(&motions, &constraints)
+        let can_turn = !bodies().any(|body| body.holds_rotation());
+        fit(if can_turn { motions } else { &motions[..2] }, &constraints)
     }
 
     /// A note if a support takes a freedom from the rigid edges beside it.

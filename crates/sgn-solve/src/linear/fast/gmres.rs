@@ -10,13 +10,13 @@ use crate::nystrom::fmm_kernel::CHUNK;
 
 /// When a cycle gives up.
 #[derive(Clone, Copy)]
-pub(super) struct Limits {
+pub(crate) struct Limits {
     pub steps: usize,
     pub amplification: f64,
 }
 
 /// The result of one cycle.
-pub(super) struct Cycle {
+pub(crate) struct Cycle {
     pub correction: Vec<f64>,
     /// Whether the recurrence reached the goal. Rounding may keep the true residual above it.
     pub converged: bool,
@@ -25,7 +25,7 @@ pub(super) struct Cycle {
 }
 
 /// Solves `apply(correction) = residual` until what is left has norm `goal`.
-pub(super) fn cycle(
+pub(crate) fn cycle(
     apply: impl Fn(&[f64]) -> Vec<f64>,
     residual: &[f64],
     goal: f64,

@@ -1,0 +1,313 @@
+//! Eliminates the graded unknowns of every zone, from its last level upwards.
+//!
+//! A mouth, a kink and a branch have no limit to leap to, so every zone stops at a depth. Zones that
+//! are the same but for their place and size share the work, each with its own columns for the loads.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use ndarray::{Array2, ArrayView1, ArrayView2, ShapeBuilder, s};
+use rayon::prelude::*;
+use sgn_dense::{Lu, add_product, zeros};
+
+use crate::discretization::two_scale::TwoScaleBasis;
+use crate::graph::body::Body;
+use crate::graph::grid::{Grid, Zone};
+use crate::graph::layout::Layout;
+use crate::graph::level::{Halving, Level, places, scatter};
+use crate::graph::limits::last_level;
+use crate::graph::vertices::direction;
+use crate::math::blas::{add_image, columns};
+
+/// The deepest level. An exponent that needs more is below 0.1, and the estimate shows what is left.
+const MOST_LEVELS: usize = 400;
+
+/// From this level on a curve is straight, and a spring absent, to rounding.
+const STRAIGHT: usize = 52;
+
+/// The stress is allowed 100 times the error of the displacement.
+const STRESS_BITS: f64 = 6.6;
+
+/// Zones with one matrix.
+#[derive(Debug)]
+struct Class {
+    halving: Halving,
+    /// What the levels add to the rows of the zone: against its unknowns, and then for each load.
+    addition: Array2<f64>,
+    /// For each level, the reverse of its details, against the same columns.
+    details: Vec<Array2<f64>>,
+}
+
+#[derive(Debug)]
+struct Member {
+    class: usize,
+    /// The loads that have values on the zone, and their columns.
+    loads: Vec<usize>,
+    columns: Range<usize>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Condensed {
+    classes: Vec<Class>,
+    /// For each zone.
+    members: Vec<Member>,
+}
+
+impl Condensed {
+    /// Each zone is graded until what it misses is `bits` below the solution.
+    pub fn new(body: &Body, grid: &Grid, bits: f64) -> Self {
+        let (mut numbers, mut zones_of, mut members) = (
+            HashMap::new(),
+            Vec::<Vec<usize>>::new(),
+            Vec::<Member>::new(),
+        );
+        for (index, zone) in grid.zones.iter().enumerate() {
+            let class = match likeness(body, zone) {
+                Some(key) => *numbers.entry(key).or_insert(zones_of.len()),
+                None => zones_of.len(),
+            };
+            zones_of.resize(zones_of.len().max(class + 1), Vec::new());
+            let panels = zone.arms.iter().flat_map(|arm| arm.panels);
+            let data = panels.flat_map(|panel| &grid.data[panel]);
+            let mut loads = Vec::from_iter(
+                data.filter(|data| !data.1.values.is_empty())
+                    .map(|data| data.0),
+            );
+            loads.sort_unstable();
+            loads.dedup();
+            let unknowns = zone
+                .arms
+                .iter()
+                .map(|arm| 2 * body.layouts[arm.edge].blocks() * grid.rule.count());
+            let first = (zones_of[class].last())
+                .map_or(unknowns.sum(), |&before| members[before].columns.end);
+            zones_of[class].push(index);
+            members.push(Member {
+                class,
+                columns: first..first + loads.len(),
+                loads,
+            });
+        }
+        let class = |zones: &Vec<usize>| {
+            let known = zones.iter().flat_map(|&zone| {
+                let loads = members[zone].loads.iter();
+                loads.flat_map(move |&load| {
+                    known_values(body, grid, &grid.zones[zone], |panel| {
+                        grid.values(panel, load)
+                    })
+                })
+            });
+            Class::new(body, grid, &grid.zones[zones[0]], known.collect(), bits)
+        };
+        Self {
+            classes: zones_of.par_iter().with_max_len(1).map(class).collect(),
+            members,
+        }
+    }
+
+    fn class(&self, zone: usize) -> &Class {
+        &self.classes[self.members[zone].class]
+    }
+
+    pub fn depth(&self, zone: usize) -> usize {
+        self.class(zone).details.len()
+    }
+
+    /// What the levels of a zone add to the matrix.
+    pub fn matrix(&self, zone: usize) -> ArrayView2<'_, f64> {
+        let addition = &self.class(zone).addition;
+        addition.slice(s![.., ..addition.nrows()])
+    }
+
+    /// What they add to the rows for each load.
+    pub fn loads(&self, zone: usize) -> impl Iterator<Item = (usize, ArrayView1<'_, f64>)> {
+        let (member, addition) = (&self.members[zone], &self.class(zone).addition);
+        (member.loads.iter().zip(member.columns.clone()))
+            .map(|(&load, column)| (load, addition.column(column)))
+    }
+
+    /// The unknowns and the known values of the next level, from those of this one and the factor of
+    /// every load.
+    pub fn descend(
+        &self,
+        grid: &Grid,
+        zone: usize,
+        level: usize,
+        [unknowns, known]: [&[f64]; 2],
+        factors: &[f64],
+    ) -> [Vec<f64>; 2] {
+        let (member, class, basis) = (
+            &self.members[zone],
+            self.class(zone),
+            TwoScaleBasis::of(grid.rule),
+        );
+        let (matrix, mut details) = (&class.details[level], vec![0.0; unknowns.len() / 2]);
+        add_image(
+            &mut details,
+            -1.0,
+            matrix.slice(s![.., ..unknowns.len()]),
+            unknowns,
+        );
+        for (&load, column) in member.loads.iter().zip(member.columns.clone()) {
+            (details.iter_mut().zip(matrix.column(column)))
+                .for_each(|(sum, entry)| *sum -= factors[load] * entry);
+        }
+        [
+            basis.merge(unknowns, &details, &class.halving.unknowns),
+            basis.merge(known, &vec![0.0; known.len() / 2], &class.halving.values),
+        ]
+    }
+}
+
+/// The zone vector of the values that `on_panel` gives.
+pub(crate) fn known_values<'a>(
+    body: &Body,
+    grid: &Grid,
+    zone: &Zone,
+    on_panel: impl Fn(usize) -> Option<&'a [f64]>,
+) -> Vec<f64> {
+    let parts = Vec::from_iter(zone.arms.iter().map(|arm| arm.panels.map(&on_panel)));
+    let entries = zone
+        .entries(body, grid.rule.count(), 2, Layout::value_blocks)
+        .into_iter();
+    entries
+        .map(|[arm, slot, entry]| parts[arm][slot].map_or(0.0, |values| values[entry]))
+        .collect()
+}
+
+/// Equal for zones whose levels are all the same. `None` if a zone's own levels differ.
+fn likeness(body: &Body, zone: &Zone) -> Option<Vec<i64>> {
+    let (mut key, mut faces) = (Vec::new(), Vec::new());
+    let rounded = |angle: f64| (angle * 1e14).round() as i64;
+    for arm in &body.graph().vertices[zone.vertex].arms {
+        let layout = &body.layouts[arm.edge];
+        if layout.has_spring() || !body.region().edge(arm.edge).curve().is_straight() {
+            return None;
+        }
+        let (held, is_fixed) = (layout.restraint.held, layout.restraint.is_cartesian);
+        let frame = if is_fixed {
+            direction(body.region(), arm).arg()
+        } else {
+            4.0
+        };
+        key.extend([
+            layout.kind as i64,
+            arm.end as i64,
+            held[0].into(),
+            held[1].into(),
+            rounded(frame),
+            rounded(arm.angle),
+        ]);
+        for sheet in &layout.sheets {
+            faces.push(sheet.face);
+            let first = faces.iter().position(|&face| face == sheet.face)?;
+            key.extend(
+                [
+                    sheet.facing as usize,
+                    first,
+                    body.graph().faces[sheet.face].material,
+                ]
+                .map(|part| part as i64),
+            );
+        }
+    }
+    Some(key)
+}
+
+/// Enough levels for the field outside the zone, and for the stress on those that limits are read from.
+fn depth(body: &Body, zone: &Zone, bits: f64) -> usize {
+    let rate = body.vertices[zone.vertex].rate;
+    let springs = zone
+        .arms
+        .iter()
+        .flat_map(|arm| body.layouts[arm.edge].spring);
+    // A stiff spring is a support down to the length of its own stiffness.
+    let of_spring = (1.0 + zone.size * springs.fold(0.0, f64::max)).log2();
+    let of_limits = last_level(body.options()) as f64 + (bits - STRESS_BITS) / rate;
+    ((of_limits.max(bits / rate) + of_spring).ceil() as usize).min(MOST_LEVELS)
+}
+
+impl Class {
+    /// `known` holds a zone vector of values for each column of a load.
+    fn new(body: &Body, grid: &Grid, zone: &Zone, known: Vec<f64>, bits: f64) -> Self {
+        let (count, basis, halving) = (
+            grid.rule.count(),
+            TwoScaleBasis::of(grid.rule),
+            Halving::new(body, zone),
+        );
+        let (size, value_size) = (halving.rows.len() * count, 2 * halving.values.len() * count);
+        let (depth, loads) = (depth(body, zone, bits), known.len() / value_size);
+        let (no_details, halvings) = (vec![0.0; known.len() / 2], halving.values.repeat(loads));
+        let finer =
+            |known: &Vec<f64>| (loads > 0).then(|| basis.merge(known, &no_details, &halvings));
+        let mut known = Vec::from_iter(std::iter::successors(Some(known), finer).take(depth));
+        let last_distinct = if likeness(body, zone).is_some() {
+            0
+        } else {
+            STRAIGHT
+        };
+        let (rows, mut unknowns) = (
+            places(&halving.rows, count, 2),
+            places(&halving.unknowns, count, 2),
+        );
+        unknowns.extend((0..loads).map(|load| (3 * size + load, 1.0)));
+
+        let mut own = Level::new(
+            body,
+            grid.rule,
+            zone,
+            &halving,
+            last_distinct.min(depth - 1),
+        );
+        let (mut addition, mut details) =
+            (zeros(2 * size, 2 * size + loads), Vec::with_capacity(depth));
+        let mut matrix = zeros(3 * size, 3 * size + loads);
+        for level in (0..depth).rev() {
+            body.options().stop_if_cancelled();
+            if level < last_distinct.min(depth - 1) {
+                own = Level::new(body, grid.rule, zone, &halving, level);
+            }
+            matrix
+                .slice_mut(s![.., ..3 * size])
+                .assign(&own.of_unknowns);
+            matrix.slice_mut(s![.., 3 * size..]).fill(0.0);
+            if let Some(known) = known.pop().filter(|_| loads > 0) {
+                add_product(
+                    matrix.slice_mut(s![.., 3 * size..]),
+                    1.0,
+                    own.of_values.view(),
+                    columns(&known, value_size),
+                );
+            }
+            scatter(
+                &mut matrix,
+                &basis.pair.transform_leading(&addition, 2 * size),
+                &rows,
+                &unknowns,
+            );
+            let mut solved = owned(matrix.slice(s![..size, size..]));
+            Lu::new(owned(matrix.slice(s![..size, ..size]))).solve_in_place(solved.view_mut());
+            addition.assign(&matrix.slice(s![size.., size..]));
+            add_product(
+                addition.view_mut(),
+                -1.0,
+                matrix.slice(s![size.., ..size]),
+                solved.view(),
+            );
+            details.push(solved);
+        }
+        details.reverse();
+        Self {
+            halving,
+            addition,
+            details,
+        }
+    }
+}
+
+/// A copy that is stored by columns.
+fn owned(view: ArrayView2<f64>) -> Array2<f64> {
+    let mut copy = Array2::zeros(view.dim().f());
+    copy.assign(&view);
+    copy
+}

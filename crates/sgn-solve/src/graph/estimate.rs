@@ -1,0 +1,241 @@
+//! The error of a solve, from a second one with fewer nodes and fewer levels, and where to refine.
+
+use elasto_kernels::FieldSum;
+use num_complex::Complex64;
+use rayon::prelude::*;
+use sgn_mesh::Point;
+
+use crate::Options;
+use crate::field::panel_density::{PanelDensity, strain_size, trace};
+use crate::graph::layout::Facing;
+use crate::graph::state::State;
+use crate::math::vector::{length, point};
+
+/// The error of the finer solve, over its difference from the coarser. Two more nodes gain thirty times
+/// on a panel, but rounding is the same in both.
+pub(crate) const SHARE: f64 = 0.4;
+
+/// Where on a panel the two are compared.
+const PLACES: [f64; 5] = [-1.0, -0.6, 0.1, 0.7, 1.0];
+
+/// A panel this narrow in its edge's parameter is there to close in on a step of the load.
+const AT_STEP: f64 = 1e-8;
+
+/// The rounding of a slope, in roundings of the displacement times the square of the degree.
+const SLOPE_ROUNDING: f64 = 30.0;
+
+/// A body under no stress still has this share of its displacement's scale to judge stresses by.
+const LEAST_STRAIN: f64 = 1e-3;
+
+/// The sizes that errors are measured by.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Scales {
+    pub displacement: f64,
+    /// The root mean square of the stress along the edges.
+    pub stress: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Estimate {
+    pub scales: Scales,
+    pub displacement: f64,
+    /// The largest relative error of the stress, and of the factor at a tip, with their places.
+    pub stress: (f64, Point),
+    pub factor: (f64, Point),
+}
+
+/// The whole field of one sheet at the coordinate `s`. That of a crack within a face has the opening for
+/// its displacement, and lacks the stress that the two sides share.
+fn on_sheet(state: &State, panel: usize, sheet: usize, s: f64) -> FieldSum {
+    let (own, density) = (
+        state.body().layout(&state.grid().elements[panel]).sheets[sheet],
+        &state.sheets[panel][sheet],
+    );
+    let (at, velocity) = density.at(s);
+    let (mut field, known) = (
+        FieldSum::default(),
+        state.particular(own.face, density.patch.at(s).0),
+    );
+    let step = trace(&state.body().kernels(own.face), &at, velocity);
+    match own.facing {
+        Facing::Left => field += step,
+        Facing::Right => field -= step,
+        Facing::Both => {
+            (field, field.displacement) = (step, step.displacement - known.displacement)
+        }
+    }
+    field += known;
+    field
+}
+
+fn worst(errors: impl ParallelIterator<Item = (f64, Point)>) -> (f64, Point) {
+    let key = |error: &(f64, Point)| [error.0.abs(), error.1[0], error.1[1]].map(f64::to_bits);
+    errors.max_by_key(key).unwrap_or_default()
+}
+
+/// The sheets that are resolved as they stand, each a panel and an index on it.
+fn resolved(state: &State) -> Vec<(usize, usize)> {
+    let panels = (0..state.sheets.len()).filter(|&panel| state.grid().inner_of[panel].is_none());
+    panels
+        .flat_map(|panel| (0..state.sheets[panel].len()).map(move |sheet| (panel, sheet)))
+        .collect()
+}
+
+fn modulus(state: &State, panel: usize, sheet: usize) -> f64 {
+    state
+        .body()
+        .modulus(state.body().layout(&state.grid().elements[panel]).sheets[sheet].face)
+}
+
+impl Estimate {
+    pub fn new(fine: &State, coarse: &State) -> Self {
+        let (body, sheets) = (fine.body(), resolved(fine));
+        let both = |&(panel, sheet): &(usize, usize)| {
+            PLACES.map(|s| [fine, coarse].map(|state| on_sheet(state, panel, sheet, s)))
+        };
+        let fields: Vec<_> = sheets.par_iter().with_min_len(64).map(both).collect();
+        let (mut largest, mut squares, mut total) = (f64::MIN_POSITIVE, 0.0, 0.0);
+        for (&(panel, sheet), fields) in sheets.iter().zip(&fields) {
+            let span = length(fine.sheets[panel][sheet].patch.chord());
+            for [field, _] in fields {
+                largest = largest.max(length(field.displacement));
+                squares += span * (modulus(fine, panel, sheet) * strain_size(field)).powi(2);
+                total += span;
+            }
+        }
+        let scales = Scales {
+            displacement: largest,
+            stress: (0.75 * (squares / total).sqrt())
+                .max(LEAST_STRAIN * body.moduli()[0] * largest / body.region().size()),
+        };
+        let errors = |(&(panel, sheet), fields): (&(usize, usize), &[[FieldSum; 2]; 5])| {
+            let (own, modulus) = (&fine.sheets[panel][sheet], modulus(fine, panel, sheet));
+            let rounding = if fine.is_tiny(panel) {
+                slope_rounding(own)
+            } else {
+                0.0
+            };
+            let mut errors = [0.0_f64; 2];
+            for &[field, other] in fields {
+                let mut difference = field;
+                difference -= other;
+                let stress = modulus * (strain_size(&difference) - rounding)
+                    / scales.stress.max(modulus * strain_size(&field));
+                errors[0] = errors[0].max(length(difference.displacement) / largest);
+                errors[1] = errors[1].max(if own.panel.width() < AT_STEP {
+                    0.0
+                } else {
+                    stress
+                });
+            }
+            errors.map(|error| (SHARE * error, point(own.patch.at(0.0).0.rounded())))
+        };
+        let errors: Vec<_> = sheets
+            .par_iter()
+            .zip(&fields)
+            .with_min_len(256)
+            .map(errors)
+            .collect();
+        let tips = fine
+            .tip_zones()
+            .into_par_iter()
+            .zip(coarse.tip_zones())
+            .with_min_len(16);
+        let factors = tips.map(|(zone, other)| {
+            let (factor, floor) = (fine.factor(zone), scales.stress * zone.size.sqrt());
+            (
+                SHARE * length(factor - coarse.factor(other)) / length(factor).max(floor),
+                point(zone.at.rounded()),
+            )
+        });
+        let [displacement, stress] = [0, 1].map(|part| {
+            worst(
+                errors
+                    .par_iter()
+                    .with_min_len(4096)
+                    .map(|errors| errors[part]),
+            )
+        });
+        Self {
+            scales,
+            displacement: displacement.0.max(fine.residual),
+            stress,
+            factor: worst(factors),
+        }
+    }
+
+    /// The largest ratio of an error to what is allowed.
+    pub fn excess(&self, options: &Options) -> f64 {
+        let ratios = [
+            self.displacement / options.tolerance,
+            self.stress.0.max(self.factor.0) / options.stress_tolerance(),
+        ];
+        if ratios.iter().any(|ratio| ratio.is_nan()) {
+            f64::INFINITY
+        } else {
+            ratios[0].max(ratios[1])
+        }
+    }
+
+    /// For each panel, the ratio to what is allowed of the terms that the coarser solve lacks there. That of
+    /// a zone is on its outer panels. It counts only if their next level does much better, and is
+    /// otherwise in the second result, since only more nodes would help.
+    pub fn tails(&self, state: &State) -> (Vec<f64>, f64) {
+        let (grid, options) = (state.grid(), state.body().options());
+        let of_panel = |panel: usize, sheets: &[PanelDensity]| {
+            let of_sheet = |(sheet, own): (usize, &PanelDensity)| {
+                let (rule, modulus, speed) = (
+                    own.patch.rule(),
+                    modulus(state, panel, sheet),
+                    0.5 * length(own.patch.chord()),
+                );
+                let tail = |values: &[Complex64], back: usize| {
+                    (back..back + 2)
+                        .map(|back| length(rule.coefficient(values, rule.count() - back)))
+                        .sum::<f64>()
+                };
+                let strain =
+                    (tail(&own.slope, 2) + tail(&own.force, 1)) / speed - slope_rounding(own);
+                let local = modulus
+                    * strain_size(&own.trace_at_node(&state.body().kernels(0), own.count() / 2));
+                let of_stress =
+                    modulus * strain / self.scales.stress.max(local) / options.stress_tolerance();
+                (tail(&own.displacement, 1) / self.scales.displacement / options.tolerance)
+                    .max(of_stress)
+            };
+            let is_at_step = sheets[0].panel.width() < AT_STEP;
+            sheets
+                .iter()
+                .enumerate()
+                .filter(|_| !is_at_step)
+                .map(of_sheet)
+                .fold(0.0, f64::max)
+        };
+        let panels = (0..grid.elements.len()).into_par_iter().with_min_len(256);
+        let mut tails: Vec<f64> = panels
+            .map(|panel| {
+                if grid.inner_of[panel].is_some() {
+                    0.0
+                } else {
+                    of_panel(panel, &state.sheets[panel])
+                }
+            })
+            .collect();
+        let mut of_zones = 0.0_f64;
+        for (index, zone) in grid.zones.iter().enumerate() {
+            for (arm, sheets) in zone.arms.iter().zip(&state.level(index, 1).sheets) {
+                let outer = arm.panels[1];
+                if tails[outer] < 10.0 * of_panel(outer, &sheets[1]) {
+                    of_zones = of_zones.max(std::mem::take(&mut tails[outer]));
+                }
+            }
+        }
+        (tails, of_zones)
+    }
+}
+
+/// The strain that rounding alone can put on a sheet.
+fn slope_rounding(sheet: &PanelDensity) -> f64 {
+    let size = length(sheet.displacement[0]) / length(sheet.patch.chord());
+    SLOPE_ROUNDING * f64::EPSILON * (sheet.count() as f64).powi(2) * size
+}
