@@ -81,6 +81,7 @@ fn stored_commands_give_their_stored_results() {
         ("solve plate.toml", "plate.result.json"),
         ("solve voids.json", "voids.result.json"),
         ("solve loaded.toml", "loaded.result.json"),
+        ("solve bonded.toml", "bonded.result.json"),
         ("mesh chosen.toml", "chosen.mesh.json"),
         ("mesh plate.toml", "plate.mesh.json"),
         ("fredholm voids.json --s 1 --nu 0.75", "voids.fredholm.json"),

@@ -42,6 +42,19 @@ fn a_faulty_crack_is_refused_at_its_line() {
 }
 
 #[test]
+fn a_crack_takes_no_support_and_no_total_load() {
+    for load in [
+        "roller = true",
+        "spring = [1, 1]",
+        "force = [0, 1]",
+        "bearing = [0, 1]",
+    ] {
+        let more = format!("{FLAW}[[condition]]\non = \"flaw\"\n{load}\n");
+        refused_at(&more, load, &["cannot act on", "flaw"]);
+    }
+}
+
+#[test]
 fn a_faulty_material_is_refused_at_its_line() {
     let bonded = format!("{EPOXY}{CAP}");
     refused_at(CAP, "material =", &["no material is called `epoxy`"]);

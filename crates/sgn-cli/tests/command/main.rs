@@ -7,6 +7,7 @@ mod drawings;
 mod encodings;
 mod faults;
 mod junction_faults;
+mod junction_outputs;
 mod loads;
 mod manual;
 mod outputs;

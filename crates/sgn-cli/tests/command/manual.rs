@@ -108,6 +108,16 @@ fn the_reference_pages_hold() {
     assert!(follow("loads.md").names().contains(&"lug.png".to_owned()));
 }
 
+#[cfg(unix)]
+#[test]
+fn the_pages_on_cracks_and_materials_hold() {
+    mentions(
+        &follow("cracks.md").read("opening.csv"),
+        &["normal_opening"],
+    );
+    mentions(&follow("bonded-materials.md").read("bond.csv"), &["peel"]);
+}
+
 #[test]
 #[ignore = "needs GNU parallel and jq"]
 fn a_sweep_gives_one_labelled_result_for_each_job() {

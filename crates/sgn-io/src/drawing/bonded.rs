@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use sgn_mesh::{Edge, Loop};
+use sgn_mesh::{Curve, Edge, Loop};
 
 use crate::diagnostic::quoted;
 use crate::drawing::chain::Network;
@@ -107,6 +107,31 @@ fn runs(
     runs
 }
 
+/// The loop of some runs. A straight side is whole again where another piece ended on it.
+fn joined<'r>(runs: impl Iterator<Item = &'r Vec<Edge>>) -> Loop {
+    let whole = |first: &Edge, second: &Edge| {
+        let (a, b) = (first.curve(), second.curve());
+        let is_one =
+            a.is_straight() && b.is_straight() && first.name() == second.name() && a.continues(b);
+        is_one.then(|| {
+            Edge::new(Curve::line(a.start(), b.end())).named(first.name().unwrap_or_default())
+        })
+    };
+    let mut edges: Vec<Edge> = Vec::new();
+    for edge in runs.flatten() {
+        let line = edges.last().and_then(|last| whole(last, edge));
+        edges.truncate(edges.len() - usize::from(line.is_some()));
+        edges.push(line.unwrap_or_else(|| edge.clone()));
+    }
+    if let [first, _, .., last] = &edges[..]
+        && let Some(line) = whole(last, first)
+    {
+        edges[0] = line;
+        edges.pop();
+    }
+    Loop::new(edges)
+}
+
 fn assemble(
     faces: &Faces,
     pieces: &Pieces,
@@ -120,14 +145,7 @@ fn assemble(
         let (Some(fill), Some(&around)) = (*fill, pieces.around.get(&outline.component)) else {
             continue;
         };
-        let ring = Loop::new(
-            outline
-                .entries
-                .iter()
-                .filter_map(|entry| runs.get(entry))
-                .flatten()
-                .cloned(),
-        );
+        let ring = joined(outline.entries.iter().filter_map(|entry| runs.get(entry)));
         holes += usize::from(fill == Fill::Empty);
         match fill {
             _ if fill == around => {}

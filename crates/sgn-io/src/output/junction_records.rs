@@ -7,6 +7,17 @@ use crate::output::json::StressRecord;
 use crate::problem::material::material_name;
 use crate::text::writers::Complex;
 
+/// A direction in degrees. Straight to the left it is 180, whichever way rounding fell.
+pub(crate) fn heading(radians: f64) -> f64 {
+    const ROUNDING: f64 = 1e-12;
+    let degrees = radians.to_degrees() + 0.0;
+    if (degrees.abs() - 180.0).abs() < ROUNDING {
+        180.0
+    } else {
+        degrees
+    }
+}
+
 #[derive(Serialize)]
 pub(crate) struct TipRecord<'a> {
     at: [f64; 2],
@@ -25,7 +36,7 @@ impl<'a> From<&'a Tip> for TipRecord<'a> {
         Self {
             at: tip.at,
             crack: tip.crack.as_deref(),
-            direction: tip.direction.to_degrees(),
+            direction: heading(tip.direction),
             k1: tip.k1,
             k2: tip.k2,
             epsilon: tip.epsilon,
@@ -63,13 +74,13 @@ pub(crate) struct JunctionRecord<'a> {
 impl<'a> JunctionRecord<'a> {
     pub fn new(region: &'a Region, junction: &Junction) -> Self {
         let sectors = junction.sectors.iter().map(|sector| SectorRecord {
-            direction: sector.direction.to_degrees(),
+            direction: heading(sector.direction),
             angle: sector.angle.to_degrees(),
             material: material_name(region, sector.material),
         });
         let intensity = junction.intensity.iter().map(|one| IntensityRecord {
             edge: region.edge(one.edge).name(),
-            direction: one.direction.to_degrees(),
+            direction: heading(one.direction),
             peel: one.peel,
             shear: one.shear,
         });

@@ -6,7 +6,7 @@ use sgn_solve::{Junction, Region, Tip};
 
 use crate::diagnostic::printable;
 use crate::output::Results;
-use crate::output::junction_records::peaks_by_name;
+use crate::output::junction_records::{heading, peaks_by_name};
 use crate::output::precision::{DIGITS, Precision};
 use crate::output::summary::ROWS;
 use crate::problem::material::material_name;
@@ -36,8 +36,8 @@ fn write_filled_columns(
     write_table(out, &heads, (0..count).map(row), rows.len())
 }
 
-fn degrees(radians: f64) -> String {
-    show_within(radians.to_degrees(), 1e-10, DIGITS)
+fn degrees(angle: f64) -> String {
+    show_within(angle, 1e-10, DIGITS)
 }
 
 fn sectors(region: &Region, junction: &Junction) -> String {
@@ -45,10 +45,10 @@ fn sectors(region: &Region, junction: &Junction) -> String {
         .sectors
         .iter()
         .map(|sector| match region.materials() {
-            [] => degrees(sector.angle),
+            [] => degrees(sector.angle.to_degrees()),
             _ => format!(
                 "{} {}",
-                degrees(sector.angle),
+                degrees(sector.angle.to_degrees()),
                 printable(material_name(region, sector.material))
             ),
         });
@@ -175,7 +175,7 @@ impl Results<'_> {
                 let cells = junction.intensity.get(index).map(|one| {
                     let [peel, shear] =
                         [one.peel, one.shear].map(|part| show_within(part, error, FACTOR_DIGITS));
-                    [degrees(one.direction), peel, shear]
+                    [degrees(heading(one.direction)), peel, shear]
                 });
                 let mut row = std::mem::replace(&mut first, vec![String::new(); 3]);
                 row.extend(cells.unwrap_or_default());

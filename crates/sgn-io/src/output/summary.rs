@@ -301,7 +301,8 @@ impl Results<'_> {
         );
         let mut singular: Vec<&Corner> = corners.iter().filter(|corner| corner.singular).collect();
         if singular.is_empty() {
-            return if corners.is_empty() {
+            // Beside a crack or a junction, that would read as if nothing were.
+            return if corners.is_empty() || !self.solution.region().is_plain() {
                 Ok(())
             } else {
                 writeln!(out, "\nNo corner is singular")

@@ -1,6 +1,6 @@
 //! The `[[condition]]` tables.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use sgn_solve::{BoundaryPoint, Component, Condition, EdgeKind, Problem, Value};
 
@@ -34,6 +34,8 @@ const ADDING: [&str; 7] = [
 struct Written {
     condition: Condition,
     span: Span,
+    /// Whether it is a load that is shared out over its edges.
+    is_total: bool,
 }
 
 /// The index of a condition, and where it claims an edge.
@@ -72,6 +74,7 @@ impl Conditions<'_> {
                 .skip(1)
                 .try_fold(terms().next()?.condition.clone(), sum)?,
             span: terms().next()?.span.clone(),
+            is_total: terms().any(|term| term.is_total),
         })
     }
 }
@@ -97,7 +100,7 @@ impl Reader<'_> {
         problem: &mut Problem,
     ) -> Vec<Option<Span>> {
         let region = problem.region().clone();
-        let mut unused = conditions.named.clone();
+        let (mut unused, mut refused) = (conditions.named.clone(), HashSet::new());
         let mut spans = vec![None; region.edge_count()];
         for (index, span) in spans.iter_mut().enumerate() {
             let kind = region.edge_kind(index);
@@ -106,12 +109,24 @@ impl Reader<'_> {
             }
             let name = region.edge(index).name().unwrap_or_default();
             unused.remove(name);
-            *span = conditions
-                .sum_on(name, kind == EdgeKind::Crack)
-                .and_then(|written| {
-                    problem.set_condition(index, written.condition).ok()?;
-                    Some(written.span)
-                });
+            match conditions.sum_on(name, kind == EdgeKind::Crack) {
+                Some(written) if written.is_total && kind == EdgeKind::Crack => {
+                    let cause = format!("a total load cannot act on the crack {}", quoted(name));
+                    let mend =
+                        "a crack takes a pressure, a traction or a stress, on both its faces";
+                    if refused.insert(name) {
+                        self.report(Finding::at(&written.span, cause).mend(mend));
+                    }
+                }
+                Some(Written {
+                    condition,
+                    span: place,
+                    ..
+                }) => {
+                    *span = problem.set_condition(index, condition).ok().map(|_| place);
+                }
+                None => {}
+            }
         }
         if let (Some((_, span)), []) = (conditions.everywhere.first(), region.edges()) {
             let cause = "a condition without `on` covers the boundary, and this body has none";
@@ -352,6 +367,7 @@ impl Reader<'_> {
         Some(Written {
             condition: condition?,
             span: node.span.clone(),
+            is_total: ["force", "moment", "bearing"].contains(&key),
         })
     }
 

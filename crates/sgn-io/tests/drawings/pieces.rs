@@ -59,6 +59,7 @@ fn a_common_edge_may_be_drawn_twice_or_once_on_either_layer() {
     );
     for groups in [steel.clone() + &glue, steel + &cap, cup + &glue] {
         let region = glued("", &groups);
+        assert!(region.notes().is_empty(), "{:?}", region.notes());
         assert!((region.area() - 45.0).abs() < 1e-12);
         assert!((length_of(&region, EdgeKind::Interface) - 5.0).abs() < 1e-12);
         assert_materials(&region, &[([5.0, 2.0], "default"), ([5.0, 4.5], "epoxy")]);
