@@ -214,6 +214,13 @@ impl Problem {
         for (edge, condition) in self.conditions.iter_mut().enumerate() {
             let mut seen = Vec::new();
             for (total, part) in condition.totals_mut() {
+                if edge >= self.region.edges().len() {
+                    let reason =
+                        format!("a total load cannot act on {}", self.region.describe(edge));
+                    let help =
+                        "a crack takes a pressure, a traction or a stress, on both its faces";
+                    return Err(Error::load("on", Some(edge), reason, help));
+                }
                 let address = Arc::as_ptr(total);
                 let repeat = seen.iter().filter(|&&other| other == address).count();
                 seen.push(address);

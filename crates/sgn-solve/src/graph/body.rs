@@ -163,16 +163,13 @@ fn check_options(options: &Options) -> Result<(), Error> {
     Ok(())
 }
 
-/// Refuses any condition on a crack but a load per unit area.
+/// Refuses a support or a spring on a crack.
 fn check_cracks(problem: &Problem) -> Result<(), Error> {
     let region = problem.region();
     let inner = region.edges().len()..region.edge_count();
     for edge in inner.filter(|&edge| region.edge_kind(edge) == EdgeKind::Crack) {
         let condition = problem.condition(edge);
-        if !condition.restraint().is_free()
-            || condition.stiffness().is_some()
-            || !condition.clone().totals_mut().is_empty()
-        {
+        if !condition.restraint().is_free() || condition.stiffness().is_some() {
             let reason = format!("`{condition}` cannot act on {}", region.describe(edge));
             let help = "a crack takes a pressure, a traction or a stress, on both its faces";
             return Err(Error::load("on", Some(edge), reason, help));

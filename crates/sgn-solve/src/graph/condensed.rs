@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use ndarray::{Array2, ArrayView1, ArrayView2, ShapeBuilder, s};
+use ndarray::{Array2, ArrayView1, ArrayView2, s};
 use rayon::prelude::*;
 use sgn_dense::{Lu, add_product, zeros};
 
@@ -14,10 +14,11 @@ use crate::discretization::two_scale::TwoScaleBasis;
 use crate::graph::body::Body;
 use crate::graph::grid::{Grid, Zone};
 use crate::graph::layout::Layout;
-use crate::graph::level::{Halving, Level, places, scatter};
-use crate::graph::limits::last_level;
+use crate::graph::level::{Halving, Level, part_of, places, scatter};
+use crate::graph::limits::{ANALYTIC_LAST, last_level};
+use crate::graph::translations::Translations;
 use crate::graph::vertices::direction;
-use crate::math::blas::{add_image, columns};
+use crate::math::blas::{add_image, columns, entries, entries_mut};
 
 /// The deepest level. An exponent that needs more is below 0.1, and the estimate shows what is left.
 const MOST_LEVELS: usize = 400;
@@ -51,6 +52,7 @@ pub(crate) struct Condensed {
     classes: Vec<Class>,
     /// For each zone.
     members: Vec<Member>,
+    pub translations: Vec<Translations>,
 }
 
 impl Condensed {
@@ -88,20 +90,38 @@ impl Condensed {
                 loads,
             });
         }
+        let translations = grid
+            .zones
+            .par_iter()
+            .with_min_len(64)
+            .map(|zone| Translations::new(body, grid, zone));
+        let translations: Vec<Translations> = translations.collect();
         let class = |zones: &Vec<usize>| {
-            let known = zones.iter().flat_map(|&zone| {
-                let loads = members[zone].loads.iter();
-                loads.flat_map(move |&load| {
-                    known_values(body, grid, &grid.zones[zone], |panel| {
-                        grid.values(panel, load)
-                    })
-                })
-            });
-            Class::new(body, grid, &grid.zones[zones[0]], known.collect(), bits)
+            // The levels see each load less its translation, and so see unknowns that are moved alike.
+            let (mut moved, mut known) = (Vec::new(), Vec::new());
+            for (index, &load) in zones
+                .iter()
+                .flat_map(|&zone| members[zone].loads.iter().map(move |load| (zone, load)))
+            {
+                let zone = &grid.zones[index];
+                let mut values = known_values(body, grid, zone, |panel| grid.values(panel, load));
+                let mut unknowns = vec![0.0; values.len() / 2];
+                translations[index].lift(body, grid, zone, [&mut unknowns, &mut values]);
+                moved.extend(unknowns);
+                known.extend(values);
+            }
+            let mut class = Class::new(body, grid, &grid.zones[zones[0]], known, bits);
+            let size = class.addition.nrows();
+            let (matrix, loads) = class.addition.view_mut().split_at(ndarray::Axis(1), size);
+            if !moved.is_empty() {
+                add_product(loads, 1.0, matrix.view(), columns(&moved, size));
+            }
+            class
         };
         Self {
             classes: zones_of.par_iter().with_max_len(1).map(class).collect(),
             members,
+            translations,
         }
     }
 
@@ -223,7 +243,8 @@ fn depth(body: &Body, zone: &Zone, bits: f64) -> usize {
         .flat_map(|arm| body.layouts[arm.edge].spring);
     // A stiff spring is a support down to the length of its own stiffness.
     let of_spring = (1.0 + zone.size * springs.fold(0.0, f64::max)).log2();
-    let of_limits = last_level(body.options()) as f64 + (bits - STRESS_BITS) / rate;
+    let of_limits =
+        last_level(body.options()).max(ANALYTIC_LAST) as f64 + (bits - STRESS_BITS) / rate;
     ((of_limits.max(bits / rate) + of_spring).ceil() as usize).min(MOST_LEVELS)
 }
 
@@ -252,46 +273,50 @@ impl Class {
         );
         unknowns.extend((0..loads).map(|load| (3 * size + load, 1.0)));
 
-        let mut own = Level::new(
-            body,
-            grid.rule,
-            zone,
-            &halving,
-            last_distinct.min(depth - 1),
-        );
+        let at_level = |level: usize| {
+            let own = Level::new(body, grid.rule, zone, &halving, level);
+            [0..size, size..3 * size].map(|rows| {
+                [&own.of_unknowns, &own.of_values].map(|matrix| part_of(matrix, rows.clone(), 0))
+            })
+        };
+        let mut own = at_level(last_distinct.min(depth - 1));
         let (mut addition, mut details) =
             (zeros(2 * size, 2 * size + loads), Vec::with_capacity(depth));
-        let mut matrix = zeros(3 * size, 3 * size + loads);
+        // The rows of the details, and those of the level.
+        let mut parts = [size, 2 * size].map(|rows| zeros(rows, 3 * size + loads));
         for level in (0..depth).rev() {
             body.options().stop_if_cancelled();
             if level < last_distinct.min(depth - 1) {
-                own = Level::new(body, grid.rule, zone, &halving, level);
+                own = at_level(level);
             }
-            matrix
-                .slice_mut(s![.., ..3 * size])
-                .assign(&own.of_unknowns);
-            matrix.slice_mut(s![.., 3 * size..]).fill(0.0);
-            if let Some(known) = known.pop().filter(|_| loads > 0) {
-                add_product(
-                    matrix.slice_mut(s![.., 3 * size..]),
-                    1.0,
-                    own.of_values.view(),
-                    columns(&known, value_size),
-                );
+            let known = known.pop().filter(|_| loads > 0);
+            for (part, [of_unknowns, of_values]) in parts.iter_mut().zip(&own) {
+                let (first, rest) = entries_mut(part).split_at_mut(of_unknowns.len());
+                first.copy_from_slice(entries(of_unknowns));
+                rest.fill(0.0);
+                if let Some(known) = &known {
+                    add_product(
+                        part.slice_mut(s![.., 3 * size..]),
+                        1.0,
+                        of_values.view(),
+                        columns(known, value_size),
+                    );
+                }
             }
             scatter(
-                &mut matrix,
+                &mut parts,
                 &basis.pair.transform_leading(&addition, 2 * size),
                 &rows,
                 &unknowns,
+                count,
             );
-            let mut solved = owned(matrix.slice(s![..size, size..]));
-            Lu::new(owned(matrix.slice(s![..size, ..size]))).solve_in_place(solved.view_mut());
-            addition.assign(&matrix.slice(s![size.., size..]));
+            let mut solved = part_of(&parts[0], 0..size, size);
+            Lu::new(parts[0].slice(s![.., ..size]).to_owned()).solve_in_place(solved.view_mut());
+            entries_mut(&mut addition).copy_from_slice(&entries(&parts[1])[2 * size * size..]);
             add_product(
                 addition.view_mut(),
                 -1.0,
-                matrix.slice(s![size.., ..size]),
+                parts[1].slice(s![.., ..size]),
                 solved.view(),
             );
             details.push(solved);
@@ -303,11 +328,4 @@ impl Class {
             details,
         }
     }
-}
-
-/// A copy that is stored by columns.
-fn owned(view: ArrayView2<f64>) -> Array2<f64> {
-    let mut copy = Array2::zeros(view.dim().f());
-    copy.assign(&view);
-    copy
 }

@@ -128,7 +128,8 @@ impl Estimate {
                     stress
                 });
             }
-            errors.map(|error| (SHARE * error, point(own.patch.at(0.0).0.rounded())))
+            let errors = [SHARE * errors[0], convergence(own) * errors[1]];
+            errors.map(|error| (error, point(own.patch.at(0.0).0.rounded())))
         };
         let errors: Vec<_> = sheets
             .par_iter()
@@ -232,6 +233,18 @@ impl Estimate {
         }
         (tails, of_zones)
     }
+}
+
+/// The share of the two solves' difference in stress that the finer may have left on a sheet: little
+/// where its last terms still fall fast, and most of it where they are rounding.
+fn convergence(sheet: &PanelDensity) -> f64 {
+    let (rule, count) = (sheet.patch.rule(), sheet.count());
+    let size = |degree: usize| {
+        length(rule.coefficient(&sheet.slope, degree - 1))
+            + length(rule.coefficient(&sheet.force, degree))
+    };
+    let [last, before] = [1, 3].map(|back| size(count - back) + size(count - back - 1));
+    (3.0 * last / (before + f64::MIN_POSITIVE)).clamp(0.25 * SHARE, 2.0 * SHARE)
 }
 
 /// The strain that rounding alone can put on a sheet.

@@ -18,7 +18,7 @@ use crate::graph::layout::Layout;
 use crate::graph::loads::PanelData;
 use crate::graph::mesh::Mesh;
 use crate::graph::vertices::Role;
-use crate::math::blas::{add_multiple, norm, normalise, project_out};
+use crate::math::blas::add_multiple;
 use crate::math::vector::length;
 use crate::nystrom::element::Element;
 
@@ -107,31 +107,6 @@ impl Zone {
             (0..body.layouts[arm.edge].sheets.len()).map(move |sheet| (index, sheet))
         })
         .collect()
-    }
-
-    /// An orthonormal basis, over those sheets, of the values of `w` that translating each sector by
-    /// itself can give. No other values at the vertex have a finite energy.
-    pub fn translations(&self, body: &Body) -> Vec<Vec<f64>> {
-        let (sheets, mut basis) = (self.sheets(body), Vec::<Vec<f64>>::new());
-        for (first, sector) in body.graph().vertices[self.vertex].arms.iter().enumerate() {
-            let mut mode = vec![0.0; sheets.len()];
-            for (arm, is_first) in [(first, true), ((first + 1) % self.arms.len(), false)] {
-                let is_left = is_first == (self.arms[arm].end == End::Start);
-                let last = body.layouts[self.arms[arm].edge].sheets.len() - 1;
-                let sheet = (arm, if is_left { 0 } else { last });
-                if let Some(index) = sheets.iter().position(|&other| other == sheet) {
-                    mode[index] += if is_left { 1.0 } else { -1.0 };
-                }
-            }
-            for known in &basis {
-                project_out(&mut mode, known);
-            }
-            if sector.face.is_some() && norm(&mode) > 1e-6 {
-                normalise(&mut mode);
-                basis.push(mode);
-            }
-        }
-        basis
     }
 }
 
@@ -245,6 +220,24 @@ impl Grid {
 
     pub fn panels_of(&self, edge: usize) -> Range<usize> {
         self.first_panels[edge]..self.first_panels[edge + 1]
+    }
+
+    /// The inner and the outer panel of each arm of a zone.
+    pub fn pairs(&self, zone: &Zone) -> Vec<&Element> {
+        let panels = zone.arms.iter().flat_map(|arm| arm.panels);
+        panels.map(|panel| &self.elements[panel]).collect()
+    }
+
+    pub fn mesh(&self) -> Mesh {
+        let on_edge = |range: &[usize]| {
+            self.elements[range[0]..range[1]]
+                .iter()
+                .map(|element| element.panel)
+                .collect()
+        };
+        Mesh {
+            panels: self.first_panels.windows(2).map(on_edge).collect(),
+        }
     }
 
     /// The panel that a station lies on.

@@ -5,16 +5,16 @@
 //! and then the zone vector of the level itself.
 
 use legendre_quad::Rule;
-use ndarray::{Array2, ShapeBuilder, s};
-use num_complex::Complex64;
+use ndarray::{Array2, s};
 use sgn_dense::{add_product, multiply, zeros};
 
 use crate::discretization::two_scale::TwoScaleBasis;
 use crate::graph::blocks::{Blocks, Part, add_unknown_columns};
 use crate::graph::body::Body;
 use crate::graph::grid::Zone;
-use crate::graph::layout::{Layout, SHEET_BLOCKS, add_vector, is_force_value};
-use crate::math::blas::{entries, entries_mut};
+use crate::graph::layout::{Layout, is_force_value};
+use crate::graph::translations::{as_vectors, modes};
+use crate::math::blas::{add_multiple, columns, entries, entries_mut};
 use crate::nystrom::element::Element;
 
 /// How the blocks of a zone scale from one level to the next.
@@ -54,21 +54,43 @@ pub(crate) fn places(halving: &[f64], count: usize, slots: usize) -> Vec<(usize,
     (0..slots * details).map(place).collect()
 }
 
-/// Adds `matrix` to `sum`, with each row and each column at its place and in its measure.
+/// Adds `matrix` to the parts of a matrix that is cut between its rows, with each row and each column at
+/// its place and in its measure. The rows come in runs of `count`.
 pub(crate) fn scatter(
-    sum: &mut Array2<f64>,
+    parts: &mut [Array2<f64>],
     matrix: &Array2<f64>,
     rows: &[(usize, f64)],
     columns: &[(usize, f64)],
+    count: usize,
 ) {
-    let height = sum.nrows();
+    let cut = parts[0].nrows();
     for (from, &(column, factor)) in entries(matrix).chunks(rows.len()).zip(columns) {
-        let to = &mut entries_mut(sum)[column * height..][..height];
-        for (entry, &(row, halving)) in from.iter().zip(rows) {
-            // Halvings are 1 or ½, and this is the reciprocal of either.
-            to[row] += entry * factor * (3.0 - 2.0 * halving);
+        for (from, &(row, halving)) in from.chunks(count).zip(rows.iter().step_by(count)) {
+            let (part, row) = if row < cut {
+                (&mut parts[0], row)
+            } else {
+                (&mut parts[1], row - cut)
+            };
+            let first = column * part.nrows() + row;
+            let factor = factor / halving;
+            (entries_mut(part)[first..first + count].iter_mut().zip(from))
+                .for_each(|(to, entry)| *to += factor * entry);
         }
     }
+}
+
+/// A copy of some rows and of the columns from `first` on.
+pub(crate) fn part_of(
+    matrix: &Array2<f64>,
+    rows: std::ops::Range<usize>,
+    first: usize,
+) -> Array2<f64> {
+    let shape = (rows.len(), matrix.ncols() - first);
+    let mut kept = Vec::with_capacity(shape.0 * shape.1);
+    for column in entries(matrix).chunks(matrix.nrows()).skip(first) {
+        kept.extend_from_slice(&column[rows.clone()]);
+    }
+    Array2::from_shape_vec(ndarray::ShapeBuilder::f(shape), kept).expect("the columns are whole")
 }
 
 /// The finer equations less the coarser ones. The constant in the logarithm cancels, so it is the same
@@ -108,19 +130,19 @@ impl Level {
             .zip([&halving.unknowns, &halving.values])
         {
             scatter(
-                sum,
+                std::slice::from_mut(sum),
                 &basis.transform(&fine),
                 &rows,
                 &places(columns, count, 3),
+                count,
             );
             let mut own = sum.slice_mut(s![details.., columns.len() * count..]);
             own -= &coarse;
         }
         let [of_unknowns, of_values] = both;
-        let of_values = of_values.slice(s![.., halving.values.len() * count..]);
         let mut made = Self {
             of_unknowns,
-            of_values: Array2::from_shape_fn(of_values.dim().f(), |index| of_values[index]),
+            of_values: part_of(&of_values, 0..rows.len(), halving.values.len() * count),
         };
         made.free_translations(body, zone, &coarse);
         made
@@ -129,76 +151,53 @@ impl Level {
     /// Makes a translation of any sector leave no details. Quadrature misses that by a share of the
     /// translation, which would swamp the strain on the deeper levels.
     fn free_translations(&mut self, body: &Body, zone: &Zone, pairs: &[Element]) {
-        let (count, sheets, basis) = (pairs[0].count(), zone.sheets(body), zone.translations(body));
-        let modes = 2 * basis.len();
-        if modes == 0 {
-            return;
-        }
-        // For each panel, the modes' values, and the means over the outer panels that measure them.
-        let blank = |element: &Element| zeros(body.layout(element).value_blocks() * count, modes);
-        let mut values: Vec<Array2<f64>> = pairs.iter().map(blank).collect();
-        for (index, element) in pairs.iter().enumerate() {
-            let height = values[index].nrows();
-            for (mode, column) in entries_mut(&mut values[index])
-                .chunks_mut(height)
-                .enumerate()
-            {
-                let own = sheets
+        let (count, pairs) = (pairs[0].count(), Vec::from_iter(pairs));
+        let entries = zone.entries(body, count, 2, Layout::value_blocks);
+        let details = self.of_unknowns.ncols() / 3;
+        for mode in modes(body, zone) {
+            let [_, _, values] = as_vectors(body, zone, &pairs, &mode);
+            let defect = multiply(self.of_values.view(), columns(&values, values.len()));
+            // The mode's share is measured by the mean over the outer panels.
+            let weight = |(value, &[arm, slot, entry]): (&f64, &[usize; 3])| {
+                0.5 * value * slot as f64 * pairs[2 * arm].weight(entry % count)
+            };
+            let measure = Vec::from_iter(values.iter().zip(&entries).map(weight));
+            let mut of_unknowns = Vec::new();
+            for (index, arm) in zone.arms.iter().enumerate() {
+                let (layout, first) = (&body.layouts[arm.edge], of_unknowns.len());
+                let own = &measure[entries.partition_point(|entry| entry[0] < index)..];
+                of_unknowns.resize(first + 2 * count * layout.blocks(), 0.0);
+                for term in layout
+                    .terms
                     .iter()
-                    .zip(&basis[mode / 2])
-                    .filter(|pair| pair.0.0 == index / 2);
-                for (&(_, sheet), share) in own {
-                    let vector = [Complex64::ONE, Complex64::I][mode % 2] * share;
-                    (0..count).for_each(|node| {
-                        add_vector(element, column, SHEET_BLOCKS * sheet, node, vector)
-                    });
+                    .filter(|term| !is_force_value(term.value))
+                {
+                    let block = &mut of_unknowns[first + 2 * count * term.unknown..][..2 * count];
+                    add_multiple(
+                        block,
+                        term.factor,
+                        &own[2 * count * term.value..][..2 * count],
+                    );
                 }
             }
+            add_product(
+                self.of_values.view_mut(),
+                -1.0,
+                defect.view(),
+                columns(&measure, 1),
+            );
+            add_product(
+                self.of_unknowns.slice_mut(s![.., details..]),
+                -1.0,
+                defect.view(),
+                columns(&of_unknowns, 1),
+            );
         }
-        let means = |index: usize| {
-            let weight =
-                |entry: usize| 0.5 * pairs[index].weight(entry % count) * (index % 2) as f64;
-            Array2::from_shape_fn((modes, values[index].nrows()).f(), |(mode, entry)| {
-                values[index][[entry, mode]] * weight(entry)
-            })
-        };
-        let means: Vec<Array2<f64>> = (0..pairs.len()).map(means).collect();
-        let of_unknowns = pairs
-            .iter()
-            .zip(&means)
-            .map(|(element, means)| of_unknowns(body, element, means));
-        let of_unknowns: Vec<Array2<f64>> = of_unknowns.collect();
-        let value_entries = zone.entries(body, count, 2, Layout::value_blocks);
-        let gathered = |parts: &[Array2<f64>], entries: &[[usize; 3]]| {
-            Array2::from_shape_fn((modes, entries.len()).f(), |(mode, column)| {
-                let [arm, slot, entry] = entries[column];
-                parts[2 * arm + slot][[mode, entry]]
-            })
-        };
-        let transposed = Vec::from_iter(values.iter().map(|values| values.t().to_owned()));
-        let defects = multiply(
-            self.of_values.view(),
-            gathered(&transposed, &value_entries).t(),
-        );
-        add_product(
-            self.of_values.view_mut(),
-            -1.0,
-            defects.view(),
-            gathered(&means, &value_entries).view(),
-        );
-        let measures = gathered(&of_unknowns, &zone.entries(body, count, 2, Layout::blocks));
-        let details = self.of_unknowns.ncols() / 3;
-        add_product(
-            self.of_unknowns.slice_mut(s![.., details..]),
-            -1.0,
-            defects.view(),
-            measures.view(),
-        );
     }
 }
 
 /// The columns of a panel's unknowns, given those of its values.
-pub(crate) fn of_unknowns(body: &Body, source: &Element, of_values: &Array2<f64>) -> Array2<f64> {
+fn of_unknowns(body: &Body, source: &Element, of_values: &Array2<f64>) -> Array2<f64> {
     let layout = body.layout(source);
     let mut columns = zeros(of_values.nrows(), layout.blocks() * source.count());
     add_unknown_columns(layout, source, of_values, columns.view_mut());

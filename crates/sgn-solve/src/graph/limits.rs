@@ -20,6 +20,11 @@ const SPAN: f64 = 2.6;
 /// The most that are taken out, since each magnifies rounding.
 const MOST_POWERS: usize = 14;
 
+/// These many terms of a power series, from this level on, leave 1e-12 of it.
+const ANALYTIC_TERMS: usize = 6;
+const ANALYTIC_FIRST: usize = 2;
+pub(crate) const ANALYTIC_LAST: usize = ANALYTIC_FIRST + ANALYTIC_TERMS + 1;
+
 /// The level at which the powers that are left are below the tolerance.
 pub(crate) fn last_level(options: &Options) -> usize {
     (-options.tolerance.max(1e-13).log2() / 2.8).ceil() as usize
@@ -51,18 +56,19 @@ impl Extrapolation {
 
     /// For the term of the stress that goes as `r^(z − 1)`, at a vertex with these exponents. Curvature
     /// and springs raise each exponent by whole numbers, and the data bring whole powers of their own.
+    /// The last level leaves a slight dislocation, whose stress goes as `1 / r`.
     pub fn of_stress(
         z: Complex64,
         exponents: &[Exponent],
         is_self_similar: bool,
         last: usize,
     ) -> Self {
-        let mut others: Vec<Complex64> = [0.0, 1.0, 2.0].map(Complex64::from).into();
+        let mut others: Vec<Complex64> = [-1.0, 0.0, 1.0, 2.0].map(Complex64::from).into();
         for exponent in exponents {
             for raise in 0..if is_self_similar { 1 } else { 3 } {
                 let power = exponent.value + f64::from(raise - 1);
                 // Fans, and the two symmetries, may share an exponent. It then has no logarithm.
-                if !others[3..]
+                if !others[4..]
                     .iter()
                     .any(|other| (other - power).norm() < 1e-9)
                 {
@@ -90,6 +96,18 @@ impl Extrapolation {
         let halves = halves.filter(|other| other.re != power.re);
         let whole = [0.5, 0.5, 1.5, 2.5].map(|n| Complex64::from(lowest + n));
         Self::new(power, halves.chain(whole), last)
+    }
+
+    /// Where the quantity is the wanted power times an analytic function, but for some `strays`. That
+    /// holds for the opening and the mean stress at a tip whose faces carry opposite loads (Costabel,
+    /// Dauge and Duduchava, 2003), and needs only shallow levels, which have the least rounding.
+    pub fn analytic(power: Complex64, strays: impl IntoIterator<Item = Complex64>) -> Self {
+        let raised = (1..=ANALYTIC_TERMS).map(|raise| power + raise as f64);
+        Self {
+            power,
+            others: raised.chain(strays).collect(),
+            first: ANALYTIC_FIRST,
+        }
     }
 
     pub fn levels(&self) -> Range<usize> {

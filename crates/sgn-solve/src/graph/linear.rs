@@ -1,12 +1,9 @@
-//! Solves the coarse system: by factorisation, or by iteration with a factorisation of each
-//! connected set of edges as the preconditioner.
+//! Solves the coarse system: by factorisation, or by iteration with multipole sums.
 
-use ndarray::{ArrayViewMut2, ShapeBuilder};
-use rayon::prelude::*;
 use sgn_dense::{Lu, add_product};
 
-use crate::graph::groups::Groups;
 use crate::graph::multipole::Multipole;
+use crate::graph::preconditioner::{MOST_DENSE, MOST_WHOLE, Preconditioner, components};
 use crate::graph::system::{Selection, System};
 use crate::linear::fast::gmres::{Limits, cycle};
 use crate::math::blas::{add_multiple, norm};
@@ -14,9 +11,6 @@ use crate::{Error, LinearSolver, Stage};
 
 /// Up to this size a factorisation is quicker than any iteration.
 const CROSSOVER: usize = 2500;
-
-/// The most unknowns that are factorised together, which then take 3.2 GB.
-const MOST_DENSE: usize = 20_000;
 
 /// The share of the tolerance that the residual may take. Its norm is a mean, and errors are local.
 const RESIDUAL_SHARE: f64 = 0.01;
@@ -31,9 +25,6 @@ const LIMITS: Limits = Limits {
 
 const MOST_CYCLES: usize = 8;
 
-/// The supported holes that join the outline in the preconditioner: enough to hold it.
-const HOLDING: usize = 3;
-
 /// The unknowns of one load case.
 pub(crate) struct Solved {
     pub unknowns: Vec<f64>,
@@ -44,27 +35,17 @@ pub(crate) struct Solved {
 /// Solves every load case.
 pub(crate) fn solve(system: &System) -> Result<Vec<Solved>, Error> {
     let (options, size) = (system.body.options(), system.size());
-    let selections = match options.linear_solver {
-        LinearSolver::Dense => Vec::new(),
-        LinearSolver::Automatic if size <= CROSSOVER => Vec::new(),
-        _ => components(system),
-    };
-    let sizes = selections
-        .iter()
-        .map(|selection| system.indices(selection).len());
-    let largest = sizes.max().unwrap_or(size);
-    if largest > MOST_DENSE {
-        let reason = format!(
-            "{largest} of its unknowns are on edges that hang together, and the linear solver takes {MOST_DENSE}"
-        );
-        return Err(Error::TooLarge { reason });
-    }
     options.report(Stage::Assemble);
-    let is_mostly_one = 4 * largest > 3 * size && size <= MOST_DENSE;
-    let solved = if is_mostly_one && options.linear_solver != LinearSolver::Fast {
-        factorise(system)
-    } else {
-        iterate(system, &selections)?
+    let solved = match options.linear_solver {
+        LinearSolver::Dense if size > MOST_DENSE => {
+            let reason =
+                format!("it has {size} unknowns, and the linear solver takes {MOST_DENSE}");
+            return Err(Error::TooLarge { reason });
+        }
+        LinearSolver::Dense => factorise(system),
+        LinearSolver::Fast => iterate(system, &components(system))?,
+        _ if size <= CROSSOVER => factorise(system),
+        _ => quickest(system)?,
     };
     if !solved
         .iter()
@@ -75,6 +56,27 @@ pub(crate) fn solve(system: &System) -> Result<Vec<Solved>, Error> {
         return Err(Error::Breakdown { reason });
     }
     Ok(solved)
+}
+
+/// Iterates, unless the preconditioner would be most of a factorisation, or the iteration stalls.
+fn quickest(system: &System) -> Result<Vec<Solved>, Error> {
+    let (selections, size) = (components(system), system.size());
+    let sizes = selections
+        .iter()
+        .map(|selection| system.indices(selection).len());
+    if sizes
+        .max()
+        .is_some_and(|largest| largest <= MOST_WHOLE && 4 * largest > 3 * size)
+    {
+        return Ok(factorise(system));
+    }
+    let solved = iterate(system, &selections)?;
+    let is_reached = |case: &Solved| case.residual <= 0.3 * system.body.options().tolerance;
+    Ok(if size > MOST_DENSE / 2 || solved.iter().all(is_reached) {
+        solved
+    } else {
+        factorise(system)
+    })
 }
 
 /// How much the softest face may outweigh the stiffest in the unknowns.
@@ -90,8 +92,9 @@ fn factorise(system: &System) -> Vec<Solved> {
     };
     let [matrix, loads] = system.assemble(&whole, system.border.cases);
     system.body.options().report(Stage::Factorise);
-    // Pivoting mixes the small rows of a stiff face with large ones, which one correction undoes.
-    let kept = (contrast(system) > 100.0).then(|| matrix.clone());
+    // Pivoting mixes the small rows of a stiff face with large ones, which one correction undoes. It is
+    // made where that rounding comes near the tolerance.
+    let kept = (contrast(system) * 1e-11 > system.body.options().tolerance).then(|| matrix.clone());
     let (factors, mut unknowns) = (Lu::new(matrix), -&loads);
     system.body.options().report(Stage::Solve);
     factors.solve_in_place(unknowns.view_mut());
@@ -108,74 +111,13 @@ fn factorise(system: &System) -> Vec<Solved> {
     unknowns.columns().into_iter().map(case).collect()
 }
 
-/// The edges that hang together, with the extra unknowns that belong to them.
-fn components(system: &System) -> Vec<Selection> {
-    let (body, grid) = (system.body, system.grid);
-    let mut groups = Groups::new(body.layouts.len());
-    for pair in body
-        .graph()
-        .vertices
-        .iter()
-        .flat_map(|vertex| vertex.arms.windows(2))
-    {
-        groups.join(pair[0].edge, pair[1].edge);
-    }
-    for pair in body.checked.cases[0]
-        .rigid
-        .iter()
-        .flat_map(|rigid| rigid.edges.windows(2))
-    {
-        groups.join(pair[0], pair[1]);
-    }
-    // An outline that only its holes hold is singular by itself.
-    let mut joined = 0;
-    for edge in (0..body.region().edges().len()).filter(|_| !body.region().is_exterior()) {
-        if joined < HOLDING && body.layouts[edge].is_supported() && groups.first(edge) != 0 {
-            groups.join(0, edge);
-            joined += 1;
-        }
-    }
-    let mut selections = vec![Selection::default(); body.layouts.len()];
-    for edge in 0..body.layouts.len() {
-        selections[groups.first(edge)]
-            .panels
-            .extend(grid.panels_of(edge));
-    }
-    for (extra, constraint) in system.border.constraints.iter().enumerate() {
-        selections[groups.first(constraint.sheets[0].0)]
-            .extras
-            .push(extra);
-    }
-    selections.retain(|selection| !selection.panels.is_empty());
-    selections
-}
-
 fn iterate(system: &System, selections: &[Selection]) -> Result<Vec<Solved>, Error> {
     let options = system.body.options();
     let goal = (RESIDUAL_SHARE * options.tolerance / contrast(system).sqrt()).max(LEAST_RESIDUAL);
     let matrix = Multipole::new(system, (0.1 * goal).max(1e-16))?;
     options.report(Stage::Factorise);
-    let factorised = |selection: &Selection| {
-        let [block, _] = system.assemble(selection, 0);
-        (system.indices(selection), Lu::new(block))
-    };
-    let blocks: Vec<(Vec<usize>, Lu)> = selections.par_iter().map(factorised).collect();
-    let preconditioned = |rows: Vec<f64>| {
-        let parts = blocks.par_iter().map(|(indices, factors)| {
-            let mut part = Vec::from_iter(indices.iter().map(|&index| rows[index]));
-            factors.solve_in_place(
-                ArrayViewMut2::from_shape((indices.len(), 1).f(), &mut part[..])
-                    .expect("a slice is a column"),
-            );
-            part
-        });
-        let (parts, mut sum) = (parts.collect::<Vec<_>>(), rows.clone());
-        let indices = blocks.iter().flat_map(|block| &block.0);
-        indices
-            .zip(parts.iter().flatten())
-            .for_each(|(&index, &value)| sum[index] = value);
-        sum
-    };
+    let preconditioner = Preconditioner::new(system, selections)?;
+    let preconditioned = |rows: Vec<f64>| preconditioner.solve(&rows);
     options.report(Stage::Solve);
     let case = |case: usize| {
         let mut unknowns = vec![0.0; system.size()];

@@ -26,7 +26,9 @@ pub(crate) mod condensed;
 pub(crate) mod level;
 pub(crate) mod linear;
 pub(crate) mod multipole;
+pub(crate) mod preconditioner;
 pub(crate) mod system;
+pub(crate) mod translations;
 
 // Evaluate, estimate and refine.
 pub(crate) mod estimate;

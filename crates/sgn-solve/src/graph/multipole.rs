@@ -144,6 +144,9 @@ impl<'a> Multipole<'a> {
                 Vec::from_iter(places.iter().map(|&place| unknowns[place])),
                 vec![0.0; places.len()],
             );
+            let Some(condensed) = condensed else {
+                return sum;
+            };
             add_image(&mut sum, 1.0, condensed.matrix(zone), &own);
             for (load, added) in condensed.loads(zone) {
                 sum.iter_mut()

@@ -59,6 +59,11 @@ impl GraphSolution {
             .collect()
     }
 
+    /// The share within which two stresses are the same.
+    fn tie(&self) -> f64 {
+        (0.3 * self.body().options().stress_tolerance()).min(1e-6)
+    }
+
     fn material_of(&self, target: Target) -> usize {
         self.body().graph().faces[self.pair.fine.place(target).0].material
     }
@@ -95,7 +100,7 @@ impl GraphSolution {
     }
 
     fn candidates(&self) -> Vec<Candidate> {
-        let (body, graph) = (self.body(), self.body().graph());
+        let (body, graph, tie) = (self.body(), self.body().graph(), self.tie());
         let sides =
             (0..body.layouts.len()).flat_map(|edge| [(edge, Side::Left), (edge, Side::Right)]);
         let sides =
@@ -116,7 +121,7 @@ impl GraphSolution {
             for (index, &station) in run.iter().enumerate() {
                 let [before, after] = [index.saturating_sub(1), (index + 1).min(run.len() - 1)];
                 // On a plateau, rounding must not decide.
-                if values[index] < (1.0 - 1e-9) * values[before].max(values[after]) {
+                if values[index] < (1.0 - tie) * values[before].max(values[after]) {
                     continue;
                 }
                 let candidate = Candidate {
@@ -146,7 +151,16 @@ impl GraphSolution {
                 }
             }
         }
-        found.sort_by(|a, b| b.value.total_cmp(&a.value));
+        // On a plateau the vertex comes first, as on a line of symmetry.
+        let rank = |each: &Candidate| {
+            each.value
+                * if each.stations[1].distance() == 0.0 {
+                    1.0 + tie
+                } else {
+                    1.0
+                }
+        };
+        found.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
         found
     }
 
@@ -212,6 +226,18 @@ impl GraphSolution {
         }
     }
 
+    /// Whether a point is so near a vertex of unbounded stress that a climb would end there.
+    fn is_by_singularity(&self, at: Point) -> bool {
+        let grid = self.pair.fine.grid();
+        let panels = grid.boxes(self.body()).locate_all_at_point(&at);
+        panels
+            .filter_map(|panel| grid.inner_of[panel.data])
+            .any(|(index, _)| {
+                let zone = &grid.zones[index];
+                length(zone.at - at.into()) < 0.5 * zone.size && !self.growth(index).is_empty()
+            })
+    }
+
     /// The maximum within a material that a compass search reaches, unless it runs into an edge.
     fn climb(&self, material: usize, (mut best, mut step): (Found, f64)) -> Option<Found> {
         let least = 0.1 * step * self.body().options().stress_tolerance().sqrt();
@@ -236,7 +262,7 @@ impl GraphSolution {
             let (targets, points): (Vec<Target>, Vec<Point>) = ring.unzip();
             blocked += usize::from(targets.len() < 6);
             moves += 1;
-            if blocked > 5 || moves > 120 {
+            if blocked > 5 || moves > 120 || self.is_by_singularity(best.1) {
                 return None;
             }
             match self
@@ -332,7 +358,9 @@ impl GraphSolution {
                     let (deeper, _) = self.below(candidate.edge, station, candidate.side, 0.2);
                     ((0.0, deeper), 10.0 * depth)
                 }));
-                if (is_bounded || higher.is_none()) && best.is_none_or(|best| value > best.0) {
+                if (is_bounded || higher.is_none())
+                    && best.is_none_or(|best| value > (1.0 + self.tie()) * best.0)
+                {
                     best = Some((
                         value,
                         point(
@@ -354,7 +382,10 @@ impl GraphSolution {
                 .chain(seeds.take(MOST_CLIMBS));
             let climbed = starts.filter_map(|start| self.climb(material, start));
             climbed.fold(best, |best, next| {
-                Some(best.filter(|best| best.0 >= next.0).unwrap_or(next))
+                Some(
+                    best.filter(|best| (1.0 + self.tie()) * best.0 >= next.0)
+                        .unwrap_or(next),
+                )
             })
         };
         is_bounded.par_iter().enumerate().map(in_material).collect()

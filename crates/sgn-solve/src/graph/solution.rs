@@ -131,7 +131,8 @@ impl GraphSolution {
     pub fn deeper(&self) -> Option<&Pair> {
         let state = &self.pair.fine;
         let solve = || {
-            let degree = (state.grid().rule.count() + STEP).min(elasto_kernels::Patch::MOST_NODES);
+            let degree =
+                (state.grid().rule.count() + 2 * STEP).min(elasto_kernels::Patch::MOST_NODES);
             cancellable(|| {
                 Ok(solve_twice(&state.pass.posed, &self.mesh, degree, DEEPER)?
                     .swap_remove(state.case))

@@ -19,6 +19,7 @@ use crate::graph::linear::{Solved, solve};
 use crate::graph::loads::Load;
 use crate::graph::mesh::Mesh;
 use crate::graph::system::System;
+use crate::graph::translations::{Translation, basis};
 use crate::math::rigid::Rigid;
 use crate::nystrom::element::Element;
 use crate::{Error, Stage};
@@ -41,8 +42,9 @@ pub(crate) struct Pass {
 /// One level of a zone.
 #[derive(Debug)]
 pub(crate) struct ZoneLevel {
-    /// The zone vectors of the unknowns and of the known values.
+    /// The zone vectors of the unknowns and of the known values, less this translation.
     vectors: [Vec<f64>; 2],
+    taken: Translation,
     /// For each arm, the sheets of its inner and of its outer panel.
     pub sheets: Vec<[Vec<PanelDensity>; 2]>,
 }
@@ -74,7 +76,7 @@ pub(crate) fn solve_on(
     let grid = Grid::new(body, border, mesh, Rule::of(degree))?;
     body.options().report(Stage::Condense);
     let condensed = Condensed::new(body, &grid, bits);
-    let solved = solve(&System::new(body, border, &grid, &condensed))?;
+    let solved = solve(&System::new(body, border, &grid, Some(&condensed)))?;
     let pass = Arc::new(Pass {
         posed: posed.clone(),
         grid,
@@ -140,8 +142,14 @@ impl State {
                 .in_zone(body, zone)
                 .into_iter()
                 .map(|place| solved.unknowns[place]);
-            let known = known_values(body, grid, zone, |panel| Some(&known[panel]));
-            let top = state.make_level(index, 0, [unknowns.collect(), known]);
+            let mut vectors = [
+                unknowns.collect(),
+                known_values(body, grid, zone, |panel| Some(&known[panel])),
+            ];
+            let parts = vectors.each_mut().map(Vec::as_mut_slice);
+            let taken = pass.condensed.translations[index].lift(body, grid, zone, parts);
+            let taken = taken.unwrap_or_else(|| vec![Complex64::ZERO; zone.sheets(body).len()]);
+            let top = state.make_level(index, 0, vectors, taken);
             for (arm, [inner, _]) in zone.arms.iter().zip(&top.sheets) {
                 state.sheets[arm.panels[0]].clone_from(inner);
             }
@@ -178,13 +186,35 @@ impl State {
                 self.pass
                     .condensed
                     .descend(self.grid(), zone, level - 1, above, &self.factors);
-            Box::new(self.make_level(zone, level, vectors))
+            Box::new(self.make_level(
+                zone,
+                level,
+                vectors,
+                self.level(zone, level - 1).taken.clone(),
+            ))
         })
     }
 
-    fn make_level(&self, zone: usize, level: usize, vectors: [Vec<f64>; 2]) -> ZoneLevel {
-        let (body, rule, zone) = (self.body(), self.grid().rule, &self.grid().zones[zone]);
-        let count = rule.count();
+    fn make_level(
+        &self,
+        index: usize,
+        level: usize,
+        mut vectors: [Vec<f64>; 2],
+        mut taken: Translation,
+    ) -> ZoneLevel {
+        let (body, rule, zone) = (self.body(), self.grid().rule, &self.grid().zones[index]);
+        let (count, panels) = (
+            rule.count(),
+            zone.arms.iter().flat_map(|arm| arm.pair(level)),
+        );
+        let elements = Vec::from_iter(panels.map(|panel| body.element(rule, panel)));
+        self.pass.condensed.translations[index].settle(
+            body,
+            zone,
+            &Vec::from_iter(&elements),
+            &mut vectors[0],
+            &mut taken,
+        );
         let blocks: [fn(&Layout) -> usize; 2] = [Layout::blocks, Layout::value_blocks];
         let [unknowns, mut values] = [0, 1].map(|part| {
             let blank = |edge: usize| {
@@ -200,18 +230,18 @@ impl State {
             }
             panels
         });
-        let on_arm = |(index, arm): (usize, &crate::graph::grid::ZoneArm)| {
+        let on_arm = |arm: usize| {
             [0, 1].map(|slot| {
-                let (layout, element) = (
-                    &body.layouts[arm.edge],
-                    body.element(rule, arm.pair(level)[slot]),
+                let element = &elements[2 * arm + slot];
+                body.layout(element).add_values(
+                    element,
+                    &unknowns[arm][slot],
+                    &mut values[arm][slot],
                 );
-                layout.add_values(&element, &unknowns[index][slot], &mut values[index][slot]);
-                sheets(layout, &element, &values[index][slot])
+                sheets(body.layout(element), element, &values[arm][slot])
             })
         };
-        let mut sheets: Vec<[Vec<PanelDensity>; 2]> =
-            zone.arms.iter().enumerate().map(on_arm).collect();
+        let mut sheets: Vec<[Vec<PanelDensity>; 2]> = (0..zone.arms.len()).map(on_arm).collect();
 
         // An inner panel's slope is right in its moments if its end values are. Those at the vertex
         // need only be the translations of sectors, whose errors cancel among the sheets.
@@ -229,7 +259,7 @@ impl State {
                 .map(|&(arm, sheet)| sheets[arm][0][sheet].displacement_at(towards(arm))),
         );
         let mut at_vertex = vec![Complex64::ZERO; places.len()];
-        for mode in zone.translations(body) {
+        for mode in basis(body, zone) {
             let share: Complex64 = mode
                 .iter()
                 .zip(&read)
@@ -245,7 +275,17 @@ impl State {
             let side = usize::from(zone.arms[arm].end == End::Start);
             sheets[arm][0][sheet].use_weak_derivative(side, at_vertex, at_outer);
         }
-        ZoneLevel { vectors, sheets }
+        for (&(arm, sheet), moved) in places.iter().zip(&taken) {
+            let nodes = sheets[arm]
+                .iter_mut()
+                .flat_map(|panel| &mut panel[sheet].displacement);
+            nodes.for_each(|w| *w += moved);
+        }
+        ZoneLevel {
+            vectors,
+            taken,
+            sheets,
+        }
     }
 
     /// The sheets of the panel that resolves a station, and the level of a zone that it is on, or 0.

@@ -29,7 +29,8 @@ pub(crate) struct System<'a> {
     pub body: &'a Body,
     pub border: &'a Border,
     pub grid: &'a Grid,
-    pub condensed: &'a Condensed,
+    /// Without it the zones are plain panels.
+    pub condensed: Option<&'a Condensed>,
     /// For each extra unknown.
     pub rows: Vec<Row>,
 }
@@ -46,7 +47,7 @@ impl<'a> System<'a> {
         body: &'a Body,
         border: &'a Border,
         grid: &'a Grid,
-        condensed: &'a Condensed,
+        condensed: Option<&'a Condensed>,
     ) -> Self {
         let row = |constraint| Row::new(body, border, grid, constraint);
         Self {
@@ -129,16 +130,18 @@ impl<'a> System<'a> {
             .panels
             .iter()
             .filter_map(|&panel| grid.inner_of[panel]);
-        for (zone, _) in inner.filter(|inner| inner.1 == 0) {
+        for ((zone, _), condensed) in inner
+            .filter(|inner| inner.1 == 0)
+            .zip(self.condensed.into_iter().cycle())
+        {
             let places = grid.in_zone(body, &grid.zones[zone]).into_iter().map(local);
             let Some(places) = places.collect::<Option<Vec<usize>>>() else {
                 continue;
             };
-            for (&column, added) in places.iter().zip(self.condensed.matrix(zone).columns()) {
+            for (&column, added) in places.iter().zip(condensed.matrix(zone).columns()) {
                 (places.iter().zip(added)).for_each(|(&row, entry)| matrix[[row, column]] += entry);
             }
-            for (column, added) in self
-                .condensed
+            for (column, added) in condensed
                 .loads(zone)
                 .filter_map(|(load, added)| Some((column_of(load)?, added)))
             {

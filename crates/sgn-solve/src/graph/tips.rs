@@ -7,14 +7,17 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 use sgn_mesh::{EdgeKind, End, Side, Station};
 
-use crate::Tip;
 use crate::graph::evaluate::Target;
 use crate::graph::grid::Zone;
 use crate::graph::limits::{Extrapolation, last_level};
 use crate::graph::loads::Place;
 use crate::graph::state::State;
 use crate::graph::vertices::{Role, direction};
-use crate::math::vector::{along, complex, length};
+use crate::math::vector::{along, complex, length, point};
+use crate::{BoundaryPoint, Tip};
+
+/// The loads on two faces are opposite if their sum is below this share of them.
+const BALANCED: f64 = 1e-12;
 
 /// The two materials at a tip: first that on the side of axis 2.
 pub(crate) struct Faces(pub [Material; 2]);
@@ -55,7 +58,7 @@ impl Faces {
             at: region.edge(edge).curve().vertex(end),
             edge,
             crack: region.edge(edge).name().map(str::to_owned),
-            direction: ahead.arg(),
+            direction: (ahead + Complex64::ZERO).arg(),
             k1,
             k2,
             epsilon,
@@ -106,7 +109,16 @@ impl State {
             Complex64::new(0.5, epsilon),
             body.region().edge(arm.edge).curve(),
         );
-        let reading = Extrapolation::at_tip(power, 0.5, epsilon, last_level(body.options()) + 1);
+        let reading = if self.is_analytic(zone) {
+            // On a bend, the opening and its conjugate mix.
+            let strays = (1..5).map(|raise| power.conj() + f64::from(raise));
+            Extrapolation::analytic(
+                power,
+                strays.filter(|_| epsilon != 0.0 && !curve.is_straight()),
+            )
+        } else {
+            Extrapolation::at_tip(power, 0.5, epsilon, last_level(body.options()) + 1)
+        };
         // Each value is scaled to where it would be if the crack's parameter ran evenly.
         let distance =
             |station: Station| length(complex(curve.offset(arm.end, station.distance())));
@@ -124,47 +136,92 @@ impl State {
             * (TAU.sqrt() * (PI * epsilon).cosh() / (4.0 * faces.compliance()))
     }
 
-    /// Whether `σ11` has a constant term. Equal pulls along both faces make it a logarithm.
-    fn has_t_stress(&self, zone: &Zone) -> bool {
-        let (arm, Faces([upper, lower])) = (zone.arms[0], self.faces(zone));
-        let place = Place::on_edge(self.body(), arm.edge, Station::new(arm.end, 0.0));
-        let condition = self.body().problems[self.case].condition(arm.edge);
-        let at = crate::math::vector::point(place.at.rounded());
+    /// The sum of the tractions on the two faces at a tip or on a level, along the crack and across it,
+    /// as a share of their sizes.
+    fn net_load(&self, edge: usize, station: Station) -> Complex64 {
+        let place = Place::on_edge(self.body(), edge, station);
+        let condition = self.body().problems[self.case].condition(edge);
         let [left, right] = [-1.0, 1.0].map(|sign| {
-            let normal = crate::math::vector::point(place.velocity * Complex64::new(0.0, sign));
-            along(
-                place.velocity,
-                complex(condition.traction_at(crate::BoundaryPoint::new(at, normal))),
-            )
+            let normal = point(place.velocity * Complex64::new(0.0, sign));
+            complex(condition.traction_at(BoundaryPoint::new(point(place.at.rounded()), normal)))
         });
-        upper.is_as_stiff_as(&lower) && (left + right).abs() <= 1e-12 * (left.abs() + right.abs())
+        (left + right) * place.velocity.conj() / (length(left) + length(right) + f64::MIN_POSITIVE)
+    }
+
+    /// Whether nothing but the crack's own half powers is singular at a tip.
+    fn is_analytic(&self, zone: &Zone) -> bool {
+        let (arm, arms) = (
+            zone.arms[0],
+            &self.body().graph().vertices[zone.vertex].arms,
+        );
+        let curve = |index: usize| self.body().region().edge(arms[index].edge).curve();
+        let carries_on = || match [arms[0].end, arms[1].end] {
+            [End::Finish, End::Start] => curve(0).continues(curve(1)),
+            [End::Finish, End::Finish] => curve(0).continues(&curve(1).reversed()),
+            [End::Start, End::Finish] => curve(1).continues(curve(0)),
+            [End::Start, End::Start] => curve(1).reversed().continues(curve(0)),
+        };
+        (arms.len() == 1 || (arms.len() == 2 && carries_on()))
+            && (0..3).all(|level| length(self.net_load(arm.edge, arm.station(level))) < BALANCED)
+    }
+
+    /// How to read `T` at a tip, if `σ11` has a constant term. Equal pulls along both faces make it a
+    /// logarithm.
+    fn t_reading(&self, zone: &Zone) -> Option<Extrapolation> {
+        let (arm, Faces([upper, lower])) = (zone.arms[0], self.faces(zone));
+        let pull = self.net_load(arm.edge, Station::new(arm.end, 0.0)).re;
+        let reading = if self.is_analytic(zone) {
+            // The panels miss a share of the singular stress.
+            Extrapolation::analytic(Complex64::ZERO, [Complex64::from(-0.5)])
+        } else {
+            Extrapolation::at_tip(
+                Complex64::ZERO,
+                -0.5,
+                0.0,
+                last_level(self.body().options()) + 1,
+            )
+        };
+        (upper.is_as_stiff_as(&lower) && pull.abs() < BALANCED).then_some(reading)
+    }
+
+    /// The mean over both faces of the stress along each crack, in the limit at its tip.
+    fn t_stresses(&self, zones: &[&Zone]) -> Vec<Option<f64>> {
+        let readings = Vec::from_iter(zones.iter().map(|zone| self.t_reading(zone)));
+        let stations = zones.iter().zip(&readings).flat_map(|(zone, reading)| {
+            let levels = reading.iter().flat_map(Extrapolation::levels);
+            levels.map(|level| (zone.arms[0].edge, zone.arms[0].station(level)))
+        });
+        let on_faces = |(edge, station)| {
+            [Side::Left, Side::Right].map(|side| Target::OnEdge(edge, station, side))
+        };
+        let targets = Vec::from_iter(stations.clone().flat_map(on_faces));
+        let fields = self.evaluate_many(&targets);
+        let mut means = stations.enumerate().map(|(index, (edge, station))| {
+            let place = Place::on_edge(self.body(), edge, station);
+            let condition = self.body().problems[self.case].condition(edge);
+            // The known load stands for the stress across the crack, whose errors are those along it.
+            let on_face = |slot: usize, normal: Complex64| {
+                let stress = self.stress(targets[slot], &fields[slot].field);
+                let load = condition
+                    .traction_at(BoundaryPoint::new(point(place.at.rounded()), point(normal)));
+                normal_stress(stress, place.velocity) - normal_stress(stress, normal)
+                    + along(normal, complex(load))
+            };
+            let left = Complex64::I * place.velocity;
+            Complex64::from(0.5 * (on_face(2 * index, -left) + on_face(2 * index + 1, left)))
+        });
+        let limit =
+            |reading: &Option<Extrapolation>| Some(reading.as_ref()?.limit(means.by_ref()).re);
+        readings.iter().map(limit).collect()
     }
 
     pub fn tips(&self) -> Vec<Tip> {
         let (zones, body) = (self.tip_zones(), self.body());
-        let reading = Extrapolation::at_tip(Complex64::ZERO, -0.5, 0.0, last_level(body.options()));
-        let on_faces = |zone: &&Zone| {
-            let arm = zone.arms[0];
-            let stations = reading.levels().map(move |level| arm.station(level));
-            stations.map(move |station| Target::OnEdge(arm.edge, station, Side::Left))
-        };
-        let targets = Vec::from_iter(zones.iter().flat_map(on_faces));
-        let (fields, count) = (self.evaluate_many(&targets), reading.levels().len());
-        let tip = |(index, zone): (usize, &&Zone)| {
-            let arm = zone.arms[0];
-            let ahead = -direction(body.region(), &body.graph().vertices[zone.vertex].arms[0]);
-            // The singular term of sliding is taken out with the other half powers.
-            let along_face = (index * count..)
-                .zip(reading.levels())
-                .map(|(slot, level)| {
-                    let tangent = Place::on_edge(body, arm.edge, arm.station(level)).velocity;
-                    normal_stress(self.stress(targets[slot], &fields[slot].field), tangent).into()
-                });
+        let tip = |(zone, t_stress): (&&Zone, Option<f64>)| {
+            let arm = &body.graph().vertices[zone.vertex].arms[0];
+            let ahead = -direction(body.region(), arm);
             Tip {
-                t_stress: self
-                    .has_t_stress(zone)
-                    .then(|| reading.limit(along_face).re),
-                at: body.given_vertex(zone.vertex),
+                t_stress,
                 ..self
                     .faces(zone)
                     .tip(body.region(), arm.edge, arm.end, ahead, self.factor(zone))
@@ -172,7 +229,7 @@ impl State {
         };
         zones
             .par_iter()
-            .enumerate()
+            .zip(self.t_stresses(&zones))
             .with_min_len(16)
             .map(tip)
             .collect()

@@ -86,7 +86,8 @@ pub(crate) struct VertexKind {
 pub(crate) fn direction(region: &Region, arm: &Arm) -> Complex64 {
     let curve = region.edge(arm.edge).curve();
     let offset = complex(curve.offset(arm.end, 1e-30));
-    offset / length(offset)
+    // Adding zero makes a negative zero positive, so that due west is at π.
+    offset / length(offset) + Complex64::ZERO
 }
 
 /// What the vertices are classified by.

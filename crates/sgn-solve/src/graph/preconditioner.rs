@@ -1,0 +1,317 @@
+//! An approximate inverse: that of each set of edges which hang together, as if it were alone.
+//!
+//! A set that is too large to factorise is cut into chunks. Each chunk is factorised, and they act on
+//! each other through the same equations with a few nodes on a panel. With `L` the chunks, `F` that
+//! coupling, and `R` and `I` the passage to and from those nodes, `L + I F R` is inverted by Woodbury's
+//! identity.
+
+use legendre_quad::Rule;
+use ndarray::{Array2, ArrayViewMut2, ShapeBuilder};
+use rayon::prelude::*;
+use sgn_dense::{Lu, multiply, zeros};
+
+use crate::Error;
+use crate::graph::grid::Grid;
+use crate::graph::groups::Groups;
+use crate::graph::system::{Selection, System};
+use crate::math::blas::{columns, entries, entries_mut};
+
+/// The most unknowns that are factorised together, which then take 3.2 GB.
+pub(crate) const MOST_DENSE: usize = 20_000;
+
+/// A set of more unknowns than this is cut into chunks, of about the second size.
+pub(crate) const MOST_WHOLE: usize = 5000;
+const CHUNK: usize = 900;
+
+/// The coupling has as many nodes in this range as keep it within [`MOST_WHOLE`].
+const COUPLING_NODES: [usize; 2] = [3, 6];
+
+/// The supported holes that join the outline: enough to hold it.
+const HOLDING: usize = 3;
+
+/// The edges that hang together, with the extra unknowns that belong to them.
+pub(crate) fn components(system: &System) -> Vec<Selection> {
+    let (body, grid) = (system.body, system.grid);
+    let mut groups = Groups::new(body.layouts.len());
+    for pair in body
+        .graph()
+        .vertices
+        .iter()
+        .flat_map(|vertex| vertex.arms.windows(2))
+    {
+        groups.join(pair[0].edge, pair[1].edge);
+    }
+    for pair in body.checked.cases[0]
+        .rigid
+        .iter()
+        .flat_map(|rigid| rigid.edges.windows(2))
+    {
+        groups.join(pair[0], pair[1]);
+    }
+    // An outline that only its holes hold is singular by itself.
+    let mut joined = 0;
+    for edge in (0..body.region().edges().len()).filter(|_| !body.region().is_exterior()) {
+        if joined < HOLDING && body.layouts[edge].is_supported() && groups.first(edge) != 0 {
+            groups.join(0, edge);
+            joined += 1;
+        }
+    }
+    let mut selections = vec![Selection::default(); body.layouts.len()];
+    for edge in 0..body.layouts.len() {
+        selections[groups.first(edge)]
+            .panels
+            .extend(grid.panels_of(edge));
+    }
+    for (extra, constraint) in system.border.constraints.iter().enumerate() {
+        selections[groups.first(constraint.sheets[0].0)]
+            .extras
+            .push(extra);
+    }
+    selections.retain(|selection| !selection.panels.is_empty());
+    selections
+}
+
+fn solved(factors: &Lu, mut vector: Vec<f64>) -> Vec<f64> {
+    let column = ArrayViewMut2::from_shape((vector.len(), 1).f(), &mut vector[..]);
+    factors.solve_in_place(column.expect("a slice is a column"));
+    vector
+}
+
+/// A selection, by its places in the whole system, and its factors.
+struct Block {
+    indices: Vec<usize>,
+    factors: Lu,
+}
+
+impl Block {
+    fn new(system: &System, selection: &Selection) -> Self {
+        let [block, _] = system.assemble(selection, 0);
+        Self {
+            indices: system.indices(selection),
+            factors: Lu::new(block),
+        }
+    }
+
+    fn solve(&self, rows: &[f64]) -> Vec<f64> {
+        solved(
+            &self.factors,
+            self.indices.iter().map(|&index| rows[index]).collect(),
+        )
+    }
+}
+
+struct Chunk {
+    block: Block,
+    /// Its places in the coupling, and the factors of `W = R L⁻¹ I`.
+    places: Vec<usize>,
+    response: Lu,
+}
+
+struct Chunked {
+    chunks: Vec<Chunk>,
+    /// The extra unknowns, each by its place in the system and in the coupling.
+    extras: Vec<(usize, usize)>,
+    /// Of `W⁻¹ + F`.
+    coupling: Lu,
+    size: usize,
+    restriction: Array2<f64>,
+    interpolation: Array2<f64>,
+}
+
+/// Applies a matrix to each block of some panel vectors.
+fn by_blocks(matrix: &Array2<f64>, vectors: &[f64]) -> Vec<f64> {
+    let product = multiply(matrix.view(), columns(vectors, matrix.ncols()));
+    product.into_raw_vec_and_offset().0
+}
+
+/// Runs of panels, each with the whole of every zone that it has a part of.
+fn chunks_of(grid: &Grid, panels: &[usize]) -> Vec<Vec<usize>> {
+    let mut groups = Groups::new(panels.len());
+    let local = |panel: usize| panels.partition_point(|&other| other < panel);
+    for (place, zone) in panels
+        .iter()
+        .enumerate()
+        .filter_map(|(place, &panel)| Some((place, grid.inner_of[panel]?.0)))
+    {
+        grid.zones[zone]
+            .arms
+            .iter()
+            .flat_map(|arm| arm.panels)
+            .for_each(|other| groups.join(place, local(other)));
+    }
+    let (mut chunks, mut size) = (Vec::<Vec<usize>>::new(), CHUNK);
+    for group in groups.members() {
+        if size >= CHUNK {
+            chunks.push(Vec::new());
+            size = 0;
+        }
+        let last = chunks.len() - 1;
+        chunks[last].extend(group.iter().map(|&place| panels[place]));
+        size += group
+            .iter()
+            .map(|&place| grid.on_panel(panels[place]).len())
+            .sum::<usize>();
+    }
+    chunks.iter_mut().for_each(|chunk| chunk.sort_unstable());
+    chunks
+}
+
+impl Chunked {
+    fn new(system: &System, selection: &Selection) -> Result<Self, Error> {
+        let (fine, unknowns) = (system.grid.rule, system.indices(selection).len());
+        let count =
+            (MOST_WHOLE * fine.count() / unknowns).clamp(COUPLING_NODES[0], COUPLING_NODES[1]);
+        if unknowns * count > MOST_DENSE * fine.count() {
+            let most = MOST_DENSE * fine.count() / count;
+            let reason = format!(
+                "{unknowns} of its unknowns are on edges that hang together, and the linear solver takes {most}"
+            );
+            return Err(Error::TooLarge { reason });
+        }
+        let rule = Rule::of(count);
+        let interpolation = Array2::from_shape_fn((fine.count(), count).f(), |(node, unit)| {
+            let cardinal = Vec::from_iter((0..count).map(|other| f64::from(other == unit)));
+            rule.interpolate(&cardinal, fine.nodes()[node])
+        });
+        let restriction = Array2::from_shape_fn((count, fine.count()).f(), |(unit, node)| {
+            interpolation[[node, unit]] * fine.weights()[node] / rule.weights()[unit]
+        });
+        let grid = Grid::new(system.body, system.border, &system.grid.mesh(), rule)?;
+        let coarse = System::new(system.body, system.border, &grid, None);
+        let ([mut coupling, _], indices) =
+            (coarse.assemble(selection, 0), coarse.indices(selection));
+        let chunk = |panels: Vec<usize>| {
+            let own = Selection {
+                panels,
+                extras: Vec::new(),
+            };
+            let (block, places) = (Block::new(system, &own), coarse.indices(&own).into_iter());
+            let places =
+                Vec::from_iter(places.map(|index| indices.partition_point(|&other| other < index)));
+            let mut inverse = zeros(places.len(), places.len());
+            inverse.diag_mut().fill(1.0);
+            let mut images = zeros(block.indices.len(), places.len());
+            entries_mut(&mut images).copy_from_slice(&by_blocks(&interpolation, entries(&inverse)));
+            block.factors.solve_in_place(images.view_mut());
+            let response = Lu::new(
+                columns(&by_blocks(&restriction, entries(&images)), places.len()).to_owned(),
+            );
+            response.solve_in_place(inverse.view_mut());
+            (
+                Chunk {
+                    block,
+                    places,
+                    response,
+                },
+                inverse,
+            )
+        };
+        let chunks = chunks_of(system.grid, &selection.panels)
+            .into_par_iter()
+            .map(chunk);
+        let (chunks, inverses): (Vec<Chunk>, Vec<Array2<f64>>) = chunks.unzip();
+        for (chunk, inverse) in chunks.iter().zip(inverses) {
+            for ((row, column), &entry) in inverse.indexed_iter() {
+                coupling[[chunk.places[row], chunk.places[column]]] = entry;
+            }
+        }
+        let extras = selection
+            .extras
+            .iter()
+            .map(|extra| system.grid.unknowns() + extra);
+        Ok(Self {
+            chunks,
+            extras: extras
+                .zip(indices.len() - selection.extras.len()..)
+                .collect(),
+            coupling: Lu::new(coupling),
+            size: indices.len(),
+            restriction,
+            interpolation,
+        })
+    }
+
+    fn solve(&self, rows: &[f64], unknowns: &mut [f64]) {
+        let alone = |chunk: &Chunk| {
+            let own = chunk.block.solve(rows);
+            (by_blocks(&self.restriction, &own), own)
+        };
+        let alone: Vec<(Vec<f64>, Vec<f64>)> = self.chunks.par_iter().map(alone).collect();
+        let mut coarse = vec![0.0; self.size];
+        for (chunk, (moments, _)) in self.chunks.iter().zip(&alone) {
+            (chunk
+                .places
+                .iter()
+                .zip(solved(&chunk.response, moments.clone())))
+            .for_each(|(&place, value)| coarse[place] = value);
+        }
+        self.extras
+            .iter()
+            .for_each(|&(index, place)| coarse[place] = rows[index]);
+        let coarse = solved(&self.coupling, coarse);
+        self.extras
+            .iter()
+            .for_each(|&(index, place)| unknowns[index] = coarse[place]);
+        let coupled = |(chunk, (moments, own)): (&Chunk, (Vec<f64>, Vec<f64>))| {
+            let change = chunk
+                .places
+                .iter()
+                .zip(moments)
+                .map(|(&place, moment)| coarse[place] - moment);
+            let load = by_blocks(
+                &self.interpolation,
+                &solved(&chunk.response, change.collect()),
+            );
+            Vec::from_iter(
+                own.into_iter()
+                    .zip(solved(&chunk.block.factors, load))
+                    .map(|(own, change)| own + change),
+            )
+        };
+        let parts: Vec<Vec<f64>> = self.chunks.par_iter().zip(alone).map(coupled).collect();
+        let indices = self.chunks.iter().flat_map(|chunk| &chunk.block.indices);
+        indices
+            .zip(parts.iter().flatten())
+            .for_each(|(&index, &value)| unknowns[index] = value);
+    }
+}
+
+pub(crate) struct Preconditioner {
+    blocks: Vec<Block>,
+    chunked: Vec<Chunked>,
+}
+
+impl Preconditioner {
+    pub fn new(system: &System, selections: &[Selection]) -> Result<Self, Error> {
+        let (large, small): (Vec<_>, Vec<_>) = selections
+            .iter()
+            .partition(|selection| system.indices(selection).len() > MOST_WHOLE);
+        Ok(Self {
+            chunked: large
+                .into_iter()
+                .map(|selection| Chunked::new(system, selection))
+                .collect::<Result<_, _>>()?,
+            blocks: small
+                .into_par_iter()
+                .map(|selection| Block::new(system, selection))
+                .collect(),
+        })
+    }
+
+    pub fn solve(&self, rows: &[f64]) -> Vec<f64> {
+        let mut unknowns = vec![0.0; rows.len()];
+        let parts: Vec<Vec<f64>> = self
+            .blocks
+            .par_iter()
+            .map(|block| block.solve(rows))
+            .collect();
+        let indices = self.blocks.iter().flat_map(|block| &block.indices);
+        indices
+            .zip(parts.iter().flatten())
+            .for_each(|(&index, &value)| unknowns[index] = value);
+        self.chunked
+            .iter()
+            .for_each(|chunked| chunked.solve(rows, &mut unknowns));
+        unknowns
+    }
+}
