@@ -43,3 +43,8 @@ pub(crate) fn unit(a: Point) -> Point {
 pub(crate) fn doubled_area([a, b, c]: [Point; 3]) -> f64 {
     cross(subtract(b, a), subtract(c, a))
 }
+
+/// A point as the key of a map.
+pub(crate) fn bits(point: Point) -> [u64; 2] {
+    point.map(|part| (part + 0.0).to_bits())
+}

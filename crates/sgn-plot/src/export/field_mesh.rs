@@ -4,9 +4,12 @@ use sgn_solve::{Sample, Solution};
 
 use crate::error::PlotError;
 use crate::sampling::sampled_solution::Survey;
-use crate::sampling::triangulation::{self, Fineness};
+use crate::sampling::triangulation::Fineness;
+use crate::sampling::window::window;
 
 /// Triangles that shrink towards corners and tight curves, with the solution at their points.
+///
+/// Each side of a crack or an interface has points of its own, with its own displacement and stress.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct FieldMesh {
@@ -30,7 +33,7 @@ pub fn field_mesh(solution: &Solution) -> Result<FieldMesh, PlotError> {
 }
 
 pub(crate) fn graded_survey(solution: &Solution) -> Result<Survey<'_>, PlotError> {
-    let [width, height] = triangulation::window(solution.region()).size();
+    let [width, height] = window(solution.region()).size();
     let coarsest = width.max(height) / 64.0;
     let fineness = Fineness {
         coarsest,

@@ -5,5 +5,7 @@
 
 pub(crate) mod field_mesh;
 pub(crate) mod html;
+mod junction_tables;
 pub(crate) mod report;
+mod results;
 pub(crate) mod vtu;

@@ -6,6 +6,7 @@ use crate::error::PlotError;
 use crate::export::field_mesh::graded_survey;
 use crate::markup::{base64, put};
 use crate::sampling::field::{Field, State};
+use crate::sampling::materials;
 
 /// VTK's number for a linear triangle.
 const TRIANGLE: u8 = 5;
@@ -18,13 +19,16 @@ const TRIANGLE: u8 = 5;
 /// `stress_shortfall` is that of the point's [`Sample`](sgn_solve::Sample), or 0 if it has none.
 /// Then come `szz`, the total `strain` in the order of `stress`, and the `temperature` if there is one.
 ///
+/// Each side of a crack or an interface has points of its own. A body of several materials also has
+/// `material`, an index into [`Problem::materials`](sgn_solve::Problem::materials).
+///
 /// # Errors
 ///
 /// If the region cannot be triangulated.
 pub fn vtu(solution: &Solution) -> Result<String, PlotError> {
     let survey = graded_survey(solution)?;
     let (points, triangles) = (&survey.mesh.points, &survey.mesh.triangles);
-    let material = solution.problem().material();
+    let material = |state: &State| survey.materials[state.material];
 
     let mut out = String::new();
     put!(
@@ -47,7 +51,7 @@ pub fn vtu(solution: &Solution) -> Result<String, PlotError> {
     );
     let stress = |state: &State| {
         let [sxx, syy, sxy] = state.stress;
-        let szz = material.out_of_plane_stress_at(state.stress, state.temperature);
+        let szz = material(state).out_of_plane_stress_at(state.stress, state.temperature);
         [sxx, syy, szz, sxy, 0.0, 0.0]
     };
     put_floats(&mut out, "stress", survey.states.iter().map(stress));
@@ -70,7 +74,7 @@ pub fn vtu(solution: &Solution) -> Result<String, PlotError> {
         survey.states.iter().map(|state| [stress(state)[2]]),
     );
     let strain = |state: &State| {
-        let [exx, eyy, exy, ezz] = material.strain_at(state.stress, state.temperature);
+        let [exx, eyy, exy, ezz] = material(state).strain_at(state.stress, state.temperature);
         [exx, eyy, ezz, exy, 0.0, 0.0]
     };
     put_floats(&mut out, "strain", survey.states.iter().map(strain));
@@ -79,6 +83,18 @@ pub fn vtu(solution: &Solution) -> Result<String, PlotError> {
             &mut out,
             "temperature",
             survey.states.iter().map(|state| [state.temperature]),
+        );
+    }
+    if !solution.region().materials().is_empty() {
+        let index =
+            |state: &State| materials::shown_index(solution.region(), state.material) as i32;
+        let indices = survey.states.iter().map(index);
+        put_array(
+            &mut out,
+            "Int32",
+            "material",
+            1,
+            indices.flat_map(i32::to_le_bytes),
         );
     }
     out.push_str("</PointData>\n<Points>\n");

@@ -6,7 +6,7 @@ use crate::axes::colour_scale::{Scale, span};
 use crate::canvas::colour::ColourMap;
 use crate::sampling::field::Field;
 use crate::sampling::sampled_solution::Survey;
-use crate::sampling::triangulation::shown_area;
+use crate::sampling::window::shown_area;
 
 /// The share of the area, at each end, that lies outside the bulk of the values.
 const TAIL: f64 = 0.01;

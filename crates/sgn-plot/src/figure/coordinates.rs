@@ -9,7 +9,7 @@ use crate::canvas::colour::{self, MUTED, RULE};
 use crate::canvas::{Path, Pen, Picture, Rectangle};
 use crate::figure::labels::Labeller;
 use crate::number;
-use crate::vector::{Point, cross, distance, dot, unit};
+use crate::vector::{Point, bits, cross, distance, dot, unit};
 
 /// More labels than this hide the part.
 const MOST_LABELS: usize = 28;
@@ -87,7 +87,6 @@ pub(crate) fn label_places(
 fn places(frame: &Frame, edges: &[Edge]) -> Vec<Point> {
     let scale = frame.scale(0);
     let mut places: Vec<(f64, Point)> = Vec::new();
-    let key = |point: Point| point.map(|part| (part + 0.0).to_bits());
     let mut directions: HashMap<[u64; 2], Vec<Point>> = HashMap::new();
     for curve in edges
         .iter()
@@ -96,7 +95,7 @@ fn places(frame: &Frame, edges: &[Edge]) -> Vec<Point> {
     {
         for end in [curve.start(), curve.end()] {
             directions
-                .entry(key(end))
+                .entry(bits(end))
                 .or_default()
                 .push(unit(curve.velocity(0.0)));
         }
@@ -106,7 +105,7 @@ fn places(frame: &Frame, edges: &[Edge]) -> Vec<Point> {
         let curve = edge.curve();
         let length = curve.length() * scale;
         if curve.is_straight() && length >= SHORTEST_LINE {
-            let is_mid_line = |end: &Point| matches!(directions[&key(*end)][..], [a, b] if cross(a, b).abs() < 1e-3 * dot(a, b).abs());
+            let is_mid_line = |end: &Point| matches!(directions[&bits(*end)][..], [a, b] if cross(a, b).abs() < 1e-3 * dot(a, b).abs());
             let ends = [curve.start(), curve.end()].into_iter();
             places.extend(
                 ends.filter(|end| !is_mid_line(end))

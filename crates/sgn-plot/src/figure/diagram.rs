@@ -1,37 +1,39 @@
 //! The picture of a problem: its named edges, supports, loads and panels.
 
-use sgn_mesh::{Curve, Panel};
+use sgn_mesh::{EdgeKind, Panel, Region};
 use sgn_solve::{BoundaryPoint, Corner, Plan, Problem, Support};
 
 use crate::axes::part_axes::{MARGIN, Room, Sheet};
 use crate::axes::{Frame, SMALL_SIZE};
-use crate::canvas::colour::{self, Colour, INK, MUTED};
+use crate::canvas::colour::{Colour, INK, MUTED};
 use crate::canvas::font;
 use crate::canvas::{Path, Pen, Picture, Rectangle, Text};
 use crate::figure::coordinates::{draw_grid, label_places};
 use crate::figure::edge_group::{EdgeGroup, edge_groups};
 use crate::figure::labels::Labeller;
+use crate::figure::legend::{self, LEGEND_ROW, MOST_LEGEND_ROWS, draw_legend};
 use crate::figure::load_symbols::{draw_body_load, draw_rigid};
+use crate::figure::pieces::{BODY, draw_pieces};
 use crate::figure::shading::{MOST_RINGS, draw_rings};
 use crate::figure::symbols::{REACH, SPRING_DEPTH, SUPPORT_DEPTH, Site, Symbols};
-use crate::number::significant;
-use crate::sampling::triangulation::window;
-use crate::vector::{Point, between, distance, norm, step, subtract, unit};
+use crate::figure::trace::Trace;
+use crate::sampling::window::window;
+use crate::vector::{Point, between, norm, step, subtract, unit};
 
-const BODY: Colour = [236, 239, 243, 255];
-const LEGEND_ROW: f64 = 19.0;
 /// Ticks on panels shorter than this many points would merge, and hide the outline.
 const SHORTEST_TICKED: f64 = 5.0;
 /// With more edges than this, only those that are held or loaded are bold.
 const MOST_BOLD_EDGES: usize = 40;
-const MOST_LEGEND_ROWS: usize = 24;
+/// With this many loops, cracks and interfaces, the last two are drawn fine.
+const CROWD: usize = 400;
 /// Colour tells the other edges of a name.
 const MOST_LABELS_OF_A_NAME: usize = 4;
 
 /// Draws a problem before it is solved, so that one can see which edge is which.
 ///
 /// Each name has a colour, a label and a line in the legend. Supports and loads are drawn outside
-/// the body, the ends of panels as ticks, and singular corners as rings. `title` may be empty.
+/// the body, the ends of panels as ticks, and singular corners and the tips of cracks as rings.
+/// Each material has a tint. `title` may be empty.
 pub fn problem_picture(title: &str, problem: &Problem, plan: &Plan) -> Picture {
     // A problem that has a plan has passed this step.
     let mut problem = problem.clone();
@@ -62,19 +64,22 @@ pub(crate) fn draw(
     let singular: Vec<Point> = corners
         .iter()
         .filter(|corner| corner.singular)
-        .map(|corner| sheet.frame.place(corner.at))
+        .map(|corner| corner.at)
+        .chain(crack_tips(region))
+        .map(|at| sheet.frame.place(at))
         .collect();
-    let notes = notes(problem, groups.len(), panels.len(), singular.len());
+    let (listed, unlisted) = legend::entries(problem, &groups);
+    let notes = legend::notes(problem, unlisted, panels.len(), singular.len());
     let notes = font::wrapped(&notes, SMALL_SIZE, sheet.frame.area.max[0] - MARGIN);
-    let listed = &groups[..groups.len().min(MOST_LEGEND_ROWS)];
     let mut picture = sheet.picture(24.0, LEGEND_ROW * (listed.len() + notes.len()) as f64 + 8.0);
 
     let diagram = Diagram::new(problem, sheet.frame);
     picture.fill(diagram.body(), BODY);
+    draw_pieces(&mut picture, region, &diagram.traces);
     draw_grid(&mut picture, &sheet.frame);
     let mut obstacles = Vec::new();
     for (index, group) in groups.iter().enumerate().rev() {
-        diagram.draw_group(&mut picture, group, colour_of(index, group), &mut obstacles);
+        diagram.draw_group(&mut picture, group, group.colour(index), &mut obstacles);
     }
     diagram.draw_far_field(&mut picture);
     draw_body_load(&mut picture, problem, &sheet.frame);
@@ -89,7 +94,7 @@ pub(crate) fn draw(
     }
     diagram.draw_names(&mut picture, &groups, obstacles);
 
-    draw_legend(&mut picture, listed, sheet.foot());
+    draw_legend(&mut picture, &listed, sheet.foot());
     for (row, note) in notes.iter().enumerate() {
         let y = sheet.foot() + LEGEND_ROW * ((listed.len() + row) as f64 + 0.4);
         picture.text(Text::new(note, [MARGIN, y], SMALL_SIZE).coloured(MUTED));
@@ -97,74 +102,18 @@ pub(crate) fn draw(
     picture
 }
 
-fn colour_of(index: usize, group: &EdgeGroup<'_>) -> Colour {
-    if group.is_active || group.name.is_some() {
-        colour::distinct(index)
-    } else {
-        MUTED
+/// The vertices where a crack ends in the body, in one material or on an interface.
+fn crack_tips(region: &Region) -> Vec<Point> {
+    if region.is_plain() {
+        return Vec::new();
     }
-}
-
-fn notes(problem: &Problem, groups: usize, panels: usize, singular: usize) -> String {
-    let mut notes = Vec::new();
-    if groups > MOST_LEGEND_ROWS {
-        notes.push(format!(
-            "{} more are not listed.",
-            groups - MOST_LEGEND_ROWS
-        ));
-    }
-    if problem.region().is_exterior() {
-        notes.push("The body reaches to infinity.".to_owned());
-    }
-    if problem.thickness() != 1.0 {
-        notes.push(format!(
-            "The thickness is {}.",
-            significant(problem.thickness(), 6)
-        ));
-    }
-    if !problem.body_load().is_none() {
-        notes.push(format!("Throughout the body, {}.", problem.body_load()));
-    }
-    if let Some(stress) = problem.far_field() {
-        let [sxx, syy, sxy] = stress.map(|part| significant(part, 6));
-        notes.push(format!(
-            "Far away, σxx = {sxx}, σyy = {syy} and σxy = {sxy}."
-        ));
-    }
-    notes.push(format!(
-        "Ticks divide the {panels} panels, where there is room. Small labels give x, y."
-    ));
-    notes.extend(match singular {
-        0 => None,
-        1..=MOST_RINGS => Some("Stress can be unbounded at a ringed corner.".to_owned()),
-        _ => Some(format!("Stress can be unbounded at {singular} corners.")),
+    let tips = region.graph().vertices.iter().filter(|vertex| {
+        let kinds = vertex.arms.iter().map(|arm| region.edge_kind(arm.edge));
+        kinds
+            .filter(|&kind| kind != EdgeKind::Interface)
+            .eq([EdgeKind::Crack])
     });
-    notes.join(" ")
-}
-
-fn draw_legend(picture: &mut Picture, groups: &[EdgeGroup<'_>], top: f64) {
-    let widths = groups
-        .iter()
-        .map(|group| font::width(&font::one_line(group.label()), SMALL_SIZE));
-    let widest = widths.fold(0.0, f64::max).min(180.0);
-    let columns = [MARGIN + 32.0, MARGIN + 48.0 + widest];
-    for (index, group) in groups.iter().enumerate() {
-        let (y, colour) = (
-            top + LEGEND_ROW * (index as f64 + 0.3),
-            colour_of(index, group),
-        );
-        picture.stroke(
-            Path::line([[MARGIN, y], [MARGIN + 22.0, y]]),
-            Pen::new(colour, 2.4),
-        );
-        picture.text(
-            Text::new(group.label(), [columns[0], y], SMALL_SIZE)
-                .within(widest)
-                .coloured(colour),
-        );
-        let room = picture.size[0] - MARGIN - columns[1];
-        picture.text(Text::new(&group.condition, [columns[1], y], SMALL_SIZE).within(room));
-    }
+    tips.map(|vertex| vertex.at).collect()
 }
 
 /// A vector of the part as one of the page, whose y runs downwards.
@@ -172,68 +121,35 @@ fn flipped([x, y]: Point) -> Point {
     [x, -y]
 }
 
-/// An edge on the page.
-struct Trace {
-    /// Points at equal steps of the parameter.
-    points: Vec<Point>,
-    /// The length up to each.
-    lengths: Vec<f64>,
-}
-
-impl Trace {
-    fn new(curve: &Curve, frame: &Frame) -> Self {
-        let steps = if curve.is_straight() {
-            1
-        } else {
-            (curve.length() * frame.scale(0)).clamp(16.0, 20_000.0) as usize
-        };
-        let points: Vec<Point> = (0..=steps)
-            .map(|index| frame.place(curve.point(index as f64 / steps as f64)))
-            .collect();
-        let mut lengths = vec![0.0];
-        for pair in points.windows(2) {
-            lengths.push(lengths[lengths.len() - 1] + distance(pair[0], pair[1]));
-        }
-        Trace { points, lengths }
-    }
-
-    fn length(&self) -> f64 {
-        self.lengths[self.lengths.len() - 1]
-    }
-
-    /// The curve's parameter at a share of the length.
-    fn parameter(&self, share: f64) -> f64 {
-        let (wanted, steps) = (share * self.length(), self.lengths.len() - 1);
-        let index = self
-            .lengths
-            .partition_point(|&length| length <= wanted)
-            .clamp(1, steps)
-            - 1;
-        let part = (wanted - self.lengths[index]) / (self.lengths[index + 1] - self.lengths[index]);
-        if part.is_finite() {
-            (index as f64 + part) / steps as f64
-        } else {
-            share
-        }
-    }
+/// The sites of a crack's two faces. A load is drawn in the material that it acts on, since beyond the
+/// face it would seem to act on the other.
+fn on_both_faces(
+    (site, point, edge): (Site, BoundaryPoint, usize),
+) -> [(Site, BoundaryPoint, usize); 2] {
+    [1.0, -1.0].map(|sign| {
+        let normal = site.normal.map(|part| -sign * part);
+        let outwards = [sign * point.nx, sign * point.ny];
+        (
+            Site { normal, ..site },
+            BoundaryPoint::new([point.x, point.y], outwards),
+            edge,
+        )
+    })
 }
 
 struct Diagram<'a> {
     problem: &'a Problem,
     frame: Frame,
     traces: Vec<Trace>,
-    /// The size of the symbols on each loop.
+    /// The size of the symbols on each edge.
     sizes: Vec<f64>,
 }
 
 impl<'a> Diagram<'a> {
     fn new(problem: &'a Problem, frame: Frame) -> Self {
         let region = problem.region();
-        let traces: Vec<Trace> = region
-            .edges()
-            .iter()
-            .map(|edge| Trace::new(edge.curve(), &frame))
-            .collect();
+        let trace = |edge: usize| Trace::new(region.edge(edge).curve(), &frame);
+        let traces = Vec::from_iter((0..region.edge_count()).map(trace));
         let size = |(index, edges): (usize, &std::ops::Range<usize>)| {
             if index == 0 && !region.is_exterior() {
                 return 1.0;
@@ -246,7 +162,12 @@ impl<'a> Diagram<'a> {
             .size();
             (0.28 * width.min(height) / REACH).clamp(0.2, 1.0)
         };
-        let sizes = region.loops().iter().enumerate().map(size).collect();
+        let of_loops = Vec::from_iter(region.loops().iter().enumerate().map(size));
+        let of_edge = |edge: usize| match region.edge_kind(edge) {
+            EdgeKind::Boundary => of_loops[region.loop_of(edge)],
+            _ => (0.28 * traces[edge].length() / REACH).clamp(0.2, 0.7),
+        };
+        let sizes = (0..traces.len()).map(of_edge).collect();
         Diagram {
             problem,
             frame,
@@ -278,25 +199,32 @@ impl<'a> Diagram<'a> {
 
     /// The point of an edge at its parameter `t`, on the page and in the part.
     fn site(&self, edge: usize, t: f64) -> (Site, BoundaryPoint) {
-        let region = self.problem.region();
-        let curve = region.edges()[edge].curve();
+        let curve = self.problem.region().edge(edge).curve();
         let (point, [dx, dy]) = (curve.point(t), unit(curve.velocity(t)));
         let site = Site {
             at: self.frame.place(point),
             normal: flipped([dy, -dx]),
-            size: self.sizes[region.loop_of(edge)],
+            size: self.sizes[edge],
         };
         (site, BoundaryPoint::new(point, [dy, -dx]))
     }
 
+    /// Whether `next` goes on from the end of `edge`.
+    fn follows(&self, edge: usize, next: usize) -> bool {
+        let region = self.problem.region();
+        match region.edge_kind(edge) {
+            EdgeKind::Boundary => region.next(edge) == next,
+            _ => region.edge(edge).curve().end() == region.edge(next).curve().start(),
+        }
+    }
+
     /// Sites about `spacing` apart along edges in ascending order, each with its edge. Short edges share one.
     fn sites(&self, edges: &[usize], spacing: f64) -> Vec<(Site, BoundaryPoint, usize)> {
-        let region = self.problem.region();
         let (mut sites, mut owed) = (Vec::new(), 0.0);
         for (index, &edge) in edges.iter().enumerate() {
             let trace = &self.traces[edge];
-            let wanted = trace.length() / (spacing * self.sizes[region.loop_of(edge)]);
-            let starts_run = index == 0 || edges[index - 1] != region.previous(edge);
+            let wanted = trace.length() / (spacing * self.sizes[edge]);
+            let starts_run = index == 0 || !self.follows(edges[index - 1], edge);
             owed = if starts_run {
                 wanted.max(1.0)
             } else {
@@ -315,7 +243,7 @@ impl<'a> Diagram<'a> {
 
     /// Adds the symbols of what holds some edges, and returns how far they stand out.
     fn draw_support(&self, symbols: &mut Symbols, group: &EdgeGroup<'_>) -> f64 {
-        let condition = &self.problem.conditions()[group.edges[0]];
+        let condition = self.problem.condition(group.edges[0]);
         let sites = |spacing| {
             self.sites(&group.edges, spacing)
                 .into_iter()
@@ -365,14 +293,17 @@ impl<'a> Diagram<'a> {
         colour: Colour,
         obstacles: &mut Vec<Point>,
     ) {
-        let condition = &self.problem.conditions()[group.edges[0]];
+        let condition = self.problem.condition(group.edges[0]);
         let mut symbols = Symbols::default();
         let clearance = self.draw_support(&mut symbols, group);
-        let sites = self.sites(&group.edges, REACH + 4.0);
+        let mut sites = self.sites(&group.edges, REACH + 4.0);
+        if group.kind == EdgeKind::Crack {
+            sites = sites.into_iter().flat_map(on_both_faces).collect();
+        }
         for is_force in [true, false] {
             // The parts of a total differ from edge to edge.
             let vector = |&(_, point, edge): &(Site, BoundaryPoint, usize)| {
-                let condition = &self.problem.conditions()[edge];
+                let condition = self.problem.condition(edge);
                 flipped(if is_force {
                     condition.traction_at(point)
                 } else {
@@ -394,6 +325,7 @@ impl<'a> Diagram<'a> {
 
         let depths: &[f64] = match (group.is_active, condition.is_homogeneous()) {
             (false, _) => &[0.0],
+            _ if group.kind == EdgeKind::Crack => &[-REACH, -0.5 * REACH, 0.0, 0.5 * REACH, REACH],
             (true, true) => &[0.0, clearance.max(SUPPORT_DEPTH)],
             (true, false) => &[0.0, clearance + 0.5 * REACH, clearance + REACH],
         };
@@ -409,19 +341,15 @@ impl<'a> Diagram<'a> {
             path.add_line(self.traces[edge].points.iter().copied());
         }
         let width = if colour == MUTED { 1.2 } else { 2.4 };
-        picture.stroke(
-            path,
-            Pen::new(
-                colour,
-                if self.sizes.len() > 50
-                    || (self.traces.len() > MOST_BOLD_EDGES && !group.is_active)
-                {
-                    0.6 * width
-                } else {
-                    width
-                },
-            ),
-        );
+        let region = self.problem.region();
+        let features = region.loops().len() + region.edge_count() - region.edges().len();
+        let thinning = match features {
+            CROWD.. if group.kind != EdgeKind::Boundary => 0.35,
+            51.. => 0.6,
+            _ if self.traces.len() > MOST_BOLD_EDGES && !group.is_active => 0.6,
+            _ => 1.0,
+        };
+        picture.stroke(path, legend::pen(group.kind, colour, thinning * width));
     }
 
     /// Draws the traction of the far field on the sides of the window.
@@ -466,10 +394,14 @@ impl<'a> Diagram<'a> {
         let region = self.problem.region();
         let mut labeller = Labeller::new(self.frame.area, obstacles);
         for (index, group) in groups.iter().enumerate() {
-            let Some(name) = group.name else { continue };
+            // The names of hundreds of cracks would hide them.
+            let is_shown = index < MOST_LEGEND_ROWS || group.kind == EdgeKind::Boundary;
+            let Some(name) = group.name.filter(|_| is_shown) else {
+                continue;
+            };
             let runs = group
                 .edges
-                .chunk_by(|&edge, &next| region.next(edge) == next);
+                .chunk_by(|&edge, &next| self.follows(edge, next));
             let most = if runs.clone().count() > MOST_LABELS_OF_A_NAME {
                 1
             } else {
@@ -478,10 +410,11 @@ impl<'a> Diagram<'a> {
             for run in runs.take(most) {
                 let sites = [0.5, 0.38, 0.62, 0.25, 0.75, 0.12, 0.88]
                     .map(|share| self.site_along(run, share));
-                labeller.place(picture, name, colour_of(index, group), &sites);
+                labeller.place(picture, name, group.colour(index), &sites);
             }
         }
-        label_places(picture, &self.frame, region.edges(), &mut labeller);
+        let edges = Vec::from_iter((0..region.edge_count()).map(|edge| region.edge(edge).clone()));
+        label_places(picture, &self.frame, &edges, &mut labeller);
     }
 
     /// The site near a share of the way along consecutive edges, and clear of their vertices.

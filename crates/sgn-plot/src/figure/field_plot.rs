@@ -1,6 +1,6 @@
 //! A picture of one field of a solution.
 
-use sgn_solve::Solution;
+use sgn_solve::{Sample, Solution};
 
 use crate::axes::colour_scale::{self, Scale};
 use crate::axes::part_axes::Room;
@@ -11,8 +11,8 @@ use crate::figure::shading::{self, MOST_RINGS, Shading};
 use crate::number::{self, significant};
 use crate::sampling::field::Field;
 use crate::sampling::sampled_solution::Survey;
-use crate::sampling::triangulation;
-use crate::vector::{Point, step};
+use crate::sampling::window::window;
+use crate::vector::{Point, distance, step};
 
 /// By how much displacements are magnified in a picture.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -87,13 +87,18 @@ impl FieldPlot {
         let (mut notes, ringed) = self.describe(survey, &scale);
         let mut subtitle = self.field.label().to_owned();
         let mut moved = None;
-        let mut peak = self.marked_peak(survey, &scale).map(|(_, at)| at);
+        let marked = self.marked_peak(survey, &scale);
+        let mut peak = marked.map(|(_, at)| at);
         if let Some(deformation) = self.deformation {
             let factor = factor(survey, deformation);
             moved = Some(displaced(survey, factor)?);
-            peak = peak.and_then(|at| Some(step(at, factor, solution.sample(at).displacement?)));
+            peak = marked.and_then(|(value, at)| {
+                Some(step(at, factor, motion_of_peak(solution, value, at)?))
+            });
             subtitle += &format!(", deformed × {}", significant(factor, 6));
-            notes.push("The dashed outline is undeformed.".to_owned());
+            if !solution.region().edges().is_empty() {
+                notes.push("The dashed outline is undeformed.".to_owned());
+            }
         }
         if !solution.meets_tolerance() {
             let estimate = significant(solution.error_estimate(), 2);
@@ -114,9 +119,8 @@ impl FieldPlot {
             peak,
         };
         // Components vary smoothly, where a field made of them may have a crease.
-        let material = solution.problem().material();
         Ok(shading
-            .picture(|points, weights| self.field.value(&survey.blend(points, weights), &material)))
+            .picture(|points, weights| survey.value(self.field, &survey.blend(points, weights))))
     }
 
     /// The finite peak, if this is a picture of the von Mises stress and that is not uniform.
@@ -143,10 +147,24 @@ impl FieldPlot {
             None if self.field.is_stress() => {
                 let at = number::point(peak.at, size);
                 // Only the sharpest is known to be excited by the loads.
+                let place = if solution.region().is_plain() {
+                    "corner"
+                } else {
+                    "point"
+                };
                 let (others, ringed) = match survey.singular.len() {
-                    0 | 1 => ("", &survey.singular[..]),
-                    2..=MOST_RINGS => (", and can be at any ringed corner", &survey.singular[..]),
-                    _ => (", and can be at other corners", &[][..]),
+                    0 | 1 => (String::new(), &survey.singular[..]),
+                    2..=MOST_RINGS => (
+                        format!(", and can be at any ringed {place}"),
+                        &survey.singular[..],
+                    ),
+                    _ if solution.region().is_plain() => {
+                        (", and can be at other corners".to_owned(), &[][..])
+                    }
+                    _ => (
+                        ", in the ring, and can be at other points".to_owned(),
+                        nearest_singular(survey, peak.at),
+                    ),
                 };
                 let finite = marked.map(|peak| format!("The highest finite peak is {peak}."));
                 let notes = if solution.peak_is_logarithmic() {
@@ -181,11 +199,31 @@ impl FieldPlot {
     }
 }
 
+/// The one singular point that is nearest to a place.
+fn nearest_singular<'a>(survey: &'a Survey<'_>, at: Point) -> &'a [usize] {
+    let gap = |point: usize| distance(survey.mesh.points[point], at);
+    let nearest = (survey.singular.iter()).min_by(|&&a, &&b| gap(a).total_cmp(&gap(b)));
+    nearest.map_or(&[], std::slice::from_ref)
+}
+
+/// The displacement at a peak of this `value`. On a crack it is that of the face that has the peak.
+fn motion_of_peak(solution: &Solution, value: f64, at: Point) -> Option<Point> {
+    let Some(sides) = solution.sides(at) else {
+        return solution.sample(at).displacement;
+    };
+    let miss = |side: Sample| {
+        side.von_mises
+            .map_or(f64::INFINITY, |own| (own - value).abs())
+    };
+    let is_left = miss(sides.left) <= miss(sides.right);
+    if is_left { sides.left } else { sides.right }.displacement
+}
+
 fn factor(survey: &Survey<'_>, deformation: Deformation) -> f64 {
     if let Deformation::Factor(factor) = deformation {
         return factor;
     }
-    let [width, height] = triangulation::window(survey.solution.region()).size();
+    let [width, height] = window(survey.solution.region()).size();
     // Rounding up multiplies by at most 2.5.
     let least = 0.04 * width.max(height) / survey.largest_displacement();
     if least.is_normal() {

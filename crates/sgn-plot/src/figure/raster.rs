@@ -7,6 +7,9 @@ use crate::canvas::colour::{self, Colour};
 use crate::canvas::{Image, PIXELS_PER_POINT, Rectangle};
 use crate::vector::{Point, between, distance, doubled_area};
 
+/// A slope below this share of a tick in a pixel is the solver's error in a piece of uniform stress.
+const FLAT: f64 = 1e-6;
+
 /// A value at the centre of each pixel of an area of the page; NaN where there is none.
 pub(crate) struct Raster {
     area: Rectangle,
@@ -120,6 +123,9 @@ impl Raster {
         }
         let [left, right, above, below] = self.neighbours(index);
         let slope = 0.5 * (right - left).hypot(below - above);
+        if slope < FLAT * step {
+            return 0.0;
+        }
         let cover = 1.0 - (value - level).abs() / slope;
         // Lines fade out before they crowd into a smudge.
         let room = ((step / slope - 3.0) / 5.0).clamp(0.0, 1.0);

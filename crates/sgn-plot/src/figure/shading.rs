@@ -1,16 +1,17 @@
 //! Values on a triangulation, drawn in colour within the outline, beside their colour bar.
 
-use sgn_mesh::Region;
+use sgn_mesh::{EdgeKind, Region, Side};
 
 use crate::axes::colour_scale::Scale;
 use crate::axes::part_axes::{MARGIN, Room, Sheet};
 use crate::axes::{self, LABEL_SIZE, SMALL_SIZE};
-use crate::canvas::colour::{self, INK, MUTED, WHITE};
+use crate::canvas::colour::{self, Colour, INK, MUTED, WHITE};
 use crate::canvas::font;
 use crate::canvas::{Anchor, Path, Pen, Picture, Rectangle, Text};
 use crate::figure::raster::Raster;
 use crate::number::significant;
-use crate::sampling::triangulation::{self, Fineness, Triangulation};
+use crate::sampling::triangulation::{self, EdgePlace, Fineness, Triangulation};
+use crate::sampling::window::window;
 use crate::vector::Point;
 
 const NOTE_ROW: f64 = 17.0;
@@ -19,7 +20,7 @@ pub(crate) const MOST_RINGS: usize = 40;
 
 /// Triangles so small that neither they nor the chords of a curve show.
 pub(crate) fn fineness(region: &Region, room: Room) -> Fineness {
-    let point = room.point_length(triangulation::window(region));
+    let point = room.point_length(window(region));
     Fineness {
         coarsest: 7.0 * point,
         finest: 0.5 * point,
@@ -34,7 +35,7 @@ pub(crate) struct Shading<'a> {
     pub mesh: &'a Triangulation,
     /// Where the points of the mesh are drawn, if they have moved.
     pub moved: Option<Vec<Point>>,
-    /// Whether the last loop only cuts off an infinite body.
+    /// Whether the window only cuts off an infinite body.
     pub is_exterior: bool,
     pub room: Room,
     pub scale: Scale,
@@ -85,15 +86,22 @@ impl Shading<'_> {
         };
         let places = place(drawn);
         let image = self.raster(&places, value).paint(&self.scale);
-        picture.clipped(self.outline(&places, true), |picture| picture.image(image));
+        let mut body = Path::default();
+        for points in &self.mesh.loops {
+            body.add_polygon(points.iter().map(|&point| places[point]));
+        }
+        picture.clipped(body, |picture| picture.image(image));
         let crowding = if self.mesh.loops.len() > 200 {
             0.4
         } else {
             1.0
         };
-        picture.stroke(self.outline(&places, false), Pen::new(INK, 0.8 * crowding));
+        self.draw_edges(&mut picture, &places, crowding);
         if self.moved.is_some() {
-            let at_rest = self.outline(&place(&self.mesh.points), false);
+            // Cracks and interfaces at rest would be taken for more of them.
+            let at_rest = self.outline(&place(&self.mesh.points), |place| {
+                place.kind == EdgeKind::Boundary
+            });
             picture.stroke(
                 at_rest.clone(),
                 Pen::new(colour::translucent(WHITE, 110), 1.6 * crowding),
@@ -122,7 +130,12 @@ impl Shading<'_> {
                 value(triangle, weights)
             });
         }
-        for [from, to] in self.mesh.loops.iter().flat_map(triangulation::sides) {
+        for [from, to] in self
+            .mesh
+            .loops
+            .iter()
+            .flat_map(|points| triangulation::sides(points))
+        {
             let along = |share: f64| value([from, to, to], [1.0 - share, share, 0.0]);
             raster.fill_line([places[from], places[to]], along);
         }
@@ -130,13 +143,54 @@ impl Shading<'_> {
         raster
     }
 
-    fn outline(&self, places: &[Point], with_window: bool) -> Path {
-        let count = self.mesh.loops.len() - usize::from(self.is_exterior && !with_window);
+    /// The lines along those sides of the region's edges that are wanted.
+    fn outline(&self, places: &[Point], is_wanted: impl Fn(&EdgePlace) -> bool) -> Path {
+        let is_drawn = |point: usize| self.mesh.places.get(point).is_some_and(&is_wanted);
         let mut path = Path::default();
-        for points in &self.mesh.loops[..count] {
-            path.add_polygon(places[points.clone()].iter().copied());
+        for points in &self.mesh.loops {
+            if points.iter().all(|&point| is_drawn(point)) {
+                path.add_polygon(points.iter().map(|&point| places[point]));
+                continue;
+            }
+            let sides =
+                Vec::from_iter(triangulation::sides(points).filter(|side| is_drawn(side[0])));
+            for run in sides.chunk_by(|side, next| side[1] == next[0]) {
+                let ends = run.iter().map(|side| side[1]);
+                path.add_line(
+                    std::iter::once(run[0][0])
+                        .chain(ends)
+                        .map(|point| places[point]),
+                );
+            }
         }
         path
+    }
+
+    fn draw_edges(&self, picture: &mut Picture, places: &[Point], crowding: f64) {
+        let mut stroke = |kind: EdgeKind, sides: &[Side], pens: &[(Colour, f64)]| {
+            let path = self.outline(places, |place| {
+                place.kind == kind && sides.contains(&place.side)
+            });
+            for &(colour, width) in pens.iter().filter(|_| !path.pieces.is_empty()) {
+                picture.stroke(path.clone(), Pen::new(colour, width * crowding));
+            }
+        };
+        // Two tones show on any colour. A closed crack is drawn as a slit.
+        let halo = colour::translucent(WHITE, 130);
+        stroke(
+            EdgeKind::Interface,
+            &[Side::Left],
+            &[(halo, 1.3), (INK, 0.5)],
+        );
+        match self.moved {
+            None => stroke(EdgeKind::Crack, &[Side::Left], &[(INK, 2.4), (WHITE, 1.2)]),
+            Some(_) => stroke(
+                EdgeKind::Crack,
+                &[Side::Left, Side::Right],
+                &[(halo, 1.6), (INK, 0.7)],
+            ),
+        }
+        stroke(EdgeKind::Boundary, &[Side::Left], &[(INK, 0.8)]);
     }
 
     fn draw_bar(&self, picture: &mut Picture, beside: Rectangle) {

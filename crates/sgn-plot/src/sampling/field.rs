@@ -113,6 +113,8 @@ pub(crate) struct State {
     pub displacement: Point,
     pub stress: [f64; 3],
     pub temperature: f64,
+    /// An index into [`Problem::materials`](sgn_solve::Problem::materials).
+    pub material: usize,
 }
 
 impl fmt::Display for Field {

@@ -2,21 +2,22 @@
 //!
 //! Corners, tight curves and thin walls each ask for a spacing, which may grow linearly with the
 //! distance from them. The edges are bisected to that spacing, and a quadtree fills the body to it.
-//! A constrained Delaunay triangulation joins the points.
+//! A constrained Delaunay triangulation joins the points. Each side of a crack or an interface has
+//! points of its own, so no triangle reaches across one.
 
 use std::f64::consts::SQRT_2;
-use std::ops::Range;
 
 use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Line};
 use rstar::{PointDistance, RTree, RTreeObject};
-use sgn_mesh::{Curve, Place, Region};
-use spade::handles::FixedVertexHandle;
-use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation as _};
+use sgn_mesh::{Curve, EdgeKind, Place, Region, Side};
 
 use crate::canvas::Rectangle;
 use crate::error::PlotError;
-use crate::vector::{Point, between, cross, distance, dot, doubled_area, step, subtract, unit};
+use crate::sampling::chord::{Chord, faces_wall, index_chords, straddles};
+use crate::sampling::delaunay::{Tiling, tile};
+use crate::sampling::window::window;
+use crate::vector::{Point, cross, dot, step, subtract};
 
 /// How fine a triangulation is.
 #[derive(Clone, Copy, Debug)]
@@ -54,46 +55,36 @@ const BUDGET: usize = 300_000;
 const RELAXATIONS: usize = 10;
 /// A hole of any size keeps at least eight sides.
 const WIDEST_TURN: f64 = 0.8;
+/// A crack of any size needs points between its tips to be seen open.
+const FEWEST_INNER_CHORDS: f64 = 4.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Triangulation {
-    /// The boundary's points, loop after loop, and then the interior ones.
+    /// The points of the boundary, of the sides of cracks and interfaces, of the window if the
+    /// region is exterior, and then the interior ones.
     pub points: Vec<Point>,
     /// Counter-clockwise.
     pub triangles: Vec<[usize; 3]>,
-    /// The points of each loop of the region, and last of the window if the region is exterior.
-    pub loops: Vec<Range<usize>>,
-    /// The edge and parameter of each point on the region's boundary.
-    pub places: Vec<(usize, f64)>,
+    /// The points round each piece of the body, which lies to their left.
+    pub loops: Vec<Vec<usize>>,
+    /// Where each of the points on the region's edges is.
+    pub places: Vec<EdgePlace>,
+}
+
+/// A point on one side of an edge. At a vertex, it is the edge along which its loop goes on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct EdgePlace {
+    pub edge: usize,
+    pub parameter: f64,
+    pub side: Side,
+    pub kind: EdgeKind,
 }
 
 impl Triangulation {
-    /// The point at which an edge starts.
+    /// The point at which an edge of the boundary starts.
     pub fn vertex(&self, edge: usize) -> usize {
-        self.places.partition_point(|place| place.0 < edge)
+        self.places.partition_point(|place| place.edge < edge)
     }
-}
-
-/// The part of a region that is shown: all of it, or as much round the holes as they disturb.
-pub(crate) fn window(region: &Region) -> Rectangle {
-    let [min, max] = region.bounds();
-    let bounds = Rectangle { min, max };
-    if !region.is_exterior() {
-        return bounds;
-    }
-    let extent = |edges: &Range<usize>| {
-        let curves = region.edges()[edges.clone()].iter().map(|e| e.curve());
-        let [width, height] = Rectangle::around(curves.flat_map(Curve::bounds)).size();
-        width.max(height)
-    };
-    let largest = region.loops().iter().map(extent).fold(0.0, f64::max);
-    bounds.grown(largest.max(0.1 * region.size()))
-}
-
-/// The area of the body within its [`window`], counting the holes of an exterior region in.
-pub(crate) fn shown_area(region: &Region) -> f64 {
-    let [width, height] = window(region).size();
-    region.area().min(width * height)
 }
 
 /// Triangulates the part of `region` in its [`window`], with grading towards the `singular` points.
@@ -124,36 +115,6 @@ pub(crate) fn triangulate(
     }
 }
 
-/// A straight stand-in for part of a curve.
-#[derive(Clone, Copy)]
-struct Chord {
-    curve: usize,
-    parameters: [f64; 2],
-    ends: [Point; 2],
-}
-
-impl Chord {
-    fn length(&self) -> f64 {
-        distance(self.ends[0], self.ends[1])
-    }
-
-    fn middle(&self) -> Point {
-        between(self.ends[0], self.ends[1], 0.5)
-    }
-
-    fn direction(&self) -> Point {
-        unit(subtract(self.ends[1], self.ends[0]))
-    }
-
-    fn line(&self) -> Line<Point> {
-        Line::new(self.ends[0], self.ends[1])
-    }
-}
-
-fn index_chords(chords: &[Chord]) -> RTree<Line<Point>> {
-    RTree::bulk_load(chords.iter().map(Chord::line).collect())
-}
-
 /// The spacing wanted at each point of the plane.
 struct Spacing {
     /// Points with the spacing that each asks for.
@@ -182,25 +143,36 @@ struct Mesher<'a> {
     window: Rectangle,
     /// The region's curves, and then the sides of the window if it cuts the body.
     curves: Vec<Curve>,
-    loops: Vec<Range<usize>>,
 }
 
 impl<'a> Mesher<'a> {
     fn new(region: &'a Region) -> Self {
         let window = window(region);
-        let mut curves: Vec<Curve> = region.edges().iter().map(|e| e.curve().clone()).collect();
-        let mut loops = region.loops().to_vec();
+        let mut curves =
+            Vec::from_iter((0..region.edge_count()).map(|e| region.edge(e).curve().clone()));
         if region.is_exterior() {
             let corners = window.corners();
-            loops.push(curves.len()..curves.len() + 4);
             curves.extend((0..4).map(|side| Curve::line(corners[side], corners[(side + 1) % 4])));
         }
         Mesher {
             region,
             window,
             curves,
-            loops,
         }
+    }
+
+    /// Whether a chord is of a crack or an interface.
+    fn is_inner(&self, chord: &Chord) -> bool {
+        (self.region.edges().len()..self.region.edge_count()).contains(&chord.curve)
+    }
+
+    /// A chord in each direction that has the body on its left.
+    fn sides(&self, chord: &Chord) -> impl Iterator<Item = Chord> + use<> {
+        std::iter::once(*chord).chain(self.is_inner(chord).then(|| chord.reversed()))
+    }
+
+    fn rim(&self, chords: &[Chord]) -> Vec<Chord> {
+        chords.iter().flat_map(|chord| self.sides(chord)).collect()
     }
 
     fn divide_boundary(&self, singular: &[Point], fineness: Fineness) -> (Vec<Chord>, Spacing) {
@@ -213,17 +185,21 @@ impl<'a> Mesher<'a> {
         let is_divisible = |chord: &Chord| chord.length() > SQRT_2 * fineness.finest;
 
         let chords = self.bisect_while(&chords, |chord| {
-            let turn = self.turn(chord);
+            let (turn, [from, to]) = (self.turn(chord), chord.parameters);
             turn > WIDEST_TURN
+                || (self.is_inner(chord) && (to - from) * FEWEST_INNER_CHORDS > 1.0)
                 || chord.length() > SQRT_2 * fineness.coarsest
                 || (turn > fineness.turn && is_divisible(chord))
         });
-        let walls = index_chords(&chords);
+        let walls = index_chords(&self.rim(&chords));
         let chords = self.bisect_while(&chords, |chord| {
-            is_divisible(chord) && faces_wall(chord, &walls, fineness.across / SQRT_2)
+            let is_thin = |side: Chord| faces_wall(&side, &walls, fineness.across / SQRT_2);
+            is_divisible(chord) && self.sides(chord).any(is_thin)
         });
 
-        let vertices = self.region.edges().iter().map(|edge| edge.curve().start());
+        let vertices = self.curves[..self.region.edge_count()]
+            .iter()
+            .map(Curve::start);
         let features = (chords.iter().map(|chord| (chord.middle(), chord.length())))
             .chain(vertices.map(|vertex| (vertex, 0.25 * fineness.coarsest)))
             .map(|(point, spacing)| (point, spacing.max(fineness.finest)))
@@ -295,6 +271,7 @@ impl<'a> Mesher<'a> {
                 let line = chord.line();
                 let mut near = tree.locate_in_envelope_intersecting(&line.envelope());
                 near.any(|other| straddles(&line, other) && straddles(other, &line))
+                    || (!self.region.is_plain() && self.may_cut_off(chord, &tree))
             };
             let mend = |chord: &Chord| {
                 let is_due = !self.curves[chord.curve].is_straight() && is_tangled(chord);
@@ -306,6 +283,20 @@ impl<'a> Mesher<'a> {
                 return chords;
             }
         }
+    }
+
+    /// Whether a point of the rim may lie between a chord and its curve, as a whole tiny crack can.
+    fn may_cut_off(&self, chord: &Chord, rim: &RTree<Line<Point>>) -> bool {
+        let (length, direction) = (chord.length(), chord.direction());
+        let slope = (0.5 * self.turn(chord)).tan();
+        let is_between = |point: Point| {
+            let offset = subtract(point, chord.ends[0]);
+            let along = dot(direction, offset);
+            !chord.ends.contains(&point)
+                && cross(direction, offset).abs() < slope * along.min(length - along)
+        };
+        let mut near = rim.locate_within_distance(chord.middle(), 0.25 * length * length);
+        near.any(|other| is_between(other.from) || is_between(other.to))
     }
 
     /// The centres of the quadtree's cells in the body, or `None` if there are more than `room`.
@@ -343,190 +334,42 @@ impl<'a> Mesher<'a> {
     }
 
     fn connect(&self, chords: &[Chord], interior: Vec<Point>) -> Result<Triangulation, PlotError> {
-        let first_chord = |curve: usize| chords.partition_point(|chord| chord.curve < curve);
-        let loops: Vec<Range<usize>> = (self.loops.iter())
-            .map(|curves| first_chord(curves.start)..first_chord(curves.end))
-            .collect();
-        let points: Vec<Point> = chords.iter().map(|c| c.ends[0]).chain(interior).collect();
-        let sides: Vec<[usize; 2]> = loops.iter().flat_map(sides).collect();
-        let triangles = delaunay(&points, &sides, self.region.size())?;
-        let places = chords[..first_chord(self.region.edges().len())].iter();
+        let rim = self.rim(chords);
+        let sides = Vec::from_iter(rim.iter().map(|side| side.ends));
+        let Tiling { triangles, ends } = tile(&sides, &interior, self.region.size())?;
+        let place = |side: &Chord| {
+            let [from, to] = side.parameters;
+            (side.curve < self.region.edge_count()).then(|| EdgePlace {
+                edge: side.curve,
+                parameter: from,
+                side: if from < to { Side::Left } else { Side::Right },
+                kind: self.region.edge_kind(side.curve),
+            })
+        };
         Ok(Triangulation {
-            points,
+            points: sides.iter().map(|side| side[0]).chain(interior).collect(),
             triangles,
-            loops,
-            places: places.map(|c| (c.curve, c.parameters[0])).collect(),
+            loops: cycles(&ends),
+            places: rim.iter().map_while(place).collect(),
         })
     }
+}
+
+/// The cycles of a permutation.
+fn cycles(next: &[usize]) -> Vec<Vec<usize>> {
+    let mut is_taken = vec![false; next.len()];
+    let cycle = |first: usize| {
+        let points = std::iter::successors(Some(first), |&point| Some(next[point]));
+        Vec::from_iter(points.take_while(|&point| !std::mem::replace(&mut is_taken[point], true)))
+    };
+    let cycles = (0..next.len()).map(cycle);
+    cycles.filter(|points| !points.is_empty()).collect()
 }
 
 /// The pairs of neighbours round a loop of points.
-pub(crate) fn sides(points: &Range<usize>) -> impl Iterator<Item = [usize; 2]> + use<> {
-    let Range { start, end } = *points;
-    (start..end).map(move |from| [from, if from + 1 == end { start } else { from + 1 }])
-}
-
-/// Whether more boundary lies straight across the body, within `lengths` of the chord's own.
-fn faces_wall(chord: &Chord, walls: &RTree<Line<Point>>, lengths: f64) -> bool {
-    let (middle, direction) = (chord.middle(), chord.direction());
-    let reach = lengths * chord.length();
-    walls
-        .locate_within_distance(middle, reach * reach)
-        .any(|wall| {
-            let across = unit(subtract(wall.nearest_point(&middle), middle));
-            let is_opposed = dot(direction, subtract(wall.to, wall.from)) < 0.0;
-            is_opposed && cross(direction, across) > 0.9
-        })
-}
-
-/// Whether the ends of `other` lie strictly on opposite sides of `line`.
-fn straddles(line: &Line<Point>, other: &Line<Point>) -> bool {
-    let [a, b] = [other.from, other.to].map(|end| doubled_area([line.from, line.to, end]));
-    (a < 0.0 && b > 0.0) || (a > 0.0 && b < 0.0)
-}
-
-/// The triangles to the left of the `sides`, of which side `i` starts at point `i`.
-fn delaunay(
-    points: &[Point],
-    sides: &[[usize; 2]],
-    size: f64,
-) -> Result<Vec<[usize; 3]>, PlotError> {
-    let failure = |index: usize| PlotError::Triangulation {
-        near: points[index],
-    };
-    // A power of two brings any units into the range of the exact predicates, and rounds nothing.
-    let scale = (-size.log2().round()).exp2();
-    let vertex = |&[x, y]: &Point| spade::mitigate_underflow(Point2::new(scale * x, scale * y));
-    let mut conflict = None;
-    let mesh: ConstrainedDelaunayTriangulation<Point2<f64>> =
-        ConstrainedDelaunayTriangulation::try_bulk_load_cdt(
-            points.iter().map(vertex).collect(),
-            sides.to_vec(),
-            |[from, _]| conflict = Some(from),
-        )
-        .map_err(|_| failure(0))?;
-    if conflict.is_some() || mesh.num_vertices() != points.len() {
-        return Err(failure(conflict.unwrap_or(0)));
-    }
-
-    let mut waiting = Vec::new();
-    for side in sides {
-        let [from, to] = side.map(FixedVertexHandle::from_index);
-        let edge = mesh.get_edge_from_neighbors(from, to);
-        waiting.push(edge.ok_or_else(|| failure(side[0]))?);
-    }
-    let mut is_taken = vec![false; mesh.num_all_faces()];
-    let mut triangles = Vec::new();
-    while let Some(edge) = waiting.pop() {
-        let leaked = || failure(edge.from().index());
-        let face = edge.face().as_inner().ok_or_else(leaked)?;
-        if !std::mem::replace(&mut is_taken[face.index()], true) {
-            triangles.push(face.vertices().map(|vertex| vertex.index()));
-            let open = face.adjacent_edges().into_iter();
-            waiting.extend(open.filter(|e| !e.is_constraint_edge()).map(|e| e.rev()));
-        }
-    }
-    Ok(triangles)
+pub(crate) fn sides(points: &[usize]) -> impl Iterator<Item = [usize; 2]> {
+    (0..points.len()).map(|from| [points[from], points[(from + 1) % points.len()]])
 }
 
 #[cfg(test)]
-mod tests {
-    use std::f64::consts::TAU;
-
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
-    use sgn_mesh::Loop;
-
-    use super::*;
-
-    fn mesh(region: &Region, singular: &[Point]) -> Triangulation {
-        let coarsest = (shown_area(region) / 300.0).sqrt();
-        let fineness = Fineness {
-            coarsest,
-            finest: coarsest / 16.0,
-            singular: coarsest / 100.0,
-            growth: 0.4,
-            turn: 0.05,
-            across: 4.0,
-        };
-        triangulate(region, singular, fineness).unwrap()
-    }
-
-    fn corners(mesh: &Triangulation) -> impl Iterator<Item = [Point; 3]> {
-        mesh.triangles.iter().map(|t| t.map(|i| mesh.points[i]))
-    }
-
-    /// The area, after checking that the triangles tile a surface with the right number of holes.
-    fn checked_area(mesh: &Triangulation) -> f64 {
-        let rim = mesh.loops.last().unwrap().end;
-        let holes = mesh.loops.len() - 1;
-        assert_eq!(
-            mesh.triangles.len() + rim + 2,
-            2 * (mesh.points.len() + holes)
-        );
-        assert!(corners(mesh).all(|triangle| doubled_area(triangle) > 0.0));
-        0.5 * corners(mesh).map(doubled_area).sum::<f64>()
-    }
-
-    #[test]
-    fn triangles_shrink_towards_a_singular_corner_and_keep_their_shape() {
-        let outline = [[0., 0.], [5., 0.], [5., 2.], [2., 2.], [2., 4.], [0., 4.]];
-        let mesh = mesh(
-            &Region::bounded([Loop::polygon(outline)]).unwrap(),
-            &[[2.0; 2]],
-        );
-        assert!((checked_area(&mesh) - 14.0).abs() < 1e-12);
-        for [a, b, c] in corners(&mesh) {
-            let longest = distance(a, b).max(distance(b, c)).max(distance(c, a));
-            assert!(longest < 0.007 + distance(a, [2.0; 2]), "{a:?}");
-            assert!(doubled_area([a, b, c]) > 0.15 * longest * longest, "{a:?}");
-        }
-    }
-
-    #[test]
-    fn chords_do_not_cross_a_gap_thinner_than_their_bulge() {
-        let rim = Loop::circle([0.0; 2], 1.0).unwrap();
-        let center = [0.3f64.cos(), 0.3f64.sin()].map(|c| c * (0.3 - 1e-8));
-        let region = Region::bounded([rim, Loop::circle(center, 0.7).unwrap()]).unwrap();
-        assert!((checked_area(&mesh(&region, &[])) / region.area() - 1.0).abs() < 1e-3);
-    }
-
-    #[test]
-    fn a_thin_arm_has_points_inside() {
-        let outline = [[0., 0.], [9., 0.], [9., 0.1], [3., 0.1], [3., 3.], [0., 3.]];
-        let mesh = mesh(&Region::bounded([Loop::polygon(outline)]).unwrap(), &[]);
-        let inside = &mesh.points[mesh.places.len()..];
-        assert!(inside.iter().filter(|p| (5.0..6.0).contains(&p[0])).count() > 50);
-    }
-
-    #[test]
-    fn an_exterior_region_is_cut_to_a_window() {
-        let region = Region::exterior([Loop::circle([3.0, 1.0], 1.0).unwrap()]).unwrap();
-        assert!((checked_area(&mesh(&region, &[])) - (36.0 - 0.5 * TAU)).abs() < 2e-3);
-    }
-
-    proptest! {
-        #![proptest_config(ProptestConfig {
-            cases: 24, rng_seed: RngSeed::Fixed(2), ..Default::default()
-        })]
-
-        #[test]
-        fn any_star_with_a_hole_is_tiled_in_any_units(
-            radii in prop::collection::vec(0.3..1.0f64, 5..14),
-            hole in -7.0..-0.8f64,
-            magnitude in -40.0..40.0f64,
-            shift in -1e3..1e3f64,
-        ) {
-            let scale = 10f64.powf(magnitude);
-            let center = [shift * scale, scale];
-            let outline: Vec<Point> = radii.iter().enumerate().map(|(index, radius)| {
-                let angle = TAU * index as f64 / radii.len() as f64;
-                step(center, radius * scale, [angle.cos(), angle.sin()])
-            }).collect();
-            let hole = Loop::circle(center, scale * 10f64.powf(hole)).unwrap();
-            let region = Region::bounded([Loop::polygon(&outline), hole]).unwrap();
-            let area = checked_area(&mesh(&region, &outline[..2]));
-            prop_assert!((area / region.area() - 1.0).abs() < 2e-4);
-        }
-    }
-}
+mod tests;

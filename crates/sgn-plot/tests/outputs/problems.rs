@@ -1,6 +1,8 @@
 //! Problems whose answers are known.
 
-use sgn_solve::{Condition, Loop, Material, Options, Plane, Problem, Region, Solution, solve};
+use sgn_solve::{
+    Condition, Crack, Loop, Material, Options, Plane, Problem, Region, Solution, solve,
+};
 
 /// A name that would run, or break the page, if it were taken for markup.
 pub const MARKUP: &str = "</title></pre><script>document.title='ran'</script>\"&amp;";
@@ -68,3 +70,24 @@ pub fn square(side: f64, condition: Condition) -> Problem {
     problem.apply_everywhere(condition);
     problem
 }
+
+/// A crack from (−1, 0) to (1, 0) in a plane, with a pressure of 0.1 in it.
+pub fn griffith() -> Problem {
+    let crack = Crack::polyline([[-1.0, 0.0], [1.0, 0.0]]).named("flaw");
+    let mut problem = Problem::new(Region::cracked_plane([crack]).unwrap(), material());
+    problem.apply("flaw", Condition::pressure(0.1)).unwrap();
+    problem
+}
+
+/// A round inclusion of radius 1, with E = 4 and ν = 0.1, in a plane under an equal tension of 1 all round.
+pub fn inclusion() -> Problem {
+    let core = Loop::circle([0.0; 2], 1.0).unwrap().made_of("core");
+    let stiff = Material::from_young(4.0, 0.1, Plane::Strain).unwrap();
+    Problem::new(Region::exterior([core]).unwrap(), material())
+        .with_material("core", stiff)
+        .with_far_field([1.0, 1.0, 0.0])
+}
+
+/// The stress `p` in the [`inclusion`]. Outside it, σrr and σθθ are 1 ± (p − 1) / r². Equal hoop
+/// strains give 0.22 p = 0.52 − 1.3 (p − 1).
+pub const CORE_STRESS: f64 = 1.82 / 1.52;

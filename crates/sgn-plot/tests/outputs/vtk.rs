@@ -6,7 +6,7 @@ use std::process::Command;
 
 use sgn_solve::Problem;
 
-use crate::problems::{bracket, ring, ring_stress, solved};
+use crate::problems::{CORE_STRESS, bracket, inclusion, ring, ring_stress, solved};
 
 /// The rows of each array.
 type Arrays = HashMap<String, Vec<Vec<f64>>>;
@@ -121,4 +121,28 @@ fn triangles_shrink_towards_a_notch_whose_tip_has_no_stress() {
             .flatten()
             .all(|part| part.is_finite())
     );
+}
+
+#[test]
+#[ignore = "needs python3 with meshio"]
+fn each_point_of_an_interface_has_the_strain_of_its_own_material() {
+    let arrays = read_back(&inclusion());
+    for (cell, (corners, _)) in arrays["triangle"].iter().zip(triangles(&arrays)) {
+        let is_core = corners.iter().all(|at| at[0].hypot(at[1]) < 1.0 + 1e-9);
+        for (&point, at) in cell.iter().zip(corners) {
+            let value = |name: &str, part: usize| arrays[name][point as usize][part];
+            let (szz, exx) = match is_core {
+                true => (0.2 * CORE_STRESS, 0.22 * CORE_STRESS),
+                false => {
+                    let wave = (at[0] * at[0] - at[1] * at[1]) / at[0].hypot(at[1]).powi(4);
+                    (0.6, 0.52 + 1.3 * (CORE_STRESS - 1.0) * wave)
+                }
+            };
+            assert_eq!(value("material", 0), f64::from(is_core));
+            assert!(
+                (value("szz", 0) - szz).abs() < 1e-6 && (value("strain", 0) - exx).abs() < 1e-6,
+                "{at:?}"
+            );
+        }
+    }
 }
