@@ -38,6 +38,9 @@ impl Columns {
             column!("location", 1, |sample| Some([location_code(
                 sample.location
             )])),
+            column!("material", 1, |sample| Some([sample
+                .material
+                .map_or(-1.0, |index| index as f64)])),
             column!("displacement", 2, |sample| sample.displacement),
             column!("stress", 3, |sample| sample.stress),
             column!("szz", 1, |sample| sample.out_of_plane_stress.map(one)),
@@ -106,6 +109,8 @@ fn location_code(location: Location) -> f64 {
     match location {
         Location::Inside => 0.0,
         Location::Boundary => 1.0,
+        Location::Crack => 3.0,
+        Location::Interface => 4.0,
         _ => 2.0,
     }
 }

@@ -8,6 +8,7 @@ mod errors;
 mod exponents;
 mod picture;
 mod problem;
+mod sides;
 mod solution;
 mod workers;
 

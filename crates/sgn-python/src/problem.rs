@@ -58,7 +58,14 @@ impl Problem {
     }
 
     fn edge_count(&self) -> usize {
-        self.0.problem.region().edges().len()
+        self.0.problem.region().edge_count()
+    }
+
+    /// The name of each material, by its index in a sample.
+    fn material_names(&self) -> Vec<&str> {
+        let region = self.0.problem.region();
+        let indices = 0..=region.materials().len();
+        Vec::from_iter(indices.map(|index| sgn_io::material_name(region, index)))
     }
 
     fn area(&self) -> Option<f64> {

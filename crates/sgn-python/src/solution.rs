@@ -5,6 +5,7 @@ use std::sync::Arc;
 use numpy::{IntoPyArray, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use rayon::prelude::*;
 use sgn_io::{ProblemFile, Profile, Request, Results};
 use sgn_plot::{Deformation, FieldPlot, Report};
 use sgn_solve::{Cancellation, Error, Formulation, Options, Sample, Warning, WarningKind};
@@ -13,6 +14,7 @@ use crate::columns::{Columns, table};
 use crate::errors::{bad_input, failure, refusal};
 use crate::picture::{Picture, undrawable};
 use crate::problem::Problem;
+use crate::sides;
 use crate::workers::{Threads, run};
 
 /// Points that are sampled at once: a bound on the memory, and on the work left after an interrupt.
@@ -87,6 +89,11 @@ fn formulation_named(name: &str) -> PyResult<Formulation> {
     })
 }
 
+/// A copy, since Python may change the array while the GIL is released.
+fn copied(points: &PyReadonlyArray2<'_, f64>) -> PyResult<Vec<[f64; 2]>> {
+    Ok(points.as_slice()?.as_chunks().0.to_vec())
+}
+
 /// The load case that an error is about.
 fn culprit<'a>(files: &'a [Arc<ProblemFile>], options: &Options, error: &Error) -> &'a ProblemFile {
     let is_refused = |file: &&Arc<ProblemFile>| sgn_solve::plan(&file.problem, options).is_err();
@@ -154,8 +161,7 @@ impl Solution {
         points: PyReadonlyArray2<'py, f64>,
         only: Option<String>,
     ) -> PyResult<Sampled<'py>> {
-        // A copy, since Python may change the array while the GIL is released.
-        let points: Vec<[f64; 2]> = points.as_slice()?.as_chunks().0.to_vec();
+        let points = copied(&points)?;
         let (columns, shortfall) = self.run(py, move |own, cancellation| {
             let (mut columns, mut short) =
                 (Columns::new(only.as_deref(), points.len()), Vec::new());
@@ -176,6 +182,23 @@ impl Solution {
         Ok((columns.into_arrays(py)?, shortfall))
     }
 
+    /// Both sides at the rows of `points`.
+    fn sides<'py>(
+        &self,
+        py: Python<'py>,
+        points: PyReadonlyArray2<'py, f64>,
+    ) -> PyResult<Sampled<'py>> {
+        let points = copied(&points)?;
+        let (samples, found, shortfall) = self.run(py, move |own, cancellation| {
+            let of_point =
+                |&at: &[f64; 2]| (!cancellation.is_cancelled()).then(|| own.solution.sides(at))?;
+            let found: Vec<_> = points.par_iter().map(of_point).collect();
+            let shortfall = own.shortfall(sides::both(&found));
+            Ok((own.solution.sample_many(&points), found, shortfall))
+        })?;
+        Ok((sides::arrays(py, &samples, &found)?, shortfall))
+    }
+
     /// The name and the arrays of each unbroken path.
     fn profiles<'py>(
         &self,
@@ -192,7 +215,10 @@ impl Solution {
                 Along::Line(ends) => Profile::Line(ends),
             });
             let results = Results::new(&file, &own.solution).map_err(bad_input)?;
-            let path = |path: sgn_io::SampledPath| (own.shortfall(&path.samples), path);
+            let path = |path: sgn_io::SampledPath| {
+                let others = path.sides.iter().flatten().map(|sides| &sides.right);
+                (own.shortfall(path.samples.iter().chain(others)), path)
+            };
             Ok(results.profiles().map(path).collect::<Vec<_>>())
         })?;
         let arrays = |(shortfall, path): (_, sgn_io::SampledPath)| {
@@ -202,6 +228,7 @@ impl Solution {
                 .iter()
                 .flat_map(|stress| stress.unwrap_or([f64::NAN; 3]));
             arrays.set_item("local_stress", table(local.collect(), 3).into_pyarray(py))?;
+            arrays.set_item("sides", sides::arrays(py, &path.samples, &path.sides)?)?;
             arrays.set_item("distance", path.distances.into_pyarray(py))?;
             Ok((path.name, (arrays, shortfall)))
         };

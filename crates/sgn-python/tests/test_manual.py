@@ -9,8 +9,12 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pytest
+
+import sgn_elastic as sgn
 
 
 @pytest.mark.parametrize(
@@ -49,3 +53,16 @@ def test_the_page_holds(repository: Path, tmp_path: Path, page: str, made: str) 
         pattern = ".*".join(map(re.escape, line.split("...")))
         assert re.search(f"^{pattern}$", run.stdout, re.MULTILINE), run.stdout
     assert (tmp_path / made).stat().st_size > 0
+
+
+def test_the_life_of_a_straight_crack_is_that_of_the_closed_form(repository: Path) -> None:
+    page = (repository / "docs/python.md").read_text(encoding="utf-8")
+    code = page.split("## A fatigue life")[1].split("```python")[1].split("crack, cycles =")[0]
+    steel = {"young": 210e3, "poisson": 0.3, "plane": "stress"}
+    names: dict[str, Any] = {"np": np, "sgn": sgn, "steel": steel}
+    exec(code, names)  # noqa: S102
+    crack, cycles = names["grow"](0)
+    length = 1.25**10
+    assert crack[-1] == pytest.approx([length, 0], abs=1e-4)
+    exact = 2 * (1 - length**-0.5) / (3e-13 * (100 * np.pi**0.5) ** 3)
+    assert cycles == pytest.approx(exact, rel=1e-3)

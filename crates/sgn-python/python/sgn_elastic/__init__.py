@@ -11,8 +11,18 @@ from ._errors import InputError, SolverError, ToleranceWarning
 from ._exponents import Exponent, corner_exponents
 from ._picture import Picture
 from ._problem import Problem
-from ._records import Corner, Peak, Reaction, RigidMotion
-from ._samples import Profile, Samples, Triangulation
+from ._records import (
+    Corner,
+    Intensity,
+    Junction,
+    MaterialPeak,
+    Peak,
+    Reaction,
+    RigidMotion,
+    Sector,
+    Tip,
+)
+from ._samples import Profile, Samples, Sides, Triangulation
 from ._solution import Solution, solve
 
 __version__: str = _native.VERSION
@@ -21,6 +31,9 @@ __all__ = [
     "Corner",
     "Exponent",
     "InputError",
+    "Intensity",
+    "Junction",
+    "MaterialPeak",
     "Peak",
     "Picture",
     "Problem",
@@ -28,8 +41,11 @@ __all__ = [
     "Reaction",
     "RigidMotion",
     "Samples",
+    "Sector",
+    "Sides",
     "Solution",
     "SolverError",
+    "Tip",
     "ToleranceWarning",
     "Triangulation",
     "corner_exponents",

@@ -18,9 +18,7 @@ _SHARED_WITH_HOLES = ("name", "fit_arcs")
 
 def to_json(mapping: Mapping[str, Any]) -> bytes:
     """The problem as one line of JSON."""
-    problem = {
-        key: _loops(value) if _is_key(key, "boundary") else value for key, value in mapping.items()
-    }
+    problem = {key: _section(key, value) for key, value in mapping.items()}
     try:
         return json.dumps(problem, default=_plain, ensure_ascii=False).encode()
     except (TypeError, ValueError, RecursionError) as error:
@@ -36,6 +34,12 @@ def to_setting(name: str, value: object) -> str:
     if isinstance(value, Real | Decimal) and not isinstance(value, bool):
         return repr(float(value))
     raise InputError(f"cannot set `{name}` to {value!r}: give a number or an expression")
+
+
+def _section(key: object, value: object) -> object:
+    if _is_key(key, "boundary"):
+        return _loops(value)
+    return _cracks(value) if _is_key(key, "crack") else value
 
 
 def _is_key(key: object, wanted: str) -> bool:
@@ -66,9 +70,49 @@ def _plain(value: object) -> object:
 
 def _loops(boundary: object) -> object:
     """The entries of `boundary`, with each Shapely polygon as a loop for each of its rings."""
-    is_list = isinstance(boundary, Iterable) and not isinstance(boundary, Mapping | str)
-    entries = boundary if is_list and isinstance(boundary, Iterable) else [boundary]
-    return [loop for entry in entries for loop in _expanded(entry)]
+    return [loop for entry in _entries(boundary) for loop in _expanded(entry)]
+
+
+def _entries(value: object) -> list[object]:
+    """The entries of a key that takes one or many."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        return [value.item()]
+    is_list = isinstance(value, Iterable) and not isinstance(value, Mapping | str)
+    return list(value) if is_list and isinstance(value, Iterable) else [value]
+
+
+def _cracks(cracks: object) -> list[object]:
+    """The entries of `crack`, with a table for each Shapely line and each list of points."""
+    entries = _entries(cracks)
+    if entries and all(map(_is_point, entries)):
+        entries = [entries]
+    return [crack for entry in entries for crack in _lines(entry)]
+
+
+def _is_point(entry: object) -> bool:
+    if isinstance(entry, np.ndarray):
+        return entry.ndim == 1
+    if isinstance(entry, list | tuple):
+        return all(isinstance(part, Real | Decimal | str) for part in entry)
+    return bool(getattr(entry, "__geo_interface__", {}).get("type") == "Point")
+
+
+def _lines(entry: object) -> list[object]:
+    table = entry if isinstance(entry, Mapping) else {"points": entry}
+    key = next((key for key in table if _is_key(key, "points")), "")
+    geometry = getattr(table.get(key), "__geo_interface__", {})
+    match geometry.get("type"):
+        case "MultiLineString":
+            lines = geometry["coordinates"]
+        case "LineString" | "LinearRing":
+            lines = [geometry["coordinates"]]
+        case None | "MultiPoint":
+            return [table]
+        case other:
+            raise InputError(f"a crack may be a Shapely line string, but this is a {other}")
+    if not lines or not all(lines):
+        raise InputError("a Shapely line string in `crack` is empty")
+    return [{**table, key: np.asarray(line)[:, :2]} for line in lines]
 
 
 def _expanded(entry: object) -> list[object]:

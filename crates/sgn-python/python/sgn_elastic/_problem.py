@@ -16,7 +16,7 @@ from ._picture import Picture, shown
 Parameters: TypeAlias = Mapping[str, SupportsFloat | str]
 
 # The keys that stand beside `dxf` in a file.
-_DRAWING_KEYS = ("part", "layers", "join", "skip", "fit_arcs", "name")
+_DRAWING_KEYS = ("part", "layers", "join", "skip", "fit_arcs", "name", "cracks")
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,8 @@ class Problem:
     """A body with its supports and loads. It is checked when it is made, and never changes.
 
     `mapping` has the structure of a problem file. NumPy numbers and arrays may stand for numbers
-    and lists, and a Shapely polygon for a loop. `parameters` override those that it defines.
-    Drawings are found from `folder`.
+    and lists, a Shapely polygon for a loop, and a line string or an array of points for a crack.
+    `parameters` override those that it defines. Drawings are found from `folder`.
     """
 
     def __init__(
@@ -84,12 +84,15 @@ class Problem:
         """Takes the outline from a drawing, and the rest from the other keys of a problem file.
 
         Those are `material`, `edges`, `condition` and so on, and the ones that stand beside `dxf`.
+        `materials` defines the materials, so the material of each layer is `layer_materials`.
         """
         if "boundary" in keys:
             raise InputError(
                 "to add loops to a drawing, list them all under `boundary` in a mapping"
             )
         beside = {key: keys.pop(key) for key in _DRAWING_KEYS if key in keys}
+        if "layer_materials" in keys:
+            beside["materials"] = keys.pop("layer_materials")
         return cls({**keys, "boundary": {"dxf": path, **beside}})
 
     @classmethod
@@ -115,7 +118,7 @@ class Problem:
 
     @property
     def edge_names(self) -> list[str]:
-        """The names that its edges have."""
+        """The names that its exposed edges and its cracks have."""
         return self._native.edge_names()
 
     @property
@@ -125,7 +128,7 @@ class Problem:
 
     @property
     def bounds(self) -> NDArray[np.float64]:
-        """The box around the boundary, as [[x0, y0], [x1, y1]]."""
+        """The box around all its edges, as [[x0, y0], [x1, y1]]."""
         return np.array(self._native.bounds())
 
     @property

@@ -1,6 +1,6 @@
 """Fields at many points, as arrays. A value that does not exist is NaN."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, TypeAlias
 
@@ -11,17 +11,22 @@ from ._errors import InputError
 
 Floats: TypeAlias = NDArray[np.float64]
 
-LOCATIONS = np.array(["inside", "boundary", "outside"])
+LOCATIONS = np.array(["inside", "boundary", "outside", "crack", "interface"])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Samples:
-    """Every field at n points."""
+    """Every field at n points.
+
+    On a crack or an interface, that is the stress of its left side and the mean displacement.
+    """
 
     at: Floats
     """(n, 2)"""
     location: NDArray[np.str_]
-    """(n,): "inside", "boundary" or "outside"."""
+    """(n,): "inside", "boundary", "outside", "crack" or "interface"."""
+    material: NDArray[np.str_]
+    """(n,): the name of the material that the stress is for, and "" outside."""
     displacement: Floats
     """(n, 2)"""
     stress: Floats
@@ -48,8 +53,37 @@ class Samples:
         return self.at[..., 1]
 
     def __repr__(self) -> str:
-        names = ", ".join(field.name for field in fields(self))
-        return f"<{type(self).__name__} of {self.location.size} points: {names}>"
+        return _described(self, self.location.size)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sides:
+    """Both sides of cracks and interfaces at n points, and NaN at a point that is on neither.
+
+    Axis 1 is the direction of the crack or interface, and axis 2 points to its left.
+    """
+
+    left: Samples
+    right: Samples
+    """Each with its own material, displacement and stress."""
+    opening: Floats
+    """(n, 2): the displacement of the left side less that of the right, in x and y."""
+    normal_opening: Floats
+    """(n,): its part along axis 2, which is negative where the faces overlap."""
+    sliding: Floats
+    """(n,): its part along axis 1."""
+    peel: Floats
+    """(n,): s22, which pulls the sides apart."""
+    shear: Floats
+    """(n,): s12."""
+
+    def __repr__(self) -> str:
+        return _described(self, self.peel.size)
+
+
+def _described(arrays: Samples | Sides, count: int) -> str:
+    names = ", ".join(field.name for field in fields(arrays))
+    return f"<{type(arrays).__name__} of {count} points: {names}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,11 +95,16 @@ class Profile(Samples):
     """(n,): the length from its start."""
     local_stress: Floats
     """(n, 3): the stress across the path, along it, and the shear."""
+    sides: Sides
+    """Where it is on a crack or an interface."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Triangulation(Samples):
-    """Every field at the points of triangles that shrink towards corners and tight curves."""
+    """Every field at the points of triangles that shrink towards corners and tight curves.
+
+    Each side of a crack or an interface has points of its own, with its own field.
+    """
 
     triangles: NDArray[np.int64]
     """(m, 3): indices of points, counter-clockwise."""
@@ -102,6 +141,25 @@ def to_points(points: ArrayLike) -> Floats:
     return array
 
 
-def to_fields(arrays: Mapping[str, NDArray[Any]]) -> dict[str, Any]:
-    """The fields of `Samples`, from the native arrays."""
-    return {**arrays, "location": np.asarray(LOCATIONS[arrays["location"].astype(np.intp)])}
+def shaped(arrays: Mapping[str, Any], shape: tuple[int, ...]) -> dict[str, Any]:
+    """The native arrays, with this shape in place of their first axis."""
+    return {
+        name: shaped(values, shape)
+        if isinstance(values, dict)
+        else values.reshape(shape + values.shape[1:])
+        for name, values in arrays.items()
+    }
+
+
+def to_fields(arrays: Mapping[str, Any], materials: Sequence[str]) -> dict[str, Any]:
+    """The fields of `Samples` or of a subclass, from the native arrays."""
+    # No material is -1.
+    words = {"location": LOCATIONS, "material": np.array([*materials, ""])}
+    named = {key: np.asarray(words[key][arrays[key].astype(np.intp)]) for key in words}
+    sides = {"sides": to_sides(arrays["sides"], materials)} if "sides" in arrays else {}
+    return {**arrays, **named, **sides}
+
+
+def to_sides(arrays: Mapping[str, Any], materials: Sequence[str]) -> Sides:
+    both = {side: Samples(**to_fields(arrays[side], materials)) for side in ("left", "right")}
+    return Sides(**{**arrays, **both})

@@ -18,7 +18,17 @@ from ._errors import InputError, ToleranceWarning
 from ._files import FilePath
 from ._picture import Picture, shown
 from ._problem import Problem
-from ._samples import Floats, Profile, Samples, Triangulation, to_fields, to_points
+from ._samples import (
+    Floats,
+    Profile,
+    Samples,
+    Sides,
+    Triangulation,
+    shaped,
+    to_fields,
+    to_points,
+    to_sides,
+)
 
 Case: TypeAlias = Problem | FilePath | Mapping[str, Any]
 Formulation: TypeAlias = Literal["direct", "double-layer", "single-layer"]
@@ -130,6 +140,26 @@ class Solution:
         return [_records.to_corner(record) for record in self._results["corners"]]
 
     @property
+    def tips(self) -> list[_records.Tip]:
+        """The tips of cracks, with their factors."""
+        return [_records.to_tip(record) for record in self._results["tips"]]
+
+    @property
+    def junctions(self) -> list[_records.Junction]:
+        """The vertices where materials or cracks meet."""
+        return [_records.to_junction(record) for record in self._results["junctions"]]
+
+    @property
+    def material_peaks(self) -> dict[str, _records.MaterialPeak]:
+        """The peak and the hot spot in each material, by its name. `[material]` is "default"."""
+        records = self._results.get("material_peaks", {self._materials[0]: self._results})
+        return {name: _records.to_material_peak(record) for name, record in records.items()}
+
+    @property
+    def _materials(self) -> list[str]:
+        return self.problem._native.material_names()
+
+    @property
     def peak_stress(self) -> _records.Peak:
         """The greatest von Mises stress, which may be unbounded."""
         return _records.to_peak(self._results["peak_stress"])
@@ -154,17 +184,21 @@ class Solution:
 
     def sample(self, points: ArrayLike) -> Samples:
         """Every field at the points, for the cost of one."""
-        return Samples(**to_fields(self._sample(points, None)))
+        return Samples(**to_fields(self._sample(points, None), self._materials))
+
+    def sides(self, points: ArrayLike) -> Sides:
+        """Both sides at points on cracks and interfaces. For a curved one, `profile` is easier."""
+        array = to_points(points)
+        arrays, shortfall = self._native.sides(array.reshape(-1, 2))
+        _warn([shortfall], depth=1)
+        return to_sides(shaped(arrays, array.shape[:-1]), self._materials)
 
     def _sample(self, points: ArrayLike, only: str | None) -> dict[str, NDArray[Any]]:
         array = to_points(points)
         arrays, shortfall = self._native.sample(array.reshape(-1, 2), only)
         if only != "displacement":
             _warn([shortfall], depth=2)
-        return {
-            name: values.reshape(array.shape[:-1] + values.shape[1:])
-            for name, values in arrays.items()
-        }
+        return shaped(arrays, array.shape[:-1])
 
     def profile(self, along: str | ArrayLike, samples: int = 101) -> Profile:
         """The fields along the edges of a name, or along the line [[x0, y0], [x1, y1]]."""
@@ -188,13 +222,15 @@ class Solution:
         count = min(max(operator.index(samples), 0), 1 << 31)
         paths = self._native.profiles(path if isinstance(path, str) else path.tolist(), count)
         _warn((shortfall for _, (_, shortfall) in paths), depth=2)
-        return [Profile(name=name, **to_fields(arrays)) for name, (arrays, _) in paths]
+        return [
+            Profile(name=name, **to_fields(arrays, self._materials)) for name, (arrays, _) in paths
+        ]
 
     def triangulation(self) -> Triangulation:
         """The fields on the graded triangles of the VTK file."""
         arrays, shortfall = self._native.triangulation()
         _warn([shortfall], depth=1)
-        return Triangulation(**to_fields(arrays))
+        return Triangulation(**to_fields(arrays, self._materials))
 
     def plot(
         self,
@@ -239,6 +275,9 @@ class Solution:
         ]
         if peak is None and self.hot_spot is not None:
             facts.append(f"hot spot {self.hot_spot.von_mises:.4g}")
+        if tips := self.tips:
+            worst = max(tips, key=lambda tip: tip.energy_release_rate)
+            facts.append(f"K1 {worst.k1:.4g} at the tip with the highest G")
         if self.warnings:
             facts.append("see .warnings")
         return f"<Solution of {self.problem._label()}: {', '.join(facts)}>"
