@@ -1,15 +1,17 @@
 //! The tip of a crack in a half model, where a free edge continues a roller on the line of symmetry.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 
 use num_complex::Complex64;
-use sgn_mesh::End;
+use sgn_mesh::{End, Panel};
 
-use crate::graph::limits::{Extrapolation, last_level};
+use crate::graph::limits::Extrapolation;
+use crate::graph::spectrum::{TipForm, of_tip, reading_bits};
 use crate::graph::tips::{Faces, normal_stress};
-use crate::math::vector::{complex, length};
+use crate::math::line_integral::normal;
+use crate::math::vector::{along, complex, length, point};
 use crate::setup::rounding;
-use crate::{Corner, Solution, Support, Tip};
+use crate::{BoundaryPoint, Corner, Solution, Support, Tip};
 
 impl Solution {
     pub(super) fn half_model_tips(&self) -> Vec<Tip> {
@@ -38,70 +40,69 @@ impl Solution {
         {
             return None;
         }
-        let last = last_level(self.options()) - 2;
-        let read = |(edge, end): (usize, End), power: f64, turn: Complex64| {
-            let (curve, reading) = (
-                region.edge(edge).curve(),
-                Extrapolation::at_tip(power.into(), -0.5, 0.0, last),
+        let curve = region.edge(face.0).curve();
+        let ahead = complex(region.edge(roller.0).curve().offset(roller.1, 0.25));
+        let ahead = ahead / length(ahead);
+        let inwards = ahead * Complex64::new(0.0, if face.1 == End::Finish { 1.0 } else { -1.0 });
+        // A shear on the face is mirrored into equal pulls on both, which leave `σ11` no constant term.
+        let is_sheared = |t: f64| {
+            let (at, normal) = (
+                curve.point(face.1.parameter(t)),
+                normal(curve, face.1.parameter(t)),
             );
-            let inner = self.panels().iter().filter(|panel| panel.edge() == edge);
-            let top = inner.min_by(|a, b| {
-                let from_end = |panel: &sgn_mesh::Panel| {
-                    (panel.station(0.0).parameter() - end.parameter(0.0)).abs()
-                };
-                from_end(a).total_cmp(&from_end(b))
-            })?;
-            // A power of two, so that the parameter is exact from either end.
-            let top = top.width().log2().floor().exp2();
-            let distances = Vec::from_iter(
-                reading
-                    .levels()
-                    .map(|level| top * 0.5_f64.powi(level as i32)),
+            let traction = complex(
+                problem
+                    .condition(face.0)
+                    .traction_at(BoundaryPoint::new(at, point(normal))),
             );
-            let samples = self.sample_edges(&Vec::from_iter(
-                distances.iter().map(|&t| (edge, end.parameter(t))),
-            ));
-            let values = samples.iter().zip(distances).map(|(sample, t)| {
-                let velocity = complex(curve.velocity_from(end, t));
-                Some(normal_stress(sample.stress?, turn * velocity / length(velocity)).into())
-            });
-            let limit = reading
-                .limit(values.collect::<Option<Vec<Complex64>>>()?)
-                .re;
-            Some((
-                limit * (top * curve.length()).powf(-power),
-                samples[0].material?,
+            (traction * normal.conj()).im.abs() > rounding::ANGLE * length(traction)
+        };
+        let form = TipForm {
+            epsilon: 0.0,
+            is_analytic: curve.is_straight() && ![0.0, 0.1].into_iter().any(is_sheared),
+        };
+        let [of_opening, of_stress] = of_tip(form, true, reading_bits(self.options()));
+        let from_tip =
+            |panel: &&Panel| (panel.station(0.0).parameter() - face.1.parameter(0.0)).abs();
+        let on_face = self.panels().iter().filter(|panel| panel.edge() == face.0);
+        // A power of two, so that the parameter is exact from either end.
+        let top = on_face
+            .min_by(|a, b| from_tip(a).total_cmp(&from_tip(b)))?
+            .width()
+            .log2()
+            .floor()
+            .exp2();
+        let samples = |reading: &Extrapolation| {
+            let distances = reading
+                .levels()
+                .map(|level| top * 0.5_f64.powi(level as i32));
+            self.sample_edges(&Vec::from_iter(
+                distances.map(|t| (face.0, face.1.parameter(t))),
             ))
         };
-        let (singular, material) = read(roller, -0.5, Complex64::I)?;
-        let ahead = complex(region.edge(roller.0).curve().offset(roller.1, 0.25));
-        let faces = Faces([*problem.materials().ok()?.get(material)?; 2]);
-        // A shear on the face is mirrored into equal pulls on both, which leave `σ11` no constant term.
-        let at = region.edge(face.0).curve().vertex(face.1);
-        let normal = crate::math::vector::point(
-            ahead * Complex64::new(0.0, if face.1 == End::Finish { -1.0 } else { 1.0 })
-                / length(ahead),
-        );
-        let traction = complex(
-            problem
-                .condition(face.0)
-                .traction_at(crate::BoundaryPoint::new(at, normal)),
-        );
-        let is_sheared =
-            (traction * ahead.conj()).re.abs() > rounding::ANGLE * length(traction * ahead);
+        let moved = samples(&of_opening);
+        let openings = moved
+            .iter()
+            .map(|sample| Some((2.0 * along(inwards, complex(sample.displacement?))).into()));
+        let distance = top * length(complex(curve.velocity_from(face.1, 0.0)));
+        let opening =
+            of_opening.limit(openings.collect::<Option<Vec<Complex64>>>()?) / distance.sqrt();
+        let t_stress = || {
+            let stresses = samples(&of_stress)
+                .into_iter()
+                .map(|sample| Some(normal_stress(sample.stress?, ahead).into()));
+            Some(
+                of_stress
+                    .limit(stresses.collect::<Option<Vec<Complex64>>>()?)
+                    .re,
+            )
+        };
+        let faces = Faces([*problem.materials().ok()?.get(moved[0].material?)?; 2]);
         Some(Tip {
             at: corner.at,
-            t_stress: read(face, 0.0, Complex64::ONE)
-                .filter(|_| !is_sheared)
-                .map(|limit| limit.0),
+            t_stress: (!is_sheared(0.0)).then(t_stress).flatten(),
             kink_angle: Some(0.0),
-            ..faces.tip(
-                region,
-                face.0,
-                face.1,
-                ahead,
-                (TAU.sqrt() * singular).into(),
-            )
+            ..faces.tip(region, face.0, face.1, ahead, faces.factor(opening))
         })
     }
 }

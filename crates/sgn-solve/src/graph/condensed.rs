@@ -15,7 +15,6 @@ use crate::graph::body::Body;
 use crate::graph::grid::{Grid, Zone};
 use crate::graph::layout::Layout;
 use crate::graph::level::{Halving, Level, part_of, places, scatter};
-use crate::graph::limits::{ANALYTIC_LAST, last_level};
 use crate::graph::translations::Translations;
 use crate::graph::vertices::direction;
 use crate::math::blas::{add_image, columns, entries, entries_mut};
@@ -26,8 +25,15 @@ const MOST_LEVELS: usize = 400;
 /// From this level on a curve is straight, and a spring absent, to rounding.
 const STRAIGHT: usize = 52;
 
-/// The stress is allowed 100 times the error of the displacement.
-const STRESS_BITS: f64 = 6.6;
+/// How deep the zones go.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Grading {
+    /// The bits that the field outside a zone is good to.
+    pub bits: f64,
+    /// Those of the stress inside it, down to the level `reach` or to the readings of its vertex.
+    pub stress_bits: f64,
+    pub reach: f64,
+}
 
 /// Zones with one matrix.
 #[derive(Debug)]
@@ -56,8 +62,7 @@ pub(crate) struct Condensed {
 }
 
 impl Condensed {
-    /// Each zone is graded until what it misses is `bits` below the solution.
-    pub fn new(body: &Body, grid: &Grid, bits: f64) -> Self {
+    pub fn new(body: &Body, grid: &Grid, grading: Grading) -> Self {
         let (mut numbers, mut zones_of, mut members) = (
             HashMap::new(),
             Vec::<Vec<usize>>::new(),
@@ -110,7 +115,7 @@ impl Condensed {
                 moved.extend(unknowns);
                 known.extend(values);
             }
-            let mut class = Class::new(body, grid, &grid.zones[zones[0]], known, bits);
+            let mut class = Class::new(body, grid, &grid.zones[zones[0]], known, grading);
             let size = class.addition.nrows();
             let (matrix, loads) = class.addition.view_mut().split_at(ndarray::Axis(1), size);
             if !moved.is_empty() {
@@ -234,30 +239,29 @@ fn likeness(body: &Body, zone: &Zone) -> Option<Vec<i64>> {
     Some(key)
 }
 
-/// Enough levels for the field outside the zone, and for the stress on those that limits are read from.
-fn depth(body: &Body, zone: &Zone, bits: f64) -> usize {
-    let rate = body.vertices[zone.vertex].rate;
+/// Enough levels for the field outside the zone, and for the stress down to where it is wanted.
+fn depth(body: &Body, zone: &Zone, grading: Grading) -> usize {
+    let spectrum = &body.vertices[zone.vertex].spectrum;
     let springs = zone
         .arms
         .iter()
         .flat_map(|arm| body.layouts[arm.edge].spring);
     // A stiff spring is a support down to the length of its own stiffness.
     let of_spring = (1.0 + zone.size * springs.fold(0.0, f64::max)).log2();
-    let of_limits =
-        last_level(body.options()).max(ANALYTIC_LAST) as f64 + (bits - STRESS_BITS) / rate;
-    ((of_limits.max(bits / rate) + of_spring).ceil() as usize).min(MOST_LEVELS)
+    let of_stress = spectrum.reach.max(grading.reach) + grading.stress_bits / spectrum.rate;
+    ((of_stress.max(grading.bits / spectrum.rate) + of_spring).ceil() as usize).min(MOST_LEVELS)
 }
 
 impl Class {
     /// `known` holds a zone vector of values for each column of a load.
-    fn new(body: &Body, grid: &Grid, zone: &Zone, known: Vec<f64>, bits: f64) -> Self {
+    fn new(body: &Body, grid: &Grid, zone: &Zone, known: Vec<f64>, grading: Grading) -> Self {
         let (count, basis, halving) = (
             grid.rule.count(),
             TwoScaleBasis::of(grid.rule),
             Halving::new(body, zone),
         );
         let (size, value_size) = (halving.rows.len() * count, 2 * halving.values.len() * count);
-        let (depth, loads) = (depth(body, zone, bits), known.len() / value_size);
+        let (depth, loads) = (depth(body, zone, grading), known.len() / value_size);
         let (no_details, halvings) = (vec![0.0; known.len() / 2], halving.values.repeat(loads));
         let finer =
             |known: &Vec<f64>| (loads > 0).then(|| basis.merge(known, &no_details, &halvings));

@@ -7,6 +7,8 @@ use sgn_mesh::Point;
 
 use crate::Options;
 use crate::field::panel_density::{PanelDensity, strain_size, trace};
+use crate::graph::grid::Zone;
+use crate::graph::junctions::NotchFactor;
 use crate::graph::layout::Facing;
 use crate::graph::state::State;
 use crate::math::vector::{length, point};
@@ -39,9 +41,13 @@ pub(crate) struct Scales {
 pub(crate) struct Estimate {
     pub scales: Scales,
     pub displacement: f64,
-    /// The largest relative error of the stress, and of the factor at a tip, with their places.
+    /// The largest relative error of the stress, and of the factors at the vertices, with their places.
     pub stress: (f64, Point),
     pub factor: (f64, Point),
+    /// The error of the stress on each panel.
+    of_panels: Vec<f64>,
+    /// Those of the finer solve.
+    pub notch_factors: Vec<NotchFactor>,
 }
 
 /// The whole field of one sheet at the coordinate `s`. That of a crack within a face has the opening for
@@ -111,7 +117,7 @@ impl Estimate {
         let errors = |(&(panel, sheet), fields): (&(usize, usize), &[[FieldSum; 2]; 5])| {
             let (own, modulus) = (&fine.sheets[panel][sheet], modulus(fine, panel, sheet));
             let rounding = if fine.is_tiny(panel) {
-                slope_rounding(own)
+                slope_rounding(own, largest)
             } else {
                 0.0
             };
@@ -137,18 +143,52 @@ impl Estimate {
             .with_min_len(256)
             .map(errors)
             .collect();
-        let tips = fine
-            .tip_zones()
-            .into_par_iter()
-            .zip(coarse.tip_zones())
+        // A factor of `r^power` in the stress is judged by itself, or by the typical stress on its zone.
+        let of_factor = |zone: &Zone, power: f64, [own, other]: [Complex64; 2]| {
+            let error =
+                length(own - other) / length(own).max(scales.stress * zone.size.powf(-power));
+            (SHARE * error, point(zone.at.rounded()))
+        };
+        let zones = fine
+            .grid()
+            .zones
+            .par_iter()
+            .zip(&coarse.grid().zones)
             .with_min_len(16);
-        let factors = tips.map(|(zone, other)| {
-            let (factor, floor) = (fine.factor(zone), scales.stress * zone.size.sqrt());
-            (
-                SHARE * length(factor - coarse.factor(other)) / length(factor).max(floor),
-                point(zone.at.rounded()),
-            )
+        let factors = zones.flat_map_iter(|(zone, other)| {
+            let spectrum = fine.spectrum(zone);
+            let of_tip = spectrum
+                .of_tip
+                .as_ref()
+                .map(|_| of_factor(zone, -0.5, [fine.factor(zone), coarse.factor(other)]));
+            let intensities = fine
+                .intensities(zone)
+                .into_iter()
+                .zip(coarse.intensities(other));
+            let intensities = intensities.map(move |pair| {
+                let both = <[_; 2]>::from(pair).map(|each| Complex64::new(each.peel, each.shear));
+                of_factor(zone, spectrum.modes[0].power().re, both)
+            });
+            intensities.chain(of_tip)
         });
+        let notch_factors = fine.notch_factors();
+        let of_notches =
+            notch_factors
+                .par_iter()
+                .zip(coarse.notch_factors())
+                .map(|(own, other)| {
+                    let zone = &fine.grid().zones[own.zone];
+                    of_factor(
+                        zone,
+                        fine.spectrum(zone).modes[own.mode].power().re,
+                        [own.value, other.value].map(Complex64::from),
+                    )
+                });
+        let factor = worst(factors.chain(of_notches));
+        let mut of_panels = vec![0.0_f64; fine.sheets.len()];
+        for (&(panel, _), errors) in sheets.iter().zip(&errors) {
+            of_panels[panel] = of_panels[panel].max(errors[1].0);
+        }
         let [displacement, stress] = [0, 1].map(|part| {
             worst(
                 errors
@@ -161,7 +201,9 @@ impl Estimate {
             scales,
             displacement: displacement.0.max(fine.residual),
             stress,
-            factor: worst(factors),
+            factor,
+            of_panels,
+            notch_factors,
         }
     }
 
@@ -195,8 +237,8 @@ impl Estimate {
                         .map(|back| length(rule.coefficient(values, rule.count() - back)))
                         .sum::<f64>()
                 };
-                let strain =
-                    (tail(&own.slope, 2) + tail(&own.force, 1)) / speed - slope_rounding(own);
+                let strain = (tail(&own.slope, 2) + tail(&own.force, 1)) / speed
+                    - slope_rounding(own, self.scales.displacement);
                 let local = modulus
                     * strain_size(&own.trace_at_node(&state.body().kernels(0), own.count() / 2));
                 let of_stress =
@@ -231,6 +273,20 @@ impl Estimate {
                 }
             }
         }
+        // A neighbour's error shows in the difference of the two solves, and not in a panel's own terms.
+        for (panel, error) in self
+            .of_panels
+            .iter()
+            .enumerate()
+            .filter(|pair| *pair.1 > options.stress_tolerance())
+        {
+            let excess = 2.0 * error / options.stress_tolerance();
+            if tails[panel] > 0.0 {
+                tails[panel] = tails[panel].max(excess);
+            } else {
+                of_zones = of_zones.max(excess);
+            }
+        }
         (tails, of_zones)
     }
 }
@@ -247,8 +303,8 @@ fn convergence(sheet: &PanelDensity) -> f64 {
     (3.0 * last / (before + f64::MIN_POSITIVE)).clamp(0.25 * SHARE, 2.0 * SHARE)
 }
 
-/// The strain that rounding alone can put on a sheet.
-fn slope_rounding(sheet: &PanelDensity) -> f64 {
-    let size = length(sheet.displacement[0]) / length(sheet.patch.chord());
-    SLOPE_ROUNDING * f64::EPSILON * (sheet.count() as f64).powi(2) * size
+/// The strain that the rounding of a displacement can put on a sheet.
+fn slope_rounding(sheet: &PanelDensity, displacement: f64) -> f64 {
+    SLOPE_ROUNDING * f64::EPSILON * (sheet.count() as f64).powi(2) * displacement
+        / length(sheet.patch.chord())
 }

@@ -43,6 +43,8 @@ pub(crate) struct Evaluation {
     pub field: FieldSum,
     /// Whether it is so near a vertex or a tiny panel that the estimate of the whole says nothing of it.
     pub is_delicate: bool,
+    /// Whether it is nearer to a vertex than the last level of its zone resolves.
+    pub is_unresolved: bool,
 }
 
 /// The coarse sheets of a face, for plain sums.
@@ -78,6 +80,13 @@ impl State {
 
     pub fn is_tiny(&self, panel: usize) -> bool {
         length(self.grid().elements[panel].patch.chord()) < TINY * self.body().region().size()
+    }
+
+    /// Notes that an evaluation used a panel, down to a level of its zone.
+    fn mark(&self, evaluation: &mut Evaluation, panel: usize, level: usize) {
+        evaluation.is_delicate |= level > 0 || self.is_tiny(panel);
+        evaluation.is_unresolved |=
+            self.grid().inner_of[panel].is_some_and(|(zone, _)| level > self.depth(zone));
     }
 
     fn probe(&self, target: Target) -> Option<Probe> {
@@ -116,8 +125,7 @@ impl State {
                 } else {
                     evaluation.field -= step;
                 }
-                evaluation.is_delicate |=
-                    level > 0 || self.is_tiny(self.grid().panel_at(edge, station));
+                self.mark(&mut evaluation, self.grid().panel_at(edge, station), level);
             }
         }
         evaluation.field += self.particular(face, at);
@@ -214,7 +222,7 @@ impl State {
                 .nodes()
                 .iter()
                 .any(|&node| (probe.at - node).norm_sqr() < least);
-            evaluation.is_delicate |= level > 0 || self.is_tiny(panel);
+            self.mark(&mut evaluation, panel, level);
             replaced.push(index..index + 1);
         }
         match plain.filter(|_| !is_by_node) {

@@ -1,33 +1,40 @@
 //! The coefficient of one power at a vertex, by Richardson's extrapolation over the levels of its zone.
 //!
-//! The field on level `k` is a sum of terms `2^(−k z)` with known exponents, so each of the others can
-//! be taken out exactly. What the panels themselves miss is alike on every level, and is not magnified.
+//! The field on level `k` is a sum of terms `2^(−k z)` with known exponents, so any of the others can
+//! be taken out exactly. Each one that is saves levels, and magnifies what the last level misses.
 
 use std::f64::consts::LN_2;
 use std::ops::Range;
 
-use corner_spectra::Exponent;
 use num_complex::Complex64;
 
-use crate::Options;
+use crate::math::vector::length;
 
 /// Powers this near the wanted one are a part of it.
-const SAME: f64 = 2e-3;
+const SAME: f64 = 1e-3;
 
-/// The powers that are taken out reach this far above the wanted one.
-const SPAN: f64 = 2.6;
+/// The most powers that are taken out.
+const MOST_POWERS: usize = 16;
 
-/// The most that are taken out, since each magnifies rounding.
-const MOST_POWERS: usize = 14;
+/// The bits of a stress on a level that are not rounding.
+const CLEAN_BITS: f64 = 44.0;
+
+/// A bit that is lost to rounding is worth this many levels.
+const LEVELS_PER_BIT: f64 = 6.0;
 
 /// These many terms of a power series, from this level on, leave 1e-12 of it.
 const ANALYTIC_TERMS: usize = 6;
 const ANALYTIC_FIRST: usize = 2;
-pub(crate) const ANALYTIC_LAST: usize = ANALYTIC_FIRST + ANALYTIC_TERMS + 1;
 
-/// The level at which the powers that are left are below the tolerance.
-pub(crate) fn last_level(options: &Options) -> usize {
-    (-options.tolerance.max(1e-13).log2() / 2.8).ceil() as usize
+/// The powers of the distance that a quantity holds.
+#[derive(Clone, Debug)]
+pub(crate) struct Powers {
+    /// By rising real part. One that comes with a logarithm is repeated.
+    pub listed: Vec<Complex64>,
+    /// The real part from which on they are not listed.
+    pub beyond: f64,
+    /// The bits by which the error of the last level falls on each level above it.
+    pub rate: f64,
 }
 
 /// How to read one power of the distance from a quantity on the levels.
@@ -36,78 +43,97 @@ pub(crate) struct Extrapolation {
     power: Complex64,
     others: Vec<Complex64>,
     first: usize,
+    /// The result has the error that this level has by itself.
+    pub reach: f64,
+}
+
+fn halved(power: Complex64) -> Complex64 {
+    (-power * LN_2).exp()
+}
+
+/// The bits by which taking out `others` magnifies a term with the power `term`.
+fn gain(power: Complex64, others: &[Complex64], term: Complex64) -> f64 {
+    let of = |other: &Complex64| {
+        let ratio = halved(other - power);
+        // Its exponent is known roughly, so it is never taken to vanish.
+        (length(halved(term - power) - ratio).max(0.5 * length(ratio)) / length(1.0 - ratio)).log2()
+    };
+    others.iter().map(of).sum()
 }
 
 impl Extrapolation {
-    /// `others` may repeat a power that comes with a logarithm.
-    pub fn new(power: Complex64, others: impl IntoIterator<Item = Complex64>, last: usize) -> Self {
-        let mut others = Vec::from_iter(others);
-        others.retain(|other| other.re <= power.re + SPAN && (other - power).norm() > SAME);
-        others.sort_by(|a, b| a.re.total_cmp(&b.re));
-        if let Some(cut) = others.get(MOST_POWERS).map(|other| other.re) {
-            others.retain(|other| other.re < cut);
-        }
+    /// The one that needs the fewest levels for so many `bits`.
+    pub fn new(power: Complex64, powers: &Powers, bits: f64) -> Self {
+        let mut others = powers.listed.clone();
+        others.retain(|other| length(other - power) > SAME);
+        let with_first = |count: usize| {
+            let (taken, next) = (
+                &others[..count],
+                others.get(count).map_or(powers.beyond, |next| next.re),
+            );
+            let first = ((bits + gain(power, taken, next.into())) / (next - power.re).max(SAME))
+                .ceil()
+                .clamp(1.0, 1e4);
+            let reach = first + gain(power, taken, power - powers.rate).max(0.0) / powers.rate;
+            let ratios = taken.iter().map(|other| halved(other - power));
+            let rounding: f64 = ratios
+                .map(|ratio| ((1.0 + length(ratio)) / length(1.0 - ratio)).log2())
+                .sum();
+            let reach = reach.max(first + count as f64);
+            (
+                reach + LEVELS_PER_BIT * (bits + rounding - CLEAN_BITS).max(0.0),
+                count,
+                first as usize,
+                reach,
+            )
+        };
+        let lower = others.partition_point(|other| other.re <= power.re);
+        let counts = lower..=others.len().min(lower + MOST_POWERS);
+        let best = counts.map(with_first).min_by(|a, b| a.0.total_cmp(&b.0));
+        let (_, count, first, reach) = best.expect("the range has its start");
+        others.truncate(count);
         Self {
             power,
-            first: last.saturating_sub(others.len()),
             others,
+            first,
+            reach,
         }
-    }
-
-    /// For the term of the stress that goes as `r^(z − 1)`, at a vertex with these exponents. Curvature
-    /// and springs raise each exponent by whole numbers, and the data bring whole powers of their own.
-    /// The last level leaves a slight dislocation, whose stress goes as `1 / r`.
-    pub fn of_stress(
-        z: Complex64,
-        exponents: &[Exponent],
-        is_self_similar: bool,
-        last: usize,
-    ) -> Self {
-        let mut others: Vec<Complex64> = [-1.0, 0.0, 1.0, 2.0].map(Complex64::from).into();
-        for exponent in exponents {
-            for raise in 0..if is_self_similar { 1 } else { 3 } {
-                let power = exponent.value + f64::from(raise - 1);
-                // Fans, and the two symmetries, may share an exponent. It then has no logarithm.
-                if !others[4..]
-                    .iter()
-                    .any(|other| (other - power).norm() < 1e-9)
-                {
-                    others.push(power);
-                    others.extend((power.im != 0.0).then(|| power.conj()));
-                }
-            }
-        }
-        Self::new(z - 1.0, others, last)
-    }
-
-    /// At the tip of a crack, where the powers are whole or half, the latter with `±iε`.
-    pub fn at_tip(power: Complex64, lowest: f64, epsilon: f64, last: usize) -> Self {
-        let turns = if epsilon == 0.0 {
-            &[0.0][..]
-        } else {
-            &[epsilon, -epsilon][..]
-        };
-        let halves = (0..4).flat_map(|n| {
-            turns
-                .iter()
-                .map(move |&turn| Complex64::new(lowest + f64::from(n), turn))
-        });
-        // The two leading powers of an interface crack are the opening and its conjugate.
-        let halves = halves.filter(|other| other.re != power.re);
-        let whole = [0.5, 0.5, 1.5, 2.5].map(|n| Complex64::from(lowest + n));
-        Self::new(power, halves.chain(whole), last)
     }
 
     /// Where the quantity is the wanted power times an analytic function, but for some `strays`. That
     /// holds for the opening and the mean stress at a tip whose faces carry opposite loads (Costabel,
-    /// Dauge and Duduchava, 2003), and needs only shallow levels, which have the least rounding.
+    /// Dauge and Duduchava, 2003).
     pub fn analytic(power: Complex64, strays: impl IntoIterator<Item = Complex64>) -> Self {
         let raised = (1..=ANALYTIC_TERMS).map(|raise| power + raise as f64);
+        let others = Vec::from_iter(raised.chain(strays));
         Self {
             power,
-            others: raised.chain(strays).collect(),
             first: ANALYTIC_FIRST,
+            reach: (ANALYTIC_FIRST + others.len()) as f64,
+            others,
         }
+    }
+
+    /// The same for the derivative of the quantity, as the stress is of the displacement.
+    #[must_use]
+    pub fn of_slope(mut self) -> Self {
+        self.power -= 1.0;
+        self.others.iter_mut().for_each(|other| *other -= 1.0);
+        self
+    }
+
+    /// The same, some levels further down.
+    #[must_use]
+    pub fn deeper(&self, levels: usize) -> Self {
+        Self {
+            first: self.first + levels,
+            reach: self.reach + levels as f64,
+            ..self.clone()
+        }
+    }
+
+    pub fn power(&self) -> Complex64 {
+        self.power
     }
 
     pub fn levels(&self) -> Range<usize> {
@@ -117,7 +143,6 @@ impl Extrapolation {
     /// The coefficient of `(r / distance)^power`, from a value for each of the levels, where `distance`
     /// is that of level 0.
     pub fn limit(&self, values: impl IntoIterator<Item = Complex64>) -> Complex64 {
-        let halved = |power: Complex64| (-power * LN_2).exp();
         let scaled = self
             .levels()
             .zip(values)
@@ -139,24 +164,39 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_leading_term_of_an_interface_crack_is_read_through_the_others() {
-        let (epsilon, wanted) = (0.08, Complex64::new(2.0, -3.0));
-        let power = Complex64::new(0.5, epsilon);
-        let opening = |r: f64| {
-            let of = |z: Complex64| (z * r.ln()).exp();
-            wanted * of(power)
-                + 5.0 * r
-                + r * r.ln()
-                + 7.0 * of(power.conj() + 1.0)
-                + r * r
-                + of(power + 3.0)
+    fn a_power_is_read_to_its_bits_through_close_complex_and_repeated_ones() {
+        let listed = [
+            (0.6, 0.0),
+            (0.67, 0.0),
+            (1.0, 0.0),
+            (1.0, 0.0),
+            (1.4, 0.3),
+            (1.4, -0.3),
+            (2.0, 0.0),
+        ];
+        let powers = Powers {
+            listed: listed.map(|(re, im)| Complex64::new(re, im)).into(),
+            beyond: 2.3,
+            rate: 1.1,
         };
-        let reading = Extrapolation::at_tip(power, 0.5, epsilon, 14);
-        let limit = reading.limit(
-            reading
-                .levels()
-                .map(|level| opening(0.5_f64.powi(level as i32))),
-        );
-        assert!((limit - wanted).norm() < 1e-9, "{limit}");
+        let value = |r: f64| {
+            2.0 * r.powf(0.6) - r.powf(0.67)
+                + r * (1.0 + r.ln())
+                + r.powf(1.4) * (0.3 * r.ln()).cos()
+                + r * r
+                + r.powf(2.3)
+        };
+        for bits in [10.0, 20.0, 30.0] {
+            let reading = Extrapolation::new(0.6.into(), &powers, bits);
+            let limit = reading.limit(
+                reading
+                    .levels()
+                    .map(|level| value(0.5_f64.powi(level as i32)).into()),
+            );
+            assert!(
+                (limit - 2.0).norm() < 4.0 * 0.5_f64.powf(bits),
+                "{limit} for {bits} bits"
+            );
+        }
     }
 }

@@ -32,8 +32,11 @@ pub(crate) struct Solved {
     pub residual: f64,
 }
 
+/// What an iteration may start from, for each load case.
+type Guess<'a> = &'a dyn Fn(usize) -> Option<Vec<f64>>;
+
 /// Solves every load case.
-pub(crate) fn solve(system: &System) -> Result<Vec<Solved>, Error> {
+pub(crate) fn solve(system: &System, guess: Guess) -> Result<Vec<Solved>, Error> {
     let (options, size) = (system.body.options(), system.size());
     options.report(Stage::Assemble);
     let solved = match options.linear_solver {
@@ -43,9 +46,9 @@ pub(crate) fn solve(system: &System) -> Result<Vec<Solved>, Error> {
             return Err(Error::TooLarge { reason });
         }
         LinearSolver::Dense => factorise(system),
-        LinearSolver::Fast => iterate(system, &components(system))?,
+        LinearSolver::Fast => iterate(system, &components(system), guess)?,
         _ if size <= CROSSOVER => factorise(system),
-        _ => quickest(system)?,
+        _ => quickest(system, guess)?,
     };
     if !solved
         .iter()
@@ -59,7 +62,7 @@ pub(crate) fn solve(system: &System) -> Result<Vec<Solved>, Error> {
 }
 
 /// Iterates, unless the preconditioner would be most of a factorisation, or the iteration stalls.
-fn quickest(system: &System) -> Result<Vec<Solved>, Error> {
+fn quickest(system: &System, guess: Guess) -> Result<Vec<Solved>, Error> {
     let (selections, size) = (components(system), system.size());
     let sizes = selections
         .iter()
@@ -70,7 +73,7 @@ fn quickest(system: &System) -> Result<Vec<Solved>, Error> {
     {
         return Ok(factorise(system));
     }
-    let solved = iterate(system, &selections)?;
+    let solved = iterate(system, &selections, guess)?;
     let is_reached = |case: &Solved| case.residual <= 0.3 * system.body.options().tolerance;
     Ok(if size > MOST_DENSE / 2 || solved.iter().all(is_reached) {
         solved
@@ -111,7 +114,7 @@ fn factorise(system: &System) -> Vec<Solved> {
     unknowns.columns().into_iter().map(case).collect()
 }
 
-fn iterate(system: &System, selections: &[Selection]) -> Result<Vec<Solved>, Error> {
+fn iterate(system: &System, selections: &[Selection], guess: Guess) -> Result<Vec<Solved>, Error> {
     let options = system.body.options();
     let goal = (RESIDUAL_SHARE * options.tolerance / contrast(system).sqrt()).max(LEAST_RESIDUAL);
     let matrix = Multipole::new(system, (0.1 * goal).max(1e-16))?;
@@ -120,9 +123,9 @@ fn iterate(system: &System, selections: &[Selection]) -> Result<Vec<Solved>, Err
     let preconditioned = |rows: Vec<f64>| preconditioner.solve(&rows);
     options.report(Stage::Solve);
     let case = |case: usize| {
-        let mut unknowns = vec![0.0; system.size()];
+        let mut unknowns = guess(case).unwrap_or_else(|| vec![0.0; system.size()]);
         let mut residual = preconditioned(matrix.apply(&unknowns, Some(case)));
-        let (mut left, mut size) = (norm(&residual), norm(&residual));
+        let (mut left, mut size) = (norm(&residual), norm(&residual).max(norm(&unknowns)));
         for _ in 0..MOST_CYCLES {
             if left <= 3.0 * goal * size {
                 break;

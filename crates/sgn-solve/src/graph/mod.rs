@@ -10,8 +10,10 @@ pub(crate) mod body;
 pub(crate) mod border;
 pub(crate) mod groups;
 pub(crate) mod layout;
+pub(crate) mod limits;
 pub(crate) mod loads;
 pub(crate) mod particular;
+pub(crate) mod spectrum;
 pub(crate) mod vertices;
 
 // Mesh.
@@ -33,7 +35,6 @@ pub(crate) mod translations;
 // Evaluate, estimate and refine.
 pub(crate) mod estimate;
 pub(crate) mod evaluate;
-pub(crate) mod limits;
 pub(crate) mod refinement;
 pub(crate) mod state;
 

@@ -8,6 +8,7 @@ use crate::api::error::place;
 use crate::graph::balance::imbalance;
 use crate::graph::body::Body;
 use crate::graph::border::Border;
+use crate::graph::condensed::Grading;
 use crate::graph::estimate::Estimate;
 use crate::graph::grid::Grid;
 use crate::graph::mesh::Mesh;
@@ -20,6 +21,13 @@ pub(crate) const STEP: usize = 2;
 /// The bits that each node gains on a panel of a graded mesh, and that zones must keep up with.
 const BITS_PER_NODE: f64 = 2.55;
 
+/// The stress is allowed 100 times the error of the displacement, but modes are told from errors by it.
+const STRESS_BITS: f64 = 6.6;
+const LEAST_STRESS_BITS: f64 = 19.0;
+
+/// The first solve has the stress down to this level of every zone, which is enough for a picture.
+const LEAST_REACH: f64 = 9.0;
+
 const MOST_DEGREE: usize = 28;
 const MOST_ROUNDS: usize = 12;
 
@@ -27,7 +35,7 @@ const MOST_ROUNDS: usize = 12;
 const MOST_STALLS: usize = 2;
 
 /// A panel is split if its own last terms are this share of what is allowed.
-const MARKED: f64 = 0.5;
+const MARKED: f64 = 0.3;
 
 /// The two solves run side by side up to this many panels, and above it in turn, to save memory.
 const SIDE_BY_SIDE: usize = 400;
@@ -82,19 +90,42 @@ fn first_degree(body: &Body) -> usize {
         })
 }
 
-/// Both solves of every load case, with zones that are `deeper` by so many bits.
+/// Both solves of every load case, with the stress good down to the level `reach` at least. They may start
+/// from earlier ones.
 pub(crate) fn solve_twice(
     posed: &Arc<Posed>,
     mesh: &Mesh,
     degree: usize,
-    deeper: f64,
+    reach: f64,
+    earlier: &[Pair],
 ) -> Result<Vec<Pair>, Error> {
+    let grading = |nodes: usize| {
+        let bits = BITS_PER_NODE * nodes as f64;
+        // A later solve has more nodes only to keep down the modes that grow inwards.
+        let first = if reach > 0.0 {
+            first_degree(&posed.body) + nodes + 1 - degree
+        } else {
+            nodes
+        };
+        let stress_bits = (BITS_PER_NODE * first as f64 - STRESS_BITS)
+            .max(LEAST_STRESS_BITS + bits - BITS_PER_NODE * degree as f64);
+        Grading {
+            bits,
+            stress_bits,
+            reach: reach.max(LEAST_REACH),
+        }
+    };
     let solve =
-        |degree: usize| solve_on(posed, mesh, degree, BITS_PER_NODE * degree as f64 + deeper);
+        |nodes: usize, guesses: Vec<&State>| solve_on(posed, mesh, nodes, grading(nodes), &guesses);
+    let guesses = || Vec::from_iter(earlier.iter().map(|pair| &pair.fine));
     let (fine, coarse) = if mesh.panels.iter().map(Vec::len).sum::<usize>() <= SIDE_BY_SIDE {
-        rayon::join(|| solve(degree), || solve(degree - STEP))
+        rayon::join(
+            || solve(degree, guesses()),
+            || solve(degree - STEP, guesses()),
+        )
     } else {
-        (solve(degree), solve(degree - STEP))
+        let coarse = solve(degree - STEP, guesses())?;
+        (solve(degree, coarse.iter().collect()), Ok(coarse))
     };
     posed.body.options().report(Stage::Estimate);
     let pair = |(fine, coarse)| Pair {
@@ -117,7 +148,7 @@ pub(crate) fn refine(
             .map(|pair| pair.estimate.excess(options))
             .fold(0.0, f64::max)
     };
-    let mut best = (solve_twice(posed, &mesh, degree, 0.0)?, mesh.clone());
+    let mut best = (solve_twice(posed, &mesh, degree, 0.0, &[])?, mesh.clone());
     let (mut worse, mut stalls) = (None::<Vec<Pair>>, 0);
     for _ in 1..MOST_ROUNDS {
         let (last, least) = (worse.as_ref().unwrap_or(&best.0), excess(&best.0));
@@ -134,7 +165,7 @@ pub(crate) fn refine(
         (mesh, degree) = (mesh.refined(&posed.body, &marks), raised);
         drop(worse.take());
         options.report(Stage::Mesh);
-        let pairs = match solve_twice(posed, &mesh, degree, 0.0) {
+        let pairs = match solve_twice(posed, &mesh, degree, 0.0, &best.0) {
             Err(Error::TooLarge { reason }) => return Ok((best.0, best.1, Some(reason))),
             outcome => outcome?,
         };
@@ -202,7 +233,7 @@ pub(crate) fn shortfall(pair: &Pair, obstacle: Option<&str>) -> Option<Warning> 
             estimate.displacement, options.tolerance
         )
     } else if estimate.factor.0 > estimate.stress.0 {
-        short("the factor at the tip", estimate.factor)
+        short("the factor at", estimate.factor)
     } else {
         short("the stress near", estimate.stress)
     };

@@ -15,13 +15,8 @@ use crate::graph::tips::normal_stress;
 use crate::math::vector::{along, complex, point};
 use crate::{Location, Sample, Sides};
 
-/// The error at a point, over the difference of the two solves there. Near a vertex it is mostly rounding.
-const SHARE: f64 = 0.7;
-
-/// The displacement at a vertex is read this many levels below its stress, since rounding spares it.
-const DEEPER: usize = 4;
-
-/// A field, and the estimated relative error of its stress.
+/// A field, and the estimated relative error of its stress: the whole difference of the two solves, since
+/// at one point that may be small by chance.
 #[derive(Clone, Copy)]
 struct Reading {
     field: FieldSum,
@@ -50,8 +45,8 @@ impl State {
             };
             let zone = &self.grid().zones[zone];
             let readings = [
-                self.reading(zone, Complex64::ZERO, DEEPER),
-                self.reading(zone, Complex64::ONE, 0),
+                &self.spectrum(zone).displacement,
+                &self.spectrum(zone).stress,
             ];
             let (first, levels) = (
                 spread.len(),
@@ -65,9 +60,8 @@ impl State {
         }
         let mut fields = self.evaluate_many(&spread);
         for (index, first, [of_displacement, of_stress]) in limits {
-            let moved = fields[first..].iter().zip(of_displacement.levels());
-            let displacement = of_displacement
-                .limit(moved.map(|(own, level)| own.field.displacement * 2_f64.powi(level as i32)));
+            let displacement =
+                of_displacement.limit(fields[first..].iter().map(|own| own.field.displacement));
             let stressed = &fields[first + of_displacement.levels().len()..];
             let mean = of_stress
                 .limit(stressed.iter().map(|own| own.field.mean.into()))
@@ -76,6 +70,7 @@ impl State {
             fields[index] = Evaluation {
                 field: FieldSum::new(displacement, mean, deviator),
                 is_delicate: true,
+                is_unresolved: stressed[of_stress.levels().len() - 1].is_unresolved,
             };
         }
         fields.truncate(targets.len());
@@ -107,14 +102,19 @@ impl Pair {
             let difference = (0..3)
                 .map(|part| (own[part] - other[part]).abs())
                 .max_by(f64::total_cmp);
-            readings[index].error = SHARE * difference.unwrap_or_default() / scale;
+            let error = difference.unwrap_or_default() / scale;
+            readings[index].error = if fields[index].is_unresolved {
+                error.max(1.0)
+            } else {
+                error
+            };
         }
         readings
     }
 }
 
 impl GraphSolution {
-    /// Whether the stress of a target has a value: anywhere but at a vertex where it is unbounded.
+    /// Whether the stress of a target is bounded.
     pub fn has_stress(&self, target: Target) -> bool {
         let state = &self.pair.fine;
         state.vertex_of(target).is_none_or(|(zone, _)| {
@@ -124,21 +124,72 @@ impl GraphSolution {
         })
     }
 
+    /// Whether each target's stress is bounded and, at a vertex, the same along both edges of its sector.
+    fn have_one_value(&self, targets: &[Target], readings: &[Reading]) -> Vec<bool> {
+        let (state, mut has_value) = (
+            &self.pair.fine,
+            Vec::from_iter(targets.iter().map(|&target| self.has_stress(target))),
+        );
+        let across = |(index, &target): (usize, &Target)| {
+            let ((zone, arm), Target::OnEdge(_, station, side)) = (
+                state.vertex_of(target).filter(|_| has_value[index])?,
+                target,
+            ) else {
+                return None;
+            };
+            let (zone, is_first) = (
+                &state.grid().zones[zone],
+                (side == Side::Left) == (station.end() == End::Start),
+            );
+            let other =
+                zone.arms[(arm + if is_first { 1 } else { zone.arms.len() - 1 }) % zone.arms.len()];
+            let side = if is_first == (other.end == End::Finish) {
+                Side::Left
+            } else {
+                Side::Right
+            };
+            Some((
+                (index, zone),
+                Target::OnEdge(other.edge, Station::new(other.end, 0.0), side),
+            ))
+        };
+        let (places, others): (Vec<_>, Vec<Target>) =
+            targets.iter().enumerate().filter_map(across).unzip();
+        for ((index, zone), other) in places.into_iter().zip(self.pair.read(&others, |_| true)) {
+            let [own, across] =
+                [readings[index], other].map(|each| state.stress(targets[index], &each.field));
+            let scale = own
+                .iter()
+                .fold(self.pair.estimate.scales.stress, |most, part| {
+                    part.abs().max(most)
+                });
+            let allowed = self.pair.negligible(zone, self.imbalance)
+                + 3.0 * (readings[index].error + other.error);
+            has_value[index] =
+                (0..3).all(|part| (own[part] - across[part]).abs() <= allowed * scale);
+        }
+        has_value
+    }
+
     fn samples(&self, targets: &[Target]) -> Vec<Sample> {
         let (state, allowed) = (&self.pair.fine, self.body().options().stress_tolerance());
         let mut readings = self.pair.read(targets, |target| self.has_stress(target));
-        // A missed tolerance has its own warning.
-        let short = Vec::from_iter(
-            (0..targets.len())
-                .filter(|&index| readings[index].error > allowed && self.shortfall.is_none()),
-        );
-        if let Some(deeper) = (!short.is_empty()).then(|| self.deeper()).flatten() {
+        let has_value = self.have_one_value(targets, &readings);
+        for step in 0..2 {
+            // A missed tolerance has its own warning.
+            let is_short = |&index: &usize| {
+                has_value[index] && readings[index].error > allowed && self.shortfall.is_none()
+            };
+            let short = Vec::from_iter((0..targets.len()).filter(is_short));
+            let Some(deeper) = (!short.is_empty()).then(|| self.deeper(step)).flatten() else {
+                break;
+            };
             let again = deeper.read(
                 &Vec::from_iter(short.iter().map(|&index| targets[index])),
                 |_| true,
             );
             for (index, reading) in short.into_iter().zip(again) {
-                if reading.error < readings[index].error {
+                if reading.error <= readings[index].error {
                     readings[index] = reading;
                 }
             }
@@ -147,15 +198,13 @@ impl GraphSolution {
             state.border().particular(state.case),
             self.problem().body_load(),
         );
-        let sample = |(&target, reading): (&Target, Reading)| {
+        let sample = |((&target, reading), has_value): ((&Target, Reading), bool)| {
             let (face, at) = state.place(target);
             let (index, at) = (
                 self.body().graph().faces[face].material,
                 point(at.rounded()),
             );
-            let stress = self
-                .has_stress(target)
-                .then(|| state.stress(target, &reading.field));
+            let stress = has_value.then(|| state.stress(target, &reading.field));
             let (material, temperature) = (particular.materials[index], load.temperature_at(at));
             Sample {
                 at,
@@ -166,13 +215,15 @@ impl GraphSolution {
                 out_of_plane_stress: stress
                     .map(|stress| material.out_of_plane_stress_at(stress, temperature)),
                 von_mises: stress.map(|stress| material.von_mises_at(stress, temperature)),
-                stress_shortfall: (reading.error > allowed.max(self.stress_accuracy()))
-                    .then_some(reading.error),
+                stress_shortfall: (has_value
+                    && reading.error > allowed.max(self.stress_accuracy()))
+                .then_some(reading.error),
             }
         };
         targets
             .par_iter()
             .zip(readings)
+            .zip(has_value)
             .with_min_len(1024)
             .map(sample)
             .collect()

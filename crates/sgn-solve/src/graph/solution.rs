@@ -19,8 +19,9 @@ use crate::{
     Reaction, RigidMotion, Warning,
 };
 
-/// The bits that the zones of the later solve gain, which take a tip's stress to 1e-18 of its zone.
-const DEEPER: f64 = 48.0;
+/// The levels that the two later solves reach, and the least nodes that they have. The second is for
+/// points so near a vertex that the equations' own modes have outgrown the field.
+const LATER: [(f64, usize); 2] = [(30.0, 12), (46.0, 20)];
 
 /// A later solve is made only up to this size, above which it would take minutes.
 const MOST_FOR_LATER: usize = 50_000;
@@ -30,7 +31,7 @@ pub(crate) struct GraphSolution {
     pub pair: Pair,
     mesh: Arc<Mesh>,
     pub panels: Vec<Panel>,
-    imbalance: f64,
+    pub imbalance: f64,
     /// A translation that puts the rest of a plane without holes at the origin.
     pub offset: Complex64,
     pub shortfall: Option<Warning>,
@@ -42,7 +43,7 @@ pub(crate) struct GraphSolution {
     corners: OnceLock<Vec<Corner>>,
     junctions: OnceLock<Vec<Junction>>,
     peaks: OnceLock<Vec<(MaterialPeak, f64)>>,
-    deeper: OnceLock<Result<Pair, Error>>,
+    deeper: [OnceLock<Result<Pair, Error>>; 2],
 }
 
 /// Solves load cases, of which there is at least one.
@@ -87,7 +88,7 @@ pub(crate) fn solve_graph(
             corners: OnceLock::new(),
             junctions: OnceLock::new(),
             peaks: OnceLock::new(),
-            deeper: OnceLock::new(),
+            deeper: Default::default(),
             pair,
         }
     };
@@ -128,14 +129,17 @@ impl GraphSolution {
 
     /// The same mesh with more nodes and far deeper zones, for points very near a vertex. It is solved on
     /// threads of its own, which take up none of the caller's jobs, so that those can wait for it.
-    pub fn deeper(&self) -> Option<&Pair> {
+    pub fn deeper(&self, step: usize) -> Option<&Pair> {
         let state = &self.pair.fine;
         let solve = || {
-            let degree =
-                (state.grid().rule.count() + 2 * STEP).min(elasto_kernels::Patch::MOST_NODES);
+            let (reach, least) = LATER[step];
+            let degree = (state.grid().rule.count() + (1 + step) * STEP)
+                .clamp(least, elasto_kernels::Patch::MOST_NODES);
             cancellable(|| {
-                Ok(solve_twice(&state.pass.posed, &self.mesh, degree, DEEPER)?
-                    .swap_remove(state.case))
+                Ok(
+                    solve_twice(&state.pass.posed, &self.mesh, degree, reach, &[])?
+                        .swap_remove(state.case),
+                )
             })
         };
         let apart = || {
@@ -148,11 +152,14 @@ impl GraphSolution {
             let outcome = std::thread::scope(|scope| scope.spawn(|| pool.install(solve)).join());
             outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         };
-        (self.unknowns() <= MOST_FOR_LATER).then(|| self.deeper.get_or_init(apart).as_ref().ok())?
+        (self.unknowns() <= MOST_FOR_LATER)
+            .then(|| self.deeper[step].get_or_init(apart).as_ref().ok())?
     }
 
     pub fn later_failure(&self) -> Option<&Error> {
-        self.deeper.get()?.as_ref().err()
+        self.deeper
+            .iter()
+            .find_map(|later| later.get()?.as_ref().err())
     }
 
     /// How the stress grows at the vertex of a zone.
@@ -174,25 +181,22 @@ impl GraphSolution {
 
     pub fn corners(&self) -> &[Corner] {
         cached::<Vec<Corner>>(&self.corners, || {
-            let corners = self
-                .body()
-                .corners()
-                .into_par_iter()
-                .zip(self.zones(Role::Corner));
-            let corners = corners.map(|(mut corner, zone)| {
-                corner.singular |= !self.growth(zone).is_empty();
-                (corner, &self.pair.fine.grid().zones[zone])
-            });
-            let mut corners: Vec<_> = corners.collect();
-            self.pair.add_notch_factors(&mut corners);
-            corners.into_iter().map(|pair| pair.0).collect()
+            let (mut corners, zones) = (self.body().corners(), self.zones(Role::Corner));
+            (corners.par_iter_mut().zip(&zones))
+                .for_each(|(corner, &zone)| corner.singular |= !self.growth(zone).is_empty());
+            // Corners and their zones are both in the order of their edges.
+            for factor in &self.pair.estimate.notch_factors {
+                let corner = &mut corners[zones.partition_point(|&zone| zone < factor.zone)];
+                *[&mut corner.k1, &mut corner.k2][factor.mode] = Some(factor.value);
+            }
+            corners
         })
     }
 
     pub fn junctions(&self) -> &[Junction] {
         cached::<Vec<Junction>>(&self.junctions, || {
             let junction = |zone: usize| {
-                self.pair.junction(
+                self.pair.fine.junction(
                     &self.pair.fine.grid().zones[zone],
                     !self.growth(zone).is_empty(),
                 )

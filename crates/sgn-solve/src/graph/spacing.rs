@@ -82,10 +82,27 @@ impl<'a> Spacing<'a> {
         let (curve, graph) = (self.curve(edge), self.body.graph());
         let (point, size) = (curve.point(station.parameter()), self.body.region().size());
         let curvature = curve.curvature(station.parameter());
-        let nearest = self.vertices.nearest_neighbor(&point);
-        let mut reach = (nearest.map_or(size, |vertex| vertex.geom().distance_2(&point).sqrt()))
-            .min(0.97 * DISTANCE * MOST_TURNING / curvature.abs());
         let own = graph.links[edge].vertices;
+        // Beside a bend, the curve's parameter sees the logarithm of a distance.
+        let seen = |distance: f64| match curvature.abs() * distance {
+            bend if bend > 1e-3 => bend.ln_1p() / curvature.abs(),
+            _ => distance,
+        };
+        let vertices = self
+            .vertices
+            .nearest_neighbor_iter_with_distance_2(&point)
+            .take(3);
+        let distances = vertices.map(|(vertex, square)| {
+            if own.contains(&vertex.data) {
+                square.sqrt()
+            } else {
+                seen(square.sqrt())
+            }
+        });
+        let mut reach = distances.fold(
+            size.min(0.97 * DISTANCE * MOST_TURNING / curvature.abs()),
+            f64::min,
+        );
         for (other, square) in self.edges.nearest_neighbor_iter_with_distance_2(&point) {
             if square >= reach * reach {
                 break;
@@ -101,7 +118,9 @@ impl<'a> Spacing<'a> {
             let bend = curvature.abs() + self.curve(other.data).curvature(t).abs();
             let limit_point = (gap * (gap + 2.0 / bend)).sqrt();
             // Parallel edges have no such point, but long panels between them lose digits.
-            reach = reach.min(limit_point).min((12.0 * gap).max(size / 130.0));
+            reach = reach
+                .min(seen(limit_point))
+                .min((12.0 * gap).max(size / 130.0));
         }
         reach / DISTANCE
     }

@@ -11,7 +11,7 @@ use sgn_mesh::{End, Station};
 use crate::field::panel_density::PanelDensity;
 use crate::graph::body::Body;
 use crate::graph::border::Border;
-use crate::graph::condensed::{Condensed, known_values};
+use crate::graph::condensed::{Condensed, Grading, known_values};
 use crate::graph::evaluate::FaceSources;
 use crate::graph::grid::Grid;
 use crate::graph::layout::{Layout, SHEET_BLOCKS, vector_at};
@@ -56,6 +56,7 @@ pub(crate) struct State {
     /// Of every load.
     pub factors: Vec<f64>,
     pub residual: f64,
+    unknowns: Vec<f64>,
     /// For each face, the loads that move it rigidly.
     shifts: Vec<Vec<usize>>,
     /// The sheets of each panel.
@@ -65,18 +66,21 @@ pub(crate) struct State {
     pub sources: Vec<OnceLock<FaceSources>>,
 }
 
-/// Solves every load case with `degree` nodes on each panel, and zones that are good to `bits`.
+/// Solves every load case with `degree` nodes on each panel. An iteration starts from the `guesses`
+/// of another grid, if there are any.
 pub(crate) fn solve_on(
     posed: &Arc<Posed>,
     mesh: &Mesh,
     degree: usize,
-    bits: f64,
+    grading: Grading,
+    guesses: &[&State],
 ) -> Result<Vec<State>, Error> {
     let Posed { body, border } = &**posed;
     let grid = Grid::new(body, border, mesh, Rule::of(degree))?;
     body.options().report(Stage::Condense);
-    let condensed = Condensed::new(body, &grid, bits);
-    let solved = solve(&System::new(body, border, &grid, Some(&condensed)))?;
+    let condensed = Condensed::new(body, &grid, grading);
+    let guess = |case: usize| Some(guesses.get(case)?.unknowns_on(&grid));
+    let solved = solve(&System::new(body, border, &grid, Some(&condensed)), &guess)?;
     let pass = Arc::new(Pass {
         posed: posed.clone(),
         grid,
@@ -131,6 +135,7 @@ impl State {
             pass: pass.clone(),
             case,
             residual: solved.residual,
+            unknowns: solved.unknowns.clone(),
             shifts,
             sheets: panels().map(on_panel).collect(),
             levels: (0..grid.zones.len()).map(levels).collect(),
@@ -168,6 +173,34 @@ impl State {
 
     pub fn grid(&self) -> &Grid {
         &self.pass.grid
+    }
+
+    /// Its unknowns, interpolated on the same mesh or a finer one.
+    fn unknowns_on(&self, grid: &Grid) -> Vec<f64> {
+        let (own, mut unknowns) = (self.grid(), Vec::new());
+        for element in &grid.elements {
+            let (layout, panel) = (self.body().layout(element), element.panel);
+            let index = own.panel_at(panel.edge(), panel.station(0.0));
+            let (around, blocks) = (
+                own.elements[index].panel,
+                self.unknowns[own.on_panel(index)].chunks(own.rule.count()),
+            );
+            for (block, values) in blocks.enumerate() {
+                let scale = if layout.is_force(block) {
+                    panel.width() / around.width()
+                } else {
+                    1.0
+                };
+                let places = grid
+                    .rule
+                    .nodes()
+                    .iter()
+                    .map(|&s| around.coordinate(panel.station(s)));
+                unknowns.extend(places.map(|s| scale * own.rule.interpolate(values, s)));
+            }
+        }
+        unknowns.extend(&self.unknowns[own.unknowns()..]);
+        unknowns
     }
 
     /// The last level of a zone.

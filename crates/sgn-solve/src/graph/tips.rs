@@ -5,24 +5,31 @@ use std::f64::consts::{PI, TAU};
 use elasto_kernels::Material;
 use num_complex::Complex64;
 use rayon::prelude::*;
-use sgn_mesh::{EdgeKind, End, Side, Station};
+use sgn_mesh::{Arm, End, Side};
 
 use crate::graph::evaluate::Target;
 use crate::graph::grid::Zone;
-use crate::graph::limits::{Extrapolation, last_level};
+use crate::graph::layout::Layout;
+use crate::graph::limits::Extrapolation;
 use crate::graph::loads::Place;
 use crate::graph::state::State;
-use crate::graph::vertices::{Role, direction};
-use crate::math::vector::{along, complex, length, point};
+use crate::graph::vertices::{BALANCED, Role, direction, net_load};
+use crate::math::vector::{along, complex, point};
 use crate::{BoundaryPoint, Tip};
-
-/// The loads on two faces are opposite if their sum is below this share of them.
-const BALANCED: f64 = 1e-12;
 
 /// The two materials at a tip: first that on the side of axis 2.
 pub(crate) struct Faces(pub [Material; 2]);
 
 impl Faces {
+    /// Those of the crack along an arm, from the material of each face.
+    pub fn at(arm: &Arm, layout: &Layout, materials: &[Material]) -> Self {
+        let sides = match arm.end {
+            End::Finish => [Side::Left, Side::Right],
+            End::Start => [Side::Right, Side::Left],
+        };
+        Self(sides.map(|side| materials[layout.sheets[layout.sheet_on(side)].face]))
+    }
+
     pub fn epsilon(&self) -> f64 {
         let [upper, lower] = self.0;
         let term = |own: Material, other: Material| own.kappa() / own.mu() + other.mu().recip();
@@ -35,6 +42,15 @@ impl Faces {
             .iter()
             .map(|material| (material.kappa() + 1.0) / (16.0 * material.mu()))
             .sum()
+    }
+
+    /// `k1 + i k2`, from the coefficient of `r^(½ + iε)` in the opening plus `i` times the sliding. That is
+    /// `8 K / (√(2π) E (1 + 2iε) cosh πε)` (Hutchinson and Suo, 1992).
+    pub fn factor(&self, opening: Complex64) -> Complex64 {
+        let epsilon = self.epsilon();
+        opening
+            * Complex64::new(0.5, epsilon)
+            * (TAU.sqrt() * (PI * epsilon).cosh() / (4.0 * self.compliance()))
     }
 
     /// The results at a tip with the factor `k1 + i k2`, and with no `T` yet.
@@ -88,107 +104,45 @@ impl State {
         zones
     }
 
+    fn crack(&self, zone: &Zone) -> &Arm {
+        &self.body().graph().vertices[zone.vertex].arms[0]
+    }
+
     fn faces(&self, zone: &Zone) -> Faces {
-        let (arm, body) = (zone.arms[0], self.body());
-        let layout = &body.layouts[arm.edge];
-        debug_assert_eq!(layout.kind, EdgeKind::Crack);
-        let sides = if arm.end == End::Finish {
-            [Side::Left, Side::Right]
-        } else {
-            [Side::Right, Side::Left]
-        };
-        Faces(sides.map(|side| body.materials[layout.sheets[layout.sheet_on(side)].face]))
+        let (arm, body) = (self.crack(zone), self.body());
+        Faces::at(arm, &body.layouts[arm.edge], &body.materials)
     }
 
-    /// `k1 + i k2`. Behind the tip, the opening and the sliding are
-    /// `δ2 + i δ1 = 8 K r^(iε) √(r / 2π) / (E (1 + 2iε) cosh πε)` (Hutchinson and Suo, 1992).
+    fn readings(&self, zone: &Zone) -> &[Extrapolation; 2] {
+        self.spectrum(zone)
+            .of_tip
+            .as_ref()
+            .expect("the zone is at a tip")
+    }
+
+    /// `k1 + i k2`.
     pub fn factor(&self, zone: &Zone) -> Complex64 {
-        let (arm, faces, body) = (zone.arms[0], self.faces(zone), self.body());
-        let epsilon = faces.epsilon();
-        let (power, curve) = (
-            Complex64::new(0.5, epsilon),
-            body.region().edge(arm.edge).curve(),
-        );
-        let reading = if self.is_analytic(zone) {
-            // On a bend, the opening and its conjugate mix.
-            let strays = (1..5).map(|raise| power.conj() + f64::from(raise));
-            Extrapolation::analytic(
-                power,
-                strays.filter(|_| epsilon != 0.0 && !curve.is_straight()),
-            )
-        } else {
-            Extrapolation::at_tip(power, 0.5, epsilon, last_level(body.options()) + 1)
-        };
-        // Each value is scaled to where it would be if the crack's parameter ran evenly.
-        let distance =
-            |station: Station| length(complex(curve.offset(arm.end, station.distance())));
-        let top = distance(arm.station(0));
-        let limit = reading.limit(reading.levels().map(|level| {
-            let station = arm.station(level);
-            let local = self.opening(arm.edge, station)
-                * Place::on_edge(body, arm.edge, station).velocity.conj();
-            let evened = top * 0.5_f64.powi(level as i32) / distance(station);
-            Complex64::I * local.conj() * (power * evened.ln()).exp()
-        }));
-        limit
-            * (-power * top.ln()).exp()
-            * power
-            * (TAU.sqrt() * (PI * epsilon).cosh() / (4.0 * faces.compliance()))
-    }
-
-    /// The sum of the tractions on the two faces at a tip or on a level, along the crack and across it,
-    /// as a share of their sizes.
-    fn net_load(&self, edge: usize, station: Station) -> Complex64 {
-        let place = Place::on_edge(self.body(), edge, station);
-        let condition = self.body().problems[self.case].condition(edge);
-        let [left, right] = [-1.0, 1.0].map(|sign| {
-            let normal = point(place.velocity * Complex64::new(0.0, sign));
-            complex(condition.traction_at(BoundaryPoint::new(point(place.at.rounded()), normal)))
+        let (arm, reading) = (&zone.arms[0], &self.readings(zone)[0]);
+        let opening = self.coefficient(arm, reading, |station| {
+            let tangent = Place::on_edge(self.body(), arm.edge, station).velocity;
+            Complex64::I * self.opening(arm.edge, station).conj() * tangent
         });
-        (left + right) * place.velocity.conj() / (length(left) + length(right) + f64::MIN_POSITIVE)
-    }
-
-    /// Whether nothing but the crack's own half powers is singular at a tip.
-    fn is_analytic(&self, zone: &Zone) -> bool {
-        let (arm, arms) = (
-            zone.arms[0],
-            &self.body().graph().vertices[zone.vertex].arms,
-        );
-        let curve = |index: usize| self.body().region().edge(arms[index].edge).curve();
-        let carries_on = || match [arms[0].end, arms[1].end] {
-            [End::Finish, End::Start] => curve(0).continues(curve(1)),
-            [End::Finish, End::Finish] => curve(0).continues(&curve(1).reversed()),
-            [End::Start, End::Finish] => curve(1).continues(curve(0)),
-            [End::Start, End::Start] => curve(1).reversed().continues(curve(0)),
-        };
-        (arms.len() == 1 || (arms.len() == 2 && carries_on()))
-            && (0..3).all(|level| length(self.net_load(arm.edge, arm.station(level))) < BALANCED)
+        self.faces(zone).factor(opening)
     }
 
     /// How to read `T` at a tip, if `σ11` has a constant term. Equal pulls along both faces make it a
     /// logarithm.
-    fn t_reading(&self, zone: &Zone) -> Option<Extrapolation> {
-        let (arm, Faces([upper, lower])) = (zone.arms[0], self.faces(zone));
-        let pull = self.net_load(arm.edge, Station::new(arm.end, 0.0)).re;
-        let reading = if self.is_analytic(zone) {
-            // The panels miss a share of the singular stress.
-            Extrapolation::analytic(Complex64::ZERO, [Complex64::from(-0.5)])
-        } else {
-            Extrapolation::at_tip(
-                Complex64::ZERO,
-                -0.5,
-                0.0,
-                last_level(self.body().options()) + 1,
-            )
-        };
-        (upper.is_as_stiff_as(&lower) && pull.abs() < BALANCED).then_some(reading)
+    fn t_reading(&self, zone: &Zone) -> Option<&Extrapolation> {
+        let Faces([upper, lower]) = self.faces(zone);
+        let pull = net_load(&self.body().problems[self.case], self.crack(zone), 0.0).re;
+        (upper.is_as_stiff_as(&lower) && pull.abs() < BALANCED).then_some(&self.readings(zone)[1])
     }
 
     /// The mean over both faces of the stress along each crack, in the limit at its tip.
     fn t_stresses(&self, zones: &[&Zone]) -> Vec<Option<f64>> {
         let readings = Vec::from_iter(zones.iter().map(|zone| self.t_reading(zone)));
         let stations = zones.iter().zip(&readings).flat_map(|(zone, reading)| {
-            let levels = reading.iter().flat_map(Extrapolation::levels);
+            let levels = reading.iter().flat_map(|reading| reading.levels());
             levels.map(|level| (zone.arms[0].edge, zone.arms[0].station(level)))
         });
         let on_faces = |(edge, station)| {
@@ -211,7 +165,7 @@ impl State {
             Complex64::from(0.5 * (on_face(2 * index, -left) + on_face(2 * index + 1, left)))
         });
         let limit =
-            |reading: &Option<Extrapolation>| Some(reading.as_ref()?.limit(means.by_ref()).re);
+            |reading: &Option<&Extrapolation>| Some(reading.as_ref()?.limit(means.by_ref()).re);
         readings.iter().map(limit).collect()
     }
 

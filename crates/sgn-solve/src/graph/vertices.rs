@@ -2,27 +2,32 @@
 
 use std::collections::HashMap;
 use std::f64::consts::{PI, TAU};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use corner_spectra::{Exponent, Sector, Support, junction_exponents};
+use corner_spectra::{Sector, Support};
 use elasto_kernels::Material;
 use num_complex::Complex64;
 use rayon::prelude::*;
-use sgn_mesh::{Arm, EdgeKind, Region, Vertex};
+use sgn_mesh::{Arm, EdgeKind, End, Region, Vertex};
 
-use crate::Error;
 use crate::api::error::place;
 use crate::graph::layout::Layout;
-use crate::math::vector::{complex, length};
+use crate::graph::spectrum::{Fan, Shape, Spectrum, TipForm, reading_bits};
+use crate::graph::tips::Faces;
+use crate::math::vector::{complex, length, point};
 use crate::setup::checked_problem::CheckedProblem;
 use crate::setup::corner_exponents::support_at;
 use crate::setup::rounding;
+use crate::{BoundaryPoint, Error, Problem};
 
 /// An exponent this near 1 is put down to the rounding of an angle. Its stress is a plateau.
 pub(crate) const PLATEAU: f64 = 1e-3;
 
-/// The exponents up to this are taken out of a limit at the vertex.
-pub(crate) const HIGHEST_EXPONENT: f64 = 3.9;
+/// The same at a corner whose angle is known to be within rounding of a regular one.
+const WIDE_PLATEAU: f64 = 0.025;
+
+/// The loads on two faces are opposite if their sum is below this share of them.
+pub(crate) const BALANCED: f64 = 1e-12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -35,51 +40,10 @@ pub(crate) enum Role {
     Junction,
 }
 
-/// Sectors that are bonded to each other, and how their outer edges are held unless they close.
-#[derive(Clone, Debug)]
-struct Fan {
-    sectors: Vec<Sector>,
-    supports: Option<[Support; 2]>,
-}
-
-/// The exponents of all the fans at a vertex. Equal vertices share one.
-#[derive(Debug)]
-pub(crate) struct Spectrum {
-    fans: Vec<Fan>,
-    /// Those whose stress is unbounded.
-    pub singular: Vec<Exponent>,
-    all: OnceLock<Option<Vec<Exponent>>>,
-}
-
-impl Spectrum {
-    fn up_to(fans: &[Fan], most: f64) -> Result<Vec<Exponent>, corner_spectra::Error> {
-        let mut all = Vec::new();
-        for fan in fans {
-            let found = junction_exponents(&fan.sectors, fan.supports, most)?;
-            all.extend(found.into_iter().filter(|z| !z.rigid && z.value.re > 1e-9));
-        }
-        all.sort_by(|a, b| a.value.re.total_cmp(&b.value.re));
-        Ok(all)
-    }
-
-    /// Those up to [`HIGHEST_EXPONENT`], unless their count could not be confirmed.
-    pub fn all(&self) -> Option<&[Exponent]> {
-        let find = || Self::up_to(&self.fans, HIGHEST_EXPONENT).ok();
-        self.all.get_or_init(find).as_deref()
-    }
-
-    /// The power, at most 1, with which the displacement varies near the vertex.
-    pub fn power(&self) -> f64 {
-        self.singular.first().map_or(1.0, |z| z.value.re)
-    }
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct VertexKind {
     pub role: Role,
     pub spectrum: Arc<Spectrum>,
-    /// The bits that each level of its zone gains.
-    pub rate: f64,
 }
 
 /// The unit vector along which an arm leaves its vertex.
@@ -104,35 +68,25 @@ impl Surroundings<'_> {
         let roles: Vec<Role> = vertices.iter().map(|vertex| self.role(vertex)).collect();
         let (mut numbers, mut distinct) = (HashMap::new(), Vec::new());
         let number = |(vertex, &role): (&Vertex, &Role)| {
-            let fans = if role == Role::Smooth {
-                Vec::new()
-            } else {
-                self.fans(vertex)
-            };
-            *numbers.entry(format!("{fans:.13?}")).or_insert_with(|| {
-                distinct.push((fans, vertex.at));
+            let shape = self.shape(vertex, role);
+            *numbers.entry(format!("{shape:.13?}")).or_insert_with(|| {
+                distinct.push((shape, vertex.at));
                 distinct.len() - 1
             })
         };
         let numbers: Vec<usize> = vertices.iter().zip(&roles).map(number).collect();
-        let spectra = distinct.into_par_iter().with_min_len(4).map(|(fans, at)| {
-            let singular = Spectrum::up_to(&fans, 1.0 - PLATEAU).map_err(|error| {
-                let reason = format!("at the vertex {}, {error}", place(at));
-                Error::Breakdown { reason }
-            })?;
-            Ok(Arc::new(Spectrum {
-                fans,
-                singular,
-                all: OnceLock::new(),
-            }))
+        let spectra = distinct.into_par_iter().map(|(shape, at)| {
+            let spectrum = Spectrum::new(&shape, reading_bits(&self.checked.options));
+            spectrum.map(Arc::new).map_err(|error| Error::Breakdown {
+                reason: format!("at the vertex {}, {error}", place(at)),
+            })
         });
         let spectra: Vec<Arc<Spectrum>> = spectra.collect::<Result<_, Error>>()?;
-        let kind = |(index, vertex): (usize, &Vertex)| VertexKind {
-            role: roles[index],
-            rate: self.rate(vertex, spectra[numbers[index]].power()),
-            spectrum: spectra[numbers[index]].clone(),
+        let kind = |(role, number): (Role, usize)| VertexKind {
+            role,
+            spectrum: spectra[number].clone(),
         };
-        Ok(vertices.iter().enumerate().map(kind).collect())
+        Ok(roles.into_iter().zip(numbers).map(kind).collect())
     }
 
     fn kind(&self, arm: &Arm) -> EdgeKind {
@@ -160,8 +114,8 @@ impl Surroundings<'_> {
     /// Whether one crack or interface runs through a vertex with nothing changed.
     fn carries_on(&self, first: &Arm, second: &Arm) -> bool {
         let (arriving, leaving) = match first.end {
-            sgn_mesh::End::Finish => (first, second),
-            sgn_mesh::End::Start => (second, first),
+            End::Finish => (first, second),
+            End::Start => (second, first),
         };
         let curve = |arm: &Arm| self.checked.region.edge(arm.edge).curve();
         arriving.end != leaving.end
@@ -200,17 +154,85 @@ impl Surroundings<'_> {
         fans
     }
 
-    /// What the last level misses is of the size of the leading mode there, and dies away outwards as
-    /// the slowest mode of the equations, which also has those of the wedge outside each sector.
-    fn rate(&self, vertex: &Vertex, power: f64) -> f64 {
-        let arms = &vertex.arms;
-        let has_opening = |arm: &Arm| self.layouts[arm.edge].is_within_face();
-        if arms.len() > 1 && arms.iter().any(has_opening) {
-            // A dislocation at the vertex does not die away at all.
-            return power;
+    fn shape(&self, vertex: &Vertex, role: Role) -> Shape {
+        let (arms, region) = (&vertex.arms[..], &self.checked.region);
+        if role == Role::Smooth {
+            return Shape::default();
         }
-        let sectors = arms.iter().filter(|arm| arm.face.is_some());
-        let narrowest = sectors.map(|arm| arm.angle).fold(PI, f64::min);
-        power + power.min(0.8 * PI / (TAU - narrowest)).max(power.min(0.5))
+        let layout = |arm: &Arm| &self.layouts[arm.edge];
+        let outside = |face: usize| {
+            let angle = TAU
+                - arms
+                    .iter()
+                    .filter(|arm| arm.face == Some(face))
+                    .map(|arm| arm.angle)
+                    .sum::<f64>();
+            (angle > PI + rounding::ANGLE).then_some((angle, self.materials[face].kappa()))
+        };
+        let is_almost_regular =
+            role == Role::Corner && self.checked.almost_regular(arms[0].edge).is_some();
+        Shape {
+            fans: self.fans(vertex),
+            outsides: arms.iter().filter_map(|arm| outside(arm.face?)).collect(),
+            is_self_similar: arms.iter().all(|arm| {
+                region.edge(arm.edge).curve().is_straight() && !layout(arm).has_spring()
+            }),
+            has_dislocation: role != Role::Tip
+                && arms.iter().any(|arm| layout(arm).is_within_face()),
+            plateau: if is_almost_regular {
+                WIDE_PLATEAU
+            } else {
+                PLATEAU
+            },
+            reported: match role {
+                Role::Corner if arms.iter().all(|arm| layout(arm).restraint.is_free()) => 2,
+                Role::Junction if arms.iter().any(|arm| self.kind(arm) == EdgeKind::Interface) => 1,
+                _ => 0,
+            },
+            tip: (role == Role::Tip).then(|| TipForm {
+                epsilon: Faces::at(&arms[0], layout(&arms[0]), self.materials).epsilon(),
+                is_analytic: self.is_analytic(arms),
+            }),
+        }
     }
+
+    /// Whether a crack with opposite loads on its faces ends alone, or on the curve of its interface.
+    fn is_analytic(&self, arms: &[Arm]) -> bool {
+        let region = &self.checked.region;
+        let leaving = |arm: &Arm| match arm.end {
+            End::Start => region.edge(arm.edge).curve().clone(),
+            End::Finish => region.edge(arm.edge).curve().reversed(),
+        };
+        let is_alone = match arms {
+            [_] => true,
+            [crack, interface] => leaving(crack).reversed().continues(&leaving(interface)),
+            _ => false,
+        };
+        let is_opposite = |t: f64| {
+            let cases = self.checked.cases.iter();
+            cases
+                .map(|data| net_load(&data.problem, &arms[0], t))
+                .all(|sum| length(sum) < BALANCED)
+        };
+        is_alone && [0.0, 0.01, 0.1].into_iter().all(is_opposite)
+    }
+}
+
+/// The sum of the tractions on the two faces of a crack, along it and across it, as a share of their
+/// sizes. It is taken at the parameter distance `t` along an arm.
+pub(crate) fn net_load(problem: &Problem, arm: &Arm, t: f64) -> Complex64 {
+    let (curve, condition) = (
+        problem.region().edge(arm.edge).curve(),
+        problem.condition(arm.edge),
+    );
+    let velocity = complex(curve.velocity_from(arm.end, t.max(1e-30)));
+    let (at, tangent) = (
+        curve.point(arm.end.parameter(t)),
+        velocity / length(velocity),
+    );
+    let [left, right] = [-1.0, 1.0].map(|sign| {
+        let normal = point(tangent * Complex64::new(0.0, sign));
+        complex(condition.traction_at(BoundaryPoint::new(at, normal)))
+    });
+    (left + right) * tangent.conj() / (length(left) + length(right) + f64::MIN_POSITIVE)
 }

@@ -17,6 +17,17 @@ pub(super) fn is_mouth(region: &sgn_mesh::Region, edge: usize) -> bool {
 }
 
 impl LoadCase {
+    /// Whether a step of the data at a place is the opening of a crack.
+    fn is_at_mouth(&self, edge: usize, station: Station) -> bool {
+        let region = self.problem.region();
+        let leaving = if station.end() == End::Start {
+            edge
+        } else {
+            region.next(edge)
+        };
+        station.distance() < 100.0 * self.least_step(edge) && is_mouth(region, leaving)
+    }
+
     /// Closes in on the sharpest bend of each quantity, which tells a pole or a jump from a kink.
     pub(super) fn check_interior(&self, edge: usize, jump: f64) -> Result<(), Error> {
         let scan = self.scan(edge);
@@ -80,7 +91,7 @@ impl LoadCase {
             if bend > floor && bend > 0.3 * earlier_bend && bend > 1e-7 * self.scales[part] {
                 if height > 1.05 * earlier {
                     return Err(self.not_finite(edge, station));
-                } else if part == 0 {
+                } else if part == 0 && !self.is_at_mouth(edge, station) {
                     let place = self.place(edge, station);
                     return Err(Error::DisplacementJump {
                         edge,
