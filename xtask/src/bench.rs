@@ -1,6 +1,8 @@
 //! `cargo xtask bench`: our speed beside the peer's, and where the time goes.
 
+mod cracked;
 mod filleted;
+mod junctions;
 mod kernels;
 mod large;
 mod loads;
@@ -33,7 +35,11 @@ enum Part {
     Large,
     /// Parts with many fillets, against motor-plate.
     Filleted,
-    /// 10,000 holes, which takes minutes and up to 16 GB, and runs only if it is named.
+    /// Cracks and bonded materials, against lug and beside NGSolve.
+    Junctions,
+    /// 4096 cracks and holes, against 400.
+    Cracked,
+    /// 10,000 holes, which takes minutes and about 23 GB, and runs only if it is named.
     Huge,
     /// The package `sgn-elastic` beside the same calls from Rust.
     Python,
@@ -65,14 +71,21 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     if arguments.parts.contains(&Part::Huge) {
         for (name, table) in large::huge_tables(&build()?, &folder)? {
-            record.table(name, &table)?;
+            record.print(format!("\n{}", table.to_markdown()));
+            record.data(name, &table)?;
         }
+    }
+    if wants(Part::Junctions) {
+        junctions::run(&mut record, &build()?, &folder)?;
     }
     if wants(Part::Filleted) {
         filleted::run(&record, &build()?, &folder)?;
     }
     if wants(Part::Small) {
         peer::small(&mut record, &build()?, &folder)?;
+    }
+    if wants(Part::Cracked) {
+        cracked::run(&mut record, &build()?, &folder)?;
     }
     if wants(Part::Python) {
         python::run(&record)?;

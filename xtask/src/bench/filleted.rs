@@ -4,9 +4,8 @@ use std::f64::consts::TAU;
 use std::fmt::Write;
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use num_complex::Complex64;
-use serde_json::Value;
 
 use super::plates::scatter;
 use super::process::{quickest_solve, write_problem};
@@ -41,11 +40,10 @@ pub fn run(record: &Record, sgn: &Path, folder: &Path) -> Result<()> {
             let name = format!("filleted-{}-{load}", 2 * corners);
             record.progress(&name);
             let run = solve(&write_problem(folder, &name, &part(corners, condition)?)?)?;
-            let unknowns = serde_json::from_str::<Value>(&run.output)?["unknowns"].as_f64();
             table.push([
                 Cell::fixed(2.0 * corners as f64, 0),
                 load.into(),
-                Cell::fixed(unknowns.context("the result has no unknowns")?, 0),
+                Cell::fixed(run.number("/unknowns")?, 0),
                 Cell::fixed(1e3 * run.seconds, 0),
                 Cell::fixed(run.megabytes, 0),
                 Cell::fixed(run.seconds / motor_plate.seconds, 1),

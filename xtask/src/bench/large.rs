@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
-use serde_json::Value;
+use anyhow::{Result, ensure};
 
 use super::plates::{Hole, Plate};
 use super::process::{Run, quickest_solve, write_problem};
@@ -11,6 +10,9 @@ use crate::table::{Cell, Table};
 
 /// A run is repeated, and the quickest kept, until the runs have taken this long.
 const SECONDS: f64 = 3.0;
+
+/// The tolerance holds forces, as it does stresses, to a hundred times itself.
+pub const MOST_REACTION_ERROR: f64 = 1e-8;
 
 const SIZES: [&str; 6] = [
     "Problem",
@@ -88,27 +90,25 @@ fn growth_row((from, before): (&Plate, &Run), (to, after): (&Plate, &Run)) -> [C
 }
 
 /// The equations do not impose equilibrium, so the wall's reaction is an independent check.
-fn row(plate: &Plate, run: &Run) -> Result<[Cell; 6]> {
-    let result: Value = serde_json::from_str(&run.output)?;
-    let number = |pointer: &str| {
-        let value = result.pointer(pointer).and_then(Value::as_f64);
-        value.with_context(|| format!("the result has no {pointer}"))
-    };
+pub fn reaction_error(plate: &Plate, run: &Run) -> Result<f64> {
+    let force = |axis: usize| run.number(&format!("/reactions/wall/force/{axis}"));
     let [x, y] = plate.reaction;
-    let missed =
-        (number("/reactions/wall/force/0")? - x).hypot(number("/reactions/wall/force/1")? - y);
-    let error = missed / x.hypot(y);
+    Ok((force(0)? - x).hypot(force(1)? - y) / x.hypot(y))
+}
+
+fn row(plate: &Plate, run: &Run) -> Result<[Cell; 6]> {
+    let error = reaction_error(plate, run)?;
     ensure!(
-        error <= 1e-8,
+        error <= MOST_REACTION_ERROR,
         "the reaction of the plate with {} is out by {error:.1e}",
         plate.title
     );
     Ok([
         plate.title.as_str().into(),
-        Cell::fixed(number("/unknowns")?, 0),
+        Cell::fixed(run.number("/unknowns")?, 0),
         Cell::fixed(run.seconds, 2),
         Cell::fixed(run.megabytes, 0),
-        Cell::scientific(number("/error_estimate")?),
+        Cell::scientific(run.number("/error_estimate")?),
         Cell::scientific(error),
     ])
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
+use serde_json::{Map, Value};
 use sgn_plot::{Axis, Chart, Series};
 use sgn_solve::{Options, solve};
 use sgn_tests::references::{Answer, Reference, path, problem};
@@ -24,8 +25,8 @@ const SECONDS: f64 = 0.7;
 
 /// One side's run of one problem.
 #[derive(Clone, Copy)]
-struct Outcome {
-    seconds: f64,
+pub struct Outcome {
+    pub seconds: f64,
     megabytes: f64,
     /// The larger relative error of the energy and the displacements.
     error: f64,
@@ -33,8 +34,13 @@ struct Outcome {
 
 fn outcome(name: &str, run: &Run, seconds: f64) -> Result<Outcome> {
     ensure!(run.status == Some(0), "a run of {name} failed");
-    let answer: Answer = serde_json::from_str(&run.output)
-        .with_context(|| format!("cannot read a result for {name}"))?;
+    let read = || -> serde_json::Result<Answer> {
+        let mut result: Map<String, Value> = serde_json::from_str(&run.output)?;
+        // The peer gives no tips, so they are not compared.
+        result.remove("tips");
+        serde_json::from_value(result.into())
+    };
+    let answer = read().with_context(|| format!("cannot read a result for {name}"))?;
     let errors = Reference::of(name).errors_of(&answer);
     Ok(Outcome {
         seconds,
@@ -67,9 +73,7 @@ fn theirs(name: &str, file: &Path, settings: &str) -> Result<Outcome> {
         .arg(file)
         .args(settings.split(' '));
     let run = measure(&mut command)?;
-    let seconds = serde_json::from_str::<serde_json::Value>(&run.output)
-        .ok()
-        .and_then(|result| result["seconds"].as_f64());
+    let seconds = run.number("/seconds");
     outcome(
         name,
         &run,
@@ -78,9 +82,9 @@ fn theirs(name: &str, file: &Path, settings: &str) -> Result<Outcome> {
 }
 
 /// Ours and, if it is installed, the peer's outcome at each tolerance.
-type Race = Vec<(Outcome, Option<Outcome>)>;
+pub type Race = Vec<(Outcome, Option<Outcome>)>;
 
-fn race(
+pub fn race(
     record: &mut Record,
     sgn: &Path,
     folder: &Path,

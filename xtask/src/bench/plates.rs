@@ -29,6 +29,23 @@ fn polar([x, y]: [f64; 2], radius: f64, angle: f64) -> String {
     format!("[{:.6}, {:.6}]", x + radius * cos, y + radius * sin)
 }
 
+fn square(side: usize) -> String {
+    format!(
+        "polygon = [[0, 0], [{side}, 0], [{side}, {side}], [0, {side}]]\n\
+         names = [\"\", \"end\", \"\", \"wall\"]"
+    )
+}
+
+fn circle(centre: [f64; 2], radius: f64) -> String {
+    format!("circle = {{ center = {centre:.6?}, radius = {radius:.6} }}")
+}
+
+/// The middle of a cell, moved by up to `jitter` along each axis.
+fn centre(cell: usize, side: usize, jitter: f64) -> [f64; 2] {
+    [(cell % side, 2), (cell / side, 3)]
+        .map(|(place, prime)| place as f64 + 0.5 + jitter * (2.0 * scatter(cell, prime) - 1.0))
+}
+
 impl Plate {
     fn new(title: String, loops: &[String], end_length: f64) -> Self {
         let loops = loops.join("\n\n[[boundary]]\n");
@@ -48,19 +65,13 @@ impl Plate {
 
     /// A square of `side` by `side` cells with a hole in each, like `perforated-100.toml`.
     pub fn perforated(side: usize, hole: Hole) -> Self {
-        let mut loops = vec![format!(
-            "polygon = [[0, 0], [{side}, 0], [{side}, {side}], [0, {side}]]\n\
-             names = [\"\", \"end\", \"\", \"wall\"]"
-        )];
+        let mut loops = vec![square(side)];
         for cell in 0..side * side {
-            let centre = [(cell % side, 2), (cell / side, 3)]
-                .map(|(place, prime)| place as f64 + 0.45 + 0.1 * scatter(cell, prime));
+            let centre = centre(cell, side, 0.05);
             let radius = 0.2 + 0.1 * scatter(cell, 5);
             let corner = |turn: f64| polar(centre, radius, TAU * (scatter(cell, 7) + turn));
             loops.push(match hole {
-                Hole::Round => {
-                    format!("circle = {{ center = {centre:.6?}, radius = {radius:.6} }}")
-                }
+                Hole::Round => circle(centre, radius),
                 Hole::Square => format!(
                     "polygon = [{}]",
                     [0.0, 0.25, 0.5, 0.75].map(corner).join(", ")
@@ -77,6 +88,24 @@ impl Plate {
             &loops,
             side as f64,
         )
+    }
+
+    /// The same square with round holes and straight cracks, in turn like the squares of a chessboard.
+    pub fn cracked(side: usize) -> Self {
+        let (mut loops, mut cracks) = (vec![square(side)], String::new());
+        for cell in 0..side * side {
+            let (centre, reach) = (centre(cell, side, 0.1), 0.15 + 0.15 * scatter(cell, 5));
+            if cell % side % 2 == cell / side % 2 {
+                loops.push(circle(centre, 0.8 * reach));
+            } else {
+                let tip = |turn: f64| polar(centre, reach, TAU * (scatter(cell, 7) + turn));
+                cracks += &format!("\n[[crack]]\npoints = [{}, {}]\n", tip(0.0), tip(0.5));
+            }
+        }
+        let title = format!("{} cracks and holes", side * side);
+        let mut plate = Self::new(title, &loops, side as f64);
+        plate.file += &cracks;
+        plate
     }
 
     /// The same plate in plane strain, with ν = 0.5.

@@ -6,6 +6,7 @@ use std::process::{Command, Stdio};
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
+use serde_json::Value;
 use wait4::Wait4;
 
 /// One finished run of a program.
@@ -16,6 +17,15 @@ pub struct Run {
     pub seconds: f64,
     /// The most that was resident at once.
     pub megabytes: f64,
+}
+
+impl Run {
+    /// The number at a JSON pointer into the output.
+    pub fn number(&self, pointer: &str) -> Result<f64> {
+        let result: Value = serde_json::from_str(&self.output)?;
+        let value = result.pointer(pointer).and_then(Value::as_f64);
+        value.with_context(|| format!("the result has no {pointer}"))
+    }
 }
 
 /// Runs `command` to its end. What it writes to standard error is passed on.
@@ -38,14 +48,8 @@ pub fn measure(command: &mut Command) -> Result<Run> {
     })
 }
 
-/// Solves a problem with the program `sgn` until that has taken `seconds`, and keeps the quickest run.
-pub fn quickest_solve(
-    sgn: &Path,
-    problem: &Path,
-    tolerance: &str,
-    threads: usize,
-    seconds: f64,
-) -> Result<Run> {
+/// The program `sgn`, set to solve a problem and print JSON.
+pub fn solve_command(sgn: &Path, problem: &Path, tolerance: &str, threads: usize) -> Command {
     let mut command = Command::new(sgn);
     command.arg("solve").arg(problem);
     command.args([
@@ -55,6 +59,18 @@ pub fn quickest_solve(
         "--threads",
         &threads.to_string(),
     ]);
+    command
+}
+
+/// Solves a problem with the program `sgn` until that has taken `seconds`, and keeps the quickest run.
+pub fn quickest_solve(
+    sgn: &Path,
+    problem: &Path,
+    tolerance: &str,
+    threads: usize,
+    seconds: f64,
+) -> Result<Run> {
+    let mut command = solve_command(sgn, problem, tolerance, threads);
     let mut best = measure(&mut command)?;
     ensure!(
         best.status == Some(0),
