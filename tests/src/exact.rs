@@ -35,7 +35,8 @@ pub struct Misfit {
     pub moved_at: Point,
 }
 
-fn complex([x, y]: Point) -> Complex64 {
+/// The complex number of a point.
+pub fn complex([x, y]: Point) -> Complex64 {
     Complex64::new(x, y)
 }
 
@@ -142,33 +143,13 @@ impl Field {
     /// The condition that it meets, with the displacement prescribed where `held` says: along `x`
     /// and `y` if `is_cartesian`, and else along the normal and the tangent.
     pub fn condition(&self, is_cartesian: bool, held: [bool; 2]) -> Condition {
-        let [first, second] = [0, 1].map(|axis| {
-            let field = self.clone();
-            let value = Value::function("exact", move |BoundaryPoint { x, y, nx, ny, .. }| {
-                let [dx, dy] = if is_cartesian {
-                    [[1.0, 0.0], [0.0, 1.0]]
-                } else {
-                    [[nx, ny], [-ny, nx]]
-                }[axis];
-                let [vx, vy] = if held[axis] {
-                    field.displacement([x, y])
-                } else {
-                    let [sxx, syy, sxy] = field.stress([x, y]);
-                    [sxx * nx + sxy * ny, sxy * nx + syy * ny]
-                };
-                dx * vx + dy * vy
-            });
-            if held[axis] {
-                Component::Displacement(value)
-            } else {
-                Component::Traction(value)
-            }
-        });
-        if is_cartesian {
-            Condition::cartesian(first, second)
-        } else {
-            Condition::normal_tangential(first, second)
-        }
+        let [moved, stressed] = [self.clone(), self.clone()];
+        condition_of(
+            move |at| moved.displacement(at),
+            move |at| stressed.stress(at),
+            is_cartesian,
+            held,
+        )
     }
 
     /// The errors of a solution at the [`probes`] of its region. If `floats`, the rigid motion that
@@ -231,6 +212,42 @@ impl Field {
             }
         }
         misfit
+    }
+}
+
+/// As [`Field::condition`], for any displacement and stress.
+pub(crate) fn condition_of(
+    displacement: impl Fn(Point) -> Point + Clone + Send + Sync + 'static,
+    stress: impl Fn(Point) -> [f64; 3] + Clone + Send + Sync + 'static,
+    is_cartesian: bool,
+    held: [bool; 2],
+) -> Condition {
+    let [first, second] = [0, 1].map(|axis| {
+        let (displacement, stress) = (displacement.clone(), stress.clone());
+        let value = Value::function("exact", move |BoundaryPoint { x, y, nx, ny, .. }| {
+            let [dx, dy] = if is_cartesian {
+                [[1.0, 0.0], [0.0, 1.0]]
+            } else {
+                [[nx, ny], [-ny, nx]]
+            }[axis];
+            let [vx, vy] = if held[axis] {
+                displacement([x, y])
+            } else {
+                let [sxx, syy, sxy] = stress([x, y]);
+                [sxx * nx + sxy * ny, sxy * nx + syy * ny]
+            };
+            dx * vx + dy * vy
+        });
+        if held[axis] {
+            Component::Displacement(value)
+        } else {
+            Component::Traction(value)
+        }
+    });
+    if is_cartesian {
+        Condition::cartesian(first, second)
+    } else {
+        Condition::normal_tangential(first, second)
     }
 }
 

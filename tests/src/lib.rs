@@ -4,6 +4,7 @@ pub mod classics;
 pub mod exact;
 pub mod filleted;
 pub mod manufactured;
+pub mod piecewise;
 pub mod random;
 pub mod references;
 pub mod wedges;

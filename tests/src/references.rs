@@ -1,4 +1,5 @@
-//! The problem files in `data/problems`, against the values in `data/references.json`.
+//! The problem files in `data/problems`, against the values in `data/references.json` and
+//! `data/junction-references.json`.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -6,16 +7,20 @@ use std::path::PathBuf;
 use serde::Deserialize;
 use sgn_solve::{Point, Problem, Solution};
 
+use crate::exact::complex;
+use crate::piecewise::compliance;
+
 /// Relative errors, or the errors that a reference may have itself.
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
 pub struct Errors {
     /// Of the strain energy.
+    #[serde(default)]
     pub energy: f64,
     /// Of the displacement, against the largest.
     pub displacement: f64,
     /// Of the stress, against the largest.
     pub stress: f64,
-    /// Of the notch factors, against the largest.
+    /// Of the factors of notches and tips, and of `T` and `G`, each against the largest.
     #[serde(default, rename = "k")]
     pub notch: f64,
 }
@@ -39,13 +44,24 @@ pub struct Notch {
     k2: Option<f64>,
 }
 
+/// The factors of one tip.
+#[derive(Clone, Debug, Deserialize)]
+struct CrackTip {
+    at: Point,
+    k1: f64,
+    k2: f64,
+    t_stress: f64,
+}
+
 /// The answer to one problem.
 #[derive(Clone, Debug, Deserialize)]
 pub struct Answer {
-    energy: f64,
+    energy: Option<f64>,
     points: Vec<Values>,
     #[serde(default)]
     corners: Vec<Notch>,
+    #[serde(default)]
+    tips: Vec<CrackTip>,
 }
 
 /// A reference answer.
@@ -70,6 +86,18 @@ pub const SMALL: [&str; 9] = [
     "perforated-square-9",
 ];
 
+/// The problems with cracks or bonded materials.
+pub const JUNCTIONS: [&str; 8] = [
+    "centre-crack",
+    "edge-crack-shear",
+    "slanted-crack",
+    "window-crack",
+    "branched-crack",
+    "butt-joint",
+    "chip",
+    "debond",
+];
+
 fn data() -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../data")
 }
@@ -89,8 +117,13 @@ pub fn problem(name: &str) -> Problem {
 impl Reference {
     /// The reference for the problem with this name.
     pub fn of(name: &str) -> Self {
-        let text = std::fs::read_to_string(data().join("references.json"))
-            .expect("the references are in the checkout");
+        let file = if JUNCTIONS.contains(&name) {
+            "junction-references.json"
+        } else {
+            "references.json"
+        };
+        let text =
+            std::fs::read_to_string(data().join(file)).expect("the references are in the checkout");
         let mut all: BTreeMap<String, Self> =
             serde_json::from_str(&text).expect("the references are valid");
         all.remove(name).expect("the problem has a reference")
@@ -112,11 +145,41 @@ impl Reference {
             k2: corner.k2,
         });
         let points = self.answer.points.iter().map(values).collect();
-        self.errors_of(&Answer {
-            energy: solution.energy().unwrap_or(f64::NAN),
+        let errors = self.errors_of(&Answer {
+            energy: solution.energy(),
             points,
             corners: corners.collect(),
-        })
+            tips: Vec::new(),
+        });
+        Errors {
+            notch: errors.notch.max(self.tip_error(solution)),
+            ..errors
+        }
+    }
+
+    /// The worst error of `K`, `T` and `G`.
+    fn tip_error(&self, solution: &Solution) -> f64 {
+        let compliance = compliance(solution.problem().material());
+        let pairs = self.answer.tips.iter().map(|exact| {
+            let mut tips = solution.tips().iter();
+            let found = tips.find(|tip| (complex(tip.at) - complex(exact.at)).norm() < 1e-9);
+            let found = found.map_or([f64::NAN; 4], |tip| {
+                [
+                    tip.k1,
+                    tip.k2,
+                    tip.t_stress.unwrap_or(f64::NAN),
+                    tip.energy_release_rate,
+                ]
+            });
+            let released = compliance * (exact.k1.powi(2) + exact.k2.powi(2));
+            ([exact.k1, exact.k2, exact.t_stress, released], found)
+        });
+        let errors = [0..2, 2..3, 3..4].map(|parts| {
+            relative(pairs.clone().flat_map(|(exact, found)| {
+                parts.clone().map(move |part| (exact[part], found[part]))
+            }))
+        });
+        errors.into_iter().fold(0.0, f64::max)
     }
 
     /// Whether a solution keeps the promise of its tolerance, as far as this reference can tell.
@@ -154,7 +217,10 @@ impl Reference {
                 .filter_map(|(exact, found)| Some((exact?, found.unwrap_or(f64::NAN))))
         });
         Errors {
-            energy: relative([(self.answer.energy, answer.energy)].into_iter()),
+            energy: relative(
+                (self.answer.energy.into_iter())
+                    .map(|exact| (exact, answer.energy.unwrap_or(f64::NAN))),
+            ),
             displacement: relative(
                 points().flat_map(|(exact, found)| {
                     exact.displacement.into_iter().zip(found.displacement)

@@ -15,7 +15,7 @@ use clap::builder::PossibleValuesParser;
 
 use crate::project_root;
 use crate::record::Record;
-use families::{FAMILIES, Family};
+use families::{FAMILIES, Family, JUNCTION_FAMILIES};
 use measure::Outcome;
 
 #[derive(clap::Args)]
@@ -27,8 +27,11 @@ pub struct Arguments {
     #[arg(long, default_value_t = 0)]
     seed: u64,
     /// Take problems of these families only.
-    #[arg(long, value_delimiter = ',', value_parser = PossibleValuesParser::new(FAMILIES.map(|family| family.name)))]
+    #[arg(long, value_delimiter = ',', value_parser = PossibleValuesParser::new(families::all().map(|family| family.name)))]
     family: Vec<String>,
+    /// Take cracked and bonded parts instead of plain ones.
+    #[arg(long, conflicts_with = "family")]
+    junctions: bool,
     /// Reuse the problems that the run before finished, to continue or extend it on the same code.
     #[arg(long)]
     resume: bool,
@@ -40,11 +43,14 @@ pub struct Arguments {
 impl Arguments {
     /// The family and the seed of each problem.
     fn problems(&self) -> Vec<(&'static Family, u64)> {
-        let is_chosen = |family: &&Family| {
-            self.family.is_empty() || self.family.iter().any(|name| name == family.name)
+        let is_chosen = |family: &&Family| self.family.iter().any(|name| name == family.name);
+        let chosen: Vec<&Family> = match (self.family.is_empty(), self.junctions) {
+            (false, _) => families::all().filter(is_chosen).collect(),
+            (true, false) => FAMILIES.iter().collect(),
+            (true, true) => JUNCTION_FAMILIES.iter().collect(),
         };
-        let chosen = FAMILIES.iter().filter(is_chosen);
         let round: Vec<&Family> = chosen
+            .into_iter()
             .flat_map(|family| std::iter::repeat_n(family, family.share))
             .collect();
         let seeds = (0..self.count as u64).map(|index| self.seed.wrapping_add(index));
@@ -107,7 +113,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Ok(())
     })?;
     outcomes.sort_by_key(|outcome| outcome.seed);
-    report::report(&mut record, &outcomes)?;
+    report::report(&mut record, &outcomes, arguments.junctions)?;
     record.finish()
 }
 

@@ -2,8 +2,9 @@
 
 use anyhow::Result;
 use sgn_solve::{Options, solve};
-use sgn_tests::classics;
-use sgn_tests::references::{Reference, SMALL, problem};
+use sgn_tests::random::Seeded;
+use sgn_tests::references::{JUNCTIONS, Reference, SMALL, problem};
+use sgn_tests::{classics, piecewise};
 
 use crate::project_root;
 use crate::record::Record;
@@ -24,11 +25,13 @@ fn error_cell(error: f64) -> Cell {
     }
 }
 
-pub fn run(arguments: &Arguments) -> Result<()> {
-    let mut record = Record::new(
-        &project_root().join("target/verify"),
-        arguments.docs.then_some("verification"),
-    )?;
+/// The tables of these problems' errors and of their references' own, whose names begin with `prefix`.
+fn against_references(
+    record: &mut Record,
+    prefix: &str,
+    names: &[&str],
+    tolerances: &[f64],
+) -> Result<()> {
     let mut table = Table::new([
         "Problem",
         "Tolerance",
@@ -37,19 +40,23 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         "Displacement",
         "Energy",
         "Stress",
-        "K1, K2",
+        "Factors",
     ]);
     let mut holds = true;
-    for name in SMALL {
+    for name in names.iter().copied() {
         let reference = Reference::of(name);
-        for tolerance in [1e-4, 1e-8, 1e-12] {
+        for &tolerance in tolerances {
             let solution = solve(&problem(name), &Options::with_tolerance(tolerance))?;
             let errors = reference.errors(&solution);
             holds &= reference.is_kept_by(&solution);
             let cells = [
                 solution.error_estimate(),
                 errors.displacement,
-                errors.energy.max(1e-16),
+                if reference.trust.energy > 0.0 {
+                    errors.energy.max(1e-16)
+                } else {
+                    0.0
+                },
                 errors.stress,
                 errors.notch,
             ]
@@ -65,14 +72,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             );
         }
     }
-    record.table("references", &table)?;
+    record.table(&format!("{prefix}references"), &table)?;
     record.check(
         holds,
         "every problem keeps the promise, as far as its reference can tell",
     );
 
     let mut table = Table::new(["Problem", "Displacement", "Energy", "Stress"]);
-    for name in SMALL {
+    for name in names.iter().copied() {
         let trust = Reference::of(name).trust;
         table.push(
             [name.into()]
@@ -80,7 +87,56 @@ pub fn run(arguments: &Arguments) -> Result<()> {
                 .chain([trust.displacement, trust.energy, trust.stress].map(error_cell)),
         );
     }
-    record.table("trust", &table)?;
+    record.table(&format!("{prefix}trust"), &table)?;
+    Ok(())
+}
+
+fn against_piecewise_fields(record: &mut Record) -> Result<()> {
+    let parts = [
+        "Displacement",
+        "Energy",
+        "Stress",
+        "Near a vertex",
+        "Factors",
+    ];
+    let (mut table, mut holds) = (
+        Table::new(["Solution", "Unknowns"].into_iter().chain(parts)),
+        true,
+    );
+    for known in piecewise::classics::all() {
+        let solution = solve(&known.problem, &Options::with_tolerance(1e-12))?;
+        let errors = known.errors(&solution, -4.5, &mut Seeded(1));
+        holds &= errors.ratios(1e-12).all(|(_, ratio, _)| ratio <= 1.0);
+        let cells = parts.map(|part| {
+            error_cell(
+                errors
+                    .worst
+                    .get(part)
+                    .map_or(0.0, |worst| worst.0.max(1e-16)),
+            )
+        });
+        table.push(
+            [known.name.as_str().into(), solution.unknowns().into()]
+                .into_iter()
+                .chain(cells),
+        );
+    }
+    record.table("junction-exact", &table)?;
+    record.check(
+        holds,
+        "every cracked or bonded exact solution holds to 1e-10",
+    );
+    Ok(())
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let mut record = Record::new(
+        &project_root().join("target/verify"),
+        arguments.docs.then_some("verification"),
+    )?;
+    against_references(&mut record, "", &SMALL, &[1e-4, 1e-8, 1e-12])?;
+    against_references(&mut record, "junction-", &JUNCTIONS, &[1e-4, 1e-7])?;
+    against_piecewise_fields(&mut record)?;
 
     let mut table = Table::new([
         "Solution",

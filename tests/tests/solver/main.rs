@@ -3,6 +3,7 @@
 mod classics;
 mod folders;
 mod formulations;
+mod junctions;
 mod later_solves;
 mod loads;
 mod properties;

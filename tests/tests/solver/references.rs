@@ -1,7 +1,7 @@
 //! The problem files keep the promise of the tolerance.
 
 use sgn_solve::{Condition, Formulation, Options, Problem, solve};
-use sgn_tests::references::{Reference, SMALL, problem};
+use sgn_tests::references::{JUNCTIONS, Reference, SMALL, problem};
 
 fn check(name: &str, problem: &Problem, tolerance: f64) {
     let (reference, solution) = (
@@ -19,6 +19,15 @@ fn check(name: &str, problem: &Problem, tolerance: f64) {
 fn every_small_problem_keeps_the_promise() {
     for name in SMALL {
         for tolerance in [1e-4, 1e-8, 1e-12] {
+            check(name, &problem(name), tolerance);
+        }
+    }
+}
+
+#[test]
+fn every_cracked_or_bonded_problem_keeps_the_promise() {
+    for name in JUNCTIONS {
+        for tolerance in [1e-4, 1e-7] {
             check(name, &problem(name), tolerance);
         }
     }

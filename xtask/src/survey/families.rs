@@ -1,4 +1,5 @@
-//! The kinds of problem in the survey. To add one, write its function and list it in [`FAMILIES`].
+//! The kinds of problem in the survey. To add one, write its function and list it in [`FAMILIES`]
+//! or [`JUNCTION_FAMILIES`].
 
 use std::f64::consts::TAU;
 
@@ -6,6 +7,8 @@ use sgn_solve::{Material, Plane, Problem};
 use sgn_tests::exact::Field;
 use sgn_tests::filleted::{FilletedPart, Role};
 use sgn_tests::manufactured::Manufactured;
+use sgn_tests::piecewise::layers::Stack;
+use sgn_tests::piecewise::{Known, random as piecewise};
 use sgn_tests::random::{Part, Seeded};
 use sgn_tests::wedges::{Face, Sector};
 
@@ -15,7 +18,12 @@ pub struct Family {
     pub share: usize,
     /// Its tolerances run from 1e-3 down to this power of ten.
     pub digits: usize,
-    pub make: fn(&mut Seeded) -> Case,
+    pub make: Maker,
+}
+
+pub enum Maker {
+    Plain(fn(&mut Seeded) -> Case),
+    Piecewise(fn(&mut Seeded) -> Known),
 }
 
 pub const FAMILIES: [Family; 7] = [
@@ -23,46 +31,70 @@ pub const FAMILIES: [Family; 7] = [
         name: "wedges",
         share: 36,
         digits: 12,
-        make: wedge,
+        make: Maker::Plain(wedge),
     },
     Family {
         name: "weak-modes",
         share: 3,
         digits: 12,
-        make: weak_mode,
+        make: Maker::Plain(weak_mode),
     },
     Family {
         name: "polygons",
         share: 2,
         digits: 12,
-        make: |random| part(random, false),
+        make: Maker::Plain(|random| part(random, false)),
     },
     Family {
         name: "curved",
         share: 1,
         digits: 12,
-        make: |random| part(random, true),
+        make: Maker::Plain(|random| part(random, true)),
     },
     Family {
         name: "body-loads",
         share: 3,
         digits: 12,
-        make: body_loads,
+        make: Maker::Plain(body_loads),
     },
     Family {
         name: "fillets",
         share: 2,
         digits: 12,
-        make: filleted,
+        make: Maker::Plain(filleted),
     },
     // The solve that gives the answer needs three more digits.
     Family {
         name: "free-fillets",
         share: 3,
         digits: 8,
-        make: free_filleted,
+        make: Maker::Plain(free_filleted),
     },
 ];
+
+const fn with_junctions(name: &'static str, make: fn(&mut Seeded) -> Known) -> Family {
+    Family {
+        name,
+        share: 1,
+        digits: 10,
+        make: Maker::Piecewise(make),
+    }
+}
+
+/// Cracked and bonded parts. They cost more, and so have a survey of their own.
+pub const JUNCTION_FAMILIES: [Family; 6] = [
+    with_junctions("cracks", piecewise::cracks),
+    with_junctions("interface-cracks", piecewise::interface_cracks),
+    with_junctions("networks", piecewise::networks),
+    with_junctions("strips", |random| piecewise::layers(random, Stack::Strips)),
+    with_junctions("rings", |random| piecewise::layers(random, Stack::Rings)),
+    with_junctions("sectors", piecewise::sectors),
+];
+
+/// The families of both surveys.
+pub fn all() -> impl Iterator<Item = &'static Family> {
+    FAMILIES.iter().chain(&JUNCTION_FAMILIES)
+}
 
 /// What the solution is compared with.
 pub enum Answer {

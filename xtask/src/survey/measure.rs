@@ -6,21 +6,23 @@ use std::time::Instant;
 use anyhow::Result;
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
-use sgn_solve::{Location, Options, Point, Sample, Solution, Warning, WarningKind, solve};
+use sgn_solve::{Location, Options, Point, Problem, Sample, Solution, Warning, WarningKind, solve};
 use sgn_tests::exact::remove_rigid;
+use sgn_tests::piecewise::Known;
 use sgn_tests::random::Seeded;
 
-use super::families::{Answer, Case, Family};
+use super::families::{Answer, Case, Family, Maker};
 use super::truth::{Totals, Truth, complex, size};
 
 /// The parts of the promise, in the order of the report.
-pub const PROMISES: [&str; 7] = [
+pub const PROMISES: [&str; 8] = [
     "Displacement",
     "Energy",
     "Stress",
     "Near a vertex",
     "At a vertex",
     "Reactions",
+    "Factors",
     "Peak",
 ];
 
@@ -85,7 +87,12 @@ impl Outcome {
             ..Self::default()
         };
         let work = std::panic::AssertUnwindSafe(|| {
-            let case = (family.make)(&mut random);
+            let case = match family.make {
+                Maker::Plain(make) => make(&mut random),
+                Maker::Piecewise(make) => {
+                    return outcome.measure_piecewise(&make(&mut random), &mut random);
+                }
+            };
             outcome.description = format!(
                 "κ = {:.4}, {}",
                 case.problem.material().kappa(),
@@ -116,8 +123,9 @@ impl Outcome {
         (100.0 * self.tolerance).max(1e-11)
     }
 
-    fn measure(&mut self, case: &Case, random: &mut Seeded) -> Result<()> {
-        let solution = solve(&case.problem, &Options::with_tolerance(self.tolerance))?;
+    /// The solution, unless it comes with a warning.
+    fn solve(&mut self, problem: &Problem) -> Result<Option<Solution>> {
+        let solution = solve(problem, &Options::with_tolerance(self.tolerance))?;
         // A note on rounding says that another problem was solved than the one whose answer is known.
         let is_excuse = |warning: &&Warning| {
             matches!(
@@ -125,10 +133,34 @@ impl Outcome {
                 WarningKind::Tolerance | WarningKind::Rounding
             )
         };
-        if let Some(warning) = solution.warnings().iter().rfind(is_excuse) {
-            self.warning = Some(warning.to_string());
+        self.warning = solution
+            .warnings()
+            .iter()
+            .rfind(is_excuse)
+            .map(Warning::to_string);
+        Ok(self.warning.is_none().then_some(solution))
+    }
+
+    fn measure_piecewise(&mut self, known: &Known, random: &mut Seeded) -> Result<()> {
+        self.description.clone_from(&known.name);
+        let Some(solution) = self.solve(&known.problem)? else {
             return Ok(());
+        };
+        let errors = known.errors(&solution, DEEPEST, random);
+        for (name, ratio, at) in errors.ratios(self.tolerance) {
+            note(&mut self.promises, name, ratio, at);
         }
+        if let Some((ratio, at)) = errors.of_stated {
+            note(&mut self.bounds, "a stated shortfall", ratio, at);
+        }
+        self.warning = errors.shortfall;
+        Ok(())
+    }
+
+    fn measure(&mut self, case: &Case, random: &mut Seeded) -> Result<()> {
+        let Some(solution) = self.solve(&case.problem)? else {
+            return Ok(());
+        };
         let Some(truth) = Truth::new(case, self.tolerance)? else {
             return Ok(());
         };

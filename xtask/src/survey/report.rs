@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 
-use super::families::FAMILIES;
+use super::families;
 use super::measure::{Outcome, PROMISES};
 use crate::record::Record;
 use crate::table::{Cell, Table};
@@ -22,15 +22,19 @@ fn ratio_cell(ratio: f64) -> Cell {
 
 /// A row for each group of outcomes, with the worst error of each kind over the promise.
 fn promise_table(heading: &str, groups: Vec<(Cell, Vec<&Outcome>)>) -> Table {
+    let outcomes = || groups.iter().flat_map(|group| &group.1);
+    let is_measured =
+        |promise: &&str| outcomes().any(|outcome| outcome.promises.contains_key(*promise));
+    let promises: Vec<&str> = PROMISES.into_iter().filter(is_measured).collect();
     let mut table = Table::new(
         [heading, "Problems", "Warned", "Broken"]
             .into_iter()
-            .chain(PROMISES),
+            .chain(promises.iter().copied()),
     );
     for (name, group) in groups.into_iter().filter(|group| !group.1.is_empty()) {
         let warned = group.iter().filter(|outcome| outcome.warning.is_some());
         let broken = group.iter().filter_map(|outcome| outcome.fault());
-        let worst = PROMISES.map(|promise| {
+        let worst = promises.iter().map(|&promise| {
             let ratios = group
                 .iter()
                 .filter_map(|outcome| Some(outcome.promises.get(promise)?.value));
@@ -75,11 +79,12 @@ fn bound_table(outcomes: &[Outcome]) -> Table {
     table
 }
 
-pub fn report(record: &mut Record, outcomes: &[Outcome]) -> Result<()> {
+pub fn report(record: &mut Record, outcomes: &[Outcome], has_junctions: bool) -> Result<()> {
+    let prefix = if has_junctions { "junctions" } else { "survey" };
     let those = |is_in: &dyn Fn(&Outcome) -> bool| {
         outcomes.iter().filter(|outcome| is_in(outcome)).collect()
     };
-    let families = FAMILIES.iter().map(|family| {
+    let families = families::all().map(|family| {
         (
             family.name.into(),
             those(&|outcome| outcome.family == family.name),
@@ -87,7 +92,7 @@ pub fn report(record: &mut Record, outcomes: &[Outcome]) -> Result<()> {
     });
     let families = families.chain([("all".into(), those(&|_| true))]);
     record.table(
-        "survey-families",
+        &format!("{prefix}-families"),
         &promise_table("Family", families.collect()),
     )?;
 
@@ -101,10 +106,10 @@ pub fn report(record: &mut Record, outcomes: &[Outcome]) -> Result<()> {
         )
     });
     record.table(
-        "survey-tolerances",
+        &format!("{prefix}-tolerances"),
         &promise_table("Tolerance", tolerances.collect()),
     )?;
-    record.table("survey-bounds", &bound_table(outcomes))?;
+    record.table(&format!("{prefix}-bounds"), &bound_table(outcomes))?;
 
     let seconds: f64 = outcomes.iter().map(|outcome| outcome.seconds).sum();
     record.print(format!(

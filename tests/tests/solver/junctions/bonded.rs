@@ -1,0 +1,168 @@
+//! Bonded materials, against closed forms.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use sgn_solve::{Condition, Location, Loop, Options, Problem, Region, solve};
+use sgn_tests::piecewise::classics::{self, butt_joint, interface_crack, material, rectangle};
+use sgn_tests::piecewise::inclusion::inclusion;
+use sgn_tests::piecewise::layers::Stack;
+use sgn_tests::piecewise::random;
+use sgn_tests::random::Seeded;
+use sgn_tests::references::problem;
+
+use super::{close, keeps_the_promise, solved, tip_at, with};
+
+#[test]
+fn the_classical_fields_hold_to_ten_digits() {
+    for known in classics::all() {
+        // At this tolerance the estimate beside a junction may be above the promise, so only true errors count.
+        let solution = solve(&known.problem, &Options::with_tolerance(1e-12)).unwrap();
+        let errors = known.errors(&solution, -4.5, &mut Seeded(1));
+        assert!(
+            errors.ratios(1e-12).all(|(_, ratio, _)| ratio <= 1.0),
+            "{}: {errors:?}",
+            known.name
+        );
+    }
+}
+
+#[test]
+fn a_crack_between_half_planes_has_rices_factor_at_both_ends() {
+    // A square so large that it changes the factors by 1e-7, with its sides moved as at infinity.
+    let ([upper, lower], size) = ([material(20.0, 0.22), material(1.0, 0.35)], 1e4);
+    let halves = [
+        rectangle([-size, 0.0], [size, size]).named("rim"),
+        rectangle([-size, -size], [size, 0.0])
+            .named("rim")
+            .made_of("lower"),
+    ];
+    let crack = sgn_solve::Crack::polyline([[-1.0, 0.0], [1.0, 0.0]]).named("flaw");
+    let region = Region::bounded(halves)
+        .unwrap()
+        .with_cracks([crack])
+        .unwrap();
+    let problem = Problem::new(region, upper).with_material("lower", lower);
+    let conditions = [
+        ("rim", Condition::displacement(0.0, 0.0)),
+        ("flaw", Condition::pressure(1.0)),
+    ];
+    let solution = solved(&with(problem, conditions), 1e-7);
+    let [first, second] =
+        [[upper, lower], [lower, upper]].map(|[own, other]| other.mu() * (own.kappa() - 1.0));
+    let beta = (second - first) / (first + second + 2.0 * (upper.mu() + lower.mu()));
+    let epsilon = ((1.0 - beta) / (1.0 + beta)).ln() / (2.0 * PI);
+    assert!(
+        epsilon < -0.05,
+        "the stiffer material is on the side of axis 2"
+    );
+    for side in [1.0, -1.0] {
+        let (tip, epsilon) = (tip_at(&solution, [side, 0.0]), side * epsilon);
+        let turn = num_complex::Complex64::cis(-epsilon * 2_f64.ln());
+        let factor = num_complex::Complex64::new(1.0, 2.0 * epsilon) * PI.sqrt() * turn;
+        close([tip.k1, tip.k2], [factor.re, factor.im], 1e-5);
+        close([tip.epsilon], [epsilon], 1e-13);
+        assert!(tip.t_stress.is_none() && tip.kink_angle.is_none());
+    }
+}
+
+#[test]
+fn a_butt_joint_has_bogys_exponent() {
+    let fan = butt_joint();
+    let [first, second] = [0, 1].map(|side| [fan.materials[side], fan.materials[1 - side]]);
+    let term =
+        |[own, other]: [sgn_solve::Material; 2], shift: f64| own.mu() * (other.kappa() + shift);
+    let [alpha, beta] = [1.0, -1.0].map(|shift| {
+        (term(first, shift) - term(second, shift)) / (term(first, 1.0) + term(second, 1.0))
+    });
+    let solution = solved(&problem("butt-joint"), 1e-4);
+    assert_eq!(solution.junctions().len(), 2);
+    for junction in solution.junctions() {
+        let z = junction.exponents[0].re;
+        let (square, sine) = (z * z, (FRAC_PI_2 * z).sin().powi(2));
+        let bogy = ((sine - square) * beta + square * alpha).powi(2) + sine * (1.0 - sine)
+            - square * alpha * alpha;
+        assert!(junction.singular && bogy.abs() < 1e-13, "{junction:?}");
+        close(
+            [z, fan.exponents().next().unwrap()],
+            [0.717737487178; 2],
+            1e-11,
+        );
+    }
+}
+
+#[test]
+fn a_heated_round_inclusion_presses_on_its_matrix() {
+    let (matrix, core) = (material(1.0, 0.35), material(20.0, 0.22));
+    let pair = [matrix.with_expansion(0.1), core.with_expansion(0.6)];
+    let solution = solved(&inclusion(pair, [1.0; 2], [0.0; 3], 2.0).problem, 1e-12);
+    let pressure = 2.0 * (1.22 * 0.6 - 1.35 * 0.1) / (1.35 + 1.22 * 0.56 / 20.0);
+    assert_eq!(solution.sample([0.0, 1.0]).location, Location::Interface);
+    let sides = solution.sides([0.0, 1.0]).unwrap();
+    close(
+        [sides.peel.unwrap(), sides.shear.unwrap()],
+        [-pressure, 0.0],
+        1e-10,
+    );
+    for side in [sides.left, sides.right] {
+        let is_core = side.material == Some(1);
+        let hoop = if is_core { -pressure } else { pressure };
+        close(side.stress.unwrap(), [hoop, -pressure, 0.0], 1e-10);
+        let across = if is_core {
+            -0.44 * pressure - 24.0
+        } else {
+            -0.2
+        };
+        close([side.out_of_plane_stress.unwrap()], [across], 1e-10);
+    }
+}
+
+#[test]
+fn stiffnesses_may_differ_by_a_million_either_way() {
+    let (soft, stiff) = (material(1.0, 0.35), material(1e6, 0.22));
+    for pair in [[soft, stiff], [stiff, soft]] {
+        keeps_the_promise(&inclusion(pair, [2.0, 0.7], [1.0, -0.3, 0.4], 0.0), 1e-10);
+        keeps_the_promise(&interface_crack(pair, [-0.5, 0.25]), 1e-5);
+    }
+}
+
+#[test]
+fn an_incompressible_matrix_takes_inclusions_and_holes() {
+    let (rubber, glass) = (material(1.0, 0.5), material(50.0, 0.2));
+    for core in [glass, material(0.1, 0.5)] {
+        keeps_the_promise(
+            &inclusion([rubber, core], [2.0, 0.7], [1.0, -0.3, 0.4], 0.0),
+            1e-10,
+        );
+    }
+    // A pressurised bore, a ring of glass, and rubber that is clamped outside and so cannot yield.
+    let circle = |radius: f64| Loop::circle([0.0; 2], radius).unwrap();
+    let loops = [
+        circle(3.0).named("wall"),
+        circle(2.0).made_of("glass"),
+        circle(1.0).named("bore"),
+    ];
+    let problem =
+        Problem::new(Region::bounded(loops).unwrap(), rubber).with_material("glass", glass);
+    let conditions = [
+        ("wall", Condition::displacement(0.0, 0.0)),
+        ("bore", Condition::pressure(1.0)),
+    ];
+    let solution = solved(&with(problem, conditions), 1e-10);
+    let pressure = 1.6 / (1.0 + 4.0 * 0.6);
+    close(
+        solution.sample([1.5, 2.0]).stress.unwrap(),
+        [-pressure, -pressure, 0.0],
+        1e-8,
+    );
+}
+
+#[test]
+fn random_interface_cracks_keep_the_promise() {
+    keeps_the_promise(&random::interface_cracks(&mut Seeded(3)), 1e-5);
+}
+
+#[test]
+fn random_layers_keep_the_promise() {
+    keeps_the_promise(&random::layers(&mut Seeded(4), Stack::Strips), 1e-5);
+    keeps_the_promise(&random::layers(&mut Seeded(5), Stack::Rings), 1e-5);
+}
