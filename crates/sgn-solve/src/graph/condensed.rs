@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use ndarray::{Array2, ArrayView1, ArrayView2, s};
 use rayon::prelude::*;
-use sgn_dense::{Lu, add_product, zeros};
+use sgn_dense::{Lu, add_product, multiply, zeros};
 
 use crate::discretization::two_scale::TwoScaleBasis;
 use crate::graph::body::Body;
@@ -17,7 +17,7 @@ use crate::graph::layout::Layout;
 use crate::graph::level::{Halving, Level, part_of, places, scatter};
 use crate::graph::translations::Translations;
 use crate::graph::vertices::direction;
-use crate::math::blas::{add_image, columns, entries, entries_mut};
+use crate::math::blas::{add_image, add_multiple, columns, entries, entries_mut};
 
 /// The deepest level. An exponent that needs more is below 0.1, and the estimate shows what is left.
 const MOST_LEVELS: usize = 400;
@@ -41,8 +41,31 @@ struct Class {
     halving: Halving,
     /// What the levels add to the rows of the zone: against its unknowns, and then for each load.
     addition: Array2<f64>,
-    /// For each level, the reverse of its details, against the same columns.
-    details: Vec<Array2<f64>>,
+    details: Vec<Descent>,
+}
+
+/// The way from one level to the next. Its matrices have the columns of [`Class::addition`].
+#[derive(Debug)]
+struct Descent {
+    /// The reverse of the details.
+    details: Array2<f64>,
+    /// The [steps](Level::steps) of the rows, and the least change of the unknowns for a unit of each.
+    steps: Array2<f64>,
+    closing: Array2<f64>,
+}
+
+impl Descent {
+    fn new(details: Array2<f64>, steps: Array2<f64>) -> Self {
+        let mut closing = steps.slice(s![.., ..2 * details.nrows()]).to_owned();
+        if !steps.is_empty() {
+            Lu::new(multiply(closing.view(), closing.t())).solve_in_place(closing.view_mut());
+        }
+        Self {
+            details,
+            steps,
+            closing: closing.reversed_axes(),
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -166,19 +189,28 @@ impl Condensed {
             self.class(zone),
             TwoScaleBasis::of(grid.rule),
         );
-        let (matrix, mut details) = (&class.details[level], vec![0.0; unknowns.len() / 2]);
-        add_image(
-            &mut details,
-            -1.0,
-            matrix.slice(s![.., ..unknowns.len()]),
-            unknowns,
-        );
-        for (&load, column) in member.loads.iter().zip(member.columns.clone()) {
-            (details.iter_mut().zip(matrix.column(column)))
-                .for_each(|(sum, entry)| *sum -= factors[load] * entry);
+        let image = |matrix: &Array2<f64>, unknowns: &[f64]| {
+            let mut sum = vec![0.0; matrix.nrows()];
+            add_image(
+                &mut sum,
+                -1.0,
+                matrix.slice(s![.., ..unknowns.len()]),
+                unknowns,
+            );
+            for (&load, column) in member.loads.iter().zip(member.columns.clone()) {
+                (sum.iter_mut().zip(matrix.column(column)))
+                    .for_each(|(sum, entry)| *sum -= factors[load] * entry);
+            }
+            sum
+        };
+        let (descent, mut unknowns) = (&class.details[level], unknowns.to_vec());
+        if !descent.steps.is_empty() {
+            let steps = image(&descent.steps, &unknowns);
+            add_image(&mut unknowns, 1.0, descent.closing.view(), &steps);
         }
+        let details = image(&descent.details, &unknowns);
         [
-            basis.merge(unknowns, &details, &class.halving.unknowns),
+            basis.merge(&unknowns, &details, &class.halving.unknowns),
             basis.merge(known, &vec![0.0; known.len() / 2], &class.halving.values),
         ]
     }
@@ -252,6 +284,33 @@ fn depth(body: &Body, zone: &Zone, grading: Grading) -> usize {
     ((of_stress.max(grading.bits / spectrum.rate) + of_spring).ceil() as usize).min(MOST_LEVELS)
 }
 
+/// The rows of the details, of the level and of its steps, each against the unknowns and the known values,
+/// and then [`Level::steps`].
+type LevelParts = [[Array2<f64>; 2]; 4];
+
+/// Makes `own` the polynomial in a level's size that passes through those `made` on the levels `nodes`.
+fn interpolate(
+    own: &mut LevelParts,
+    made: &[LevelParts],
+    nodes: &[usize],
+    level: usize,
+    has_loads: bool,
+) {
+    let size = |level: usize| 0.5_f64.powi(level as i32);
+    for (rows, part) in
+        (0..4).flat_map(|rows| (0..=usize::from(has_loads)).map(move |part| (rows, part)))
+    {
+        let sum = entries_mut(&mut own[rows][part]);
+        sum.fill(0.0);
+        for (&node, made) in nodes.iter().zip(made) {
+            let others = nodes.iter().filter(|&&other| other != node);
+            let weight =
+                others.map(|&other| (size(level) - size(other)) / (size(node) - size(other)));
+            add_multiple(sum, weight.product(), entries(&made[rows][part]));
+        }
+    }
+}
+
 impl Class {
     /// `known` holds a zone vector of values for each column of a load.
     fn new(body: &Body, grid: &Grid, zone: &Zone, known: Vec<f64>, grading: Grading) -> Self {
@@ -266,11 +325,7 @@ impl Class {
         let finer =
             |known: &Vec<f64>| (loads > 0).then(|| basis.merge(known, &no_details, &halvings));
         let mut known = Vec::from_iter(std::iter::successors(Some(known), finer).take(depth));
-        let last_distinct = if likeness(body, zone).is_some() {
-            0
-        } else {
-            STRAIGHT
-        };
+        let is_self_similar = likeness(body, zone).is_some();
         let (rows, mut unknowns) = (
             places(&halving.rows, count, 2),
             places(&halving.unknowns, count, 2),
@@ -279,19 +334,39 @@ impl Class {
 
         let at_level = |level: usize| {
             let own = Level::new(body, grid.rule, zone, &halving, level);
-            [0..size, size..3 * size].map(|rows| {
+            let cut = |rows: Range<usize>| {
                 [&own.of_unknowns, &own.of_values].map(|matrix| part_of(matrix, rows.clone(), 0))
-            })
+            };
+            [
+                cut(0..size),
+                cut(size..3 * size),
+                cut(3 * size..own.of_values.nrows()),
+                [own.steps, zeros(0, 0)],
+            ]
         };
-        let mut own = at_level(last_distinct.min(depth - 1));
+        // A level is analytic in its size, so the deep ones are a cubic through a few and their limit.
+        let last_made = (grading.bits / 4.0).ceil().max(2.0) as usize + 1;
+        let nodes = if is_self_similar {
+            vec![0]
+        } else {
+            vec![last_made - 2, last_made - 1, last_made, STRAIGHT]
+        };
+        let mut made = Vec::from_iter(nodes.iter().map(|&level| at_level(level)));
+        let mut own = if is_self_similar {
+            made.remove(0)
+        } else {
+            made[0].clone()
+        };
         let (mut addition, mut details) =
             (zeros(2 * size, 2 * size + loads), Vec::with_capacity(depth));
         // The rows of the details, and those of the level.
         let mut parts = [size, 2 * size].map(|rows| zeros(rows, 3 * size + loads));
         for level in (0..depth).rev() {
             body.options().stop_if_cancelled();
-            if level < last_distinct.min(depth - 1) {
+            if !is_self_similar && level < nodes[0] {
                 own = at_level(level);
+            } else if !is_self_similar {
+                interpolate(&mut own, &made, &nodes, level, loads > 0);
             }
             let known = known.pop().filter(|_| loads > 0);
             for (part, [of_unknowns, of_values]) in parts.iter_mut().zip(&own) {
@@ -323,7 +398,20 @@ impl Class {
                 parts[1].slice(s![.., ..size]),
                 solved.view(),
             );
-            details.push(solved);
+            let [_, _, [of_unknowns, of_values], [of_rows, _]] = &own;
+            let mut steps = multiply(of_rows.view(), addition.view());
+            steps
+                .slice_mut(s![.., ..2 * size])
+                .scaled_add(1.0, &of_unknowns.slice(s![.., size..]));
+            if let Some(known) = known.filter(|_| !steps.is_empty()) {
+                add_product(
+                    steps.slice_mut(s![.., 2 * size..]),
+                    1.0,
+                    of_values.view(),
+                    columns(&known, value_size),
+                );
+            }
+            details.push(Descent::new(solved, steps));
         }
         details.reverse();
         Self {

@@ -10,6 +10,7 @@ use crate::field::panel_density::{PanelDensity, strain_size, trace};
 use crate::graph::grid::Zone;
 use crate::graph::junctions::NotchFactor;
 use crate::graph::layout::Facing;
+use crate::graph::limits::Extrapolation;
 use crate::graph::state::State;
 use crate::math::vector::{length, point};
 
@@ -144,11 +145,12 @@ impl Estimate {
             .map(errors)
             .collect();
         // A factor of `r^power` in the stress is judged by itself, or by the typical stress on its zone.
-        let of_factor = |zone: &Zone, power: f64, [own, other]: [Complex64; 2]| {
-            let error =
-                length(own - other) / length(own).max(scales.stress * zone.size.powf(-power));
-            (SHARE * error, point(zone.at.rounded()))
-        };
+        let of_factor =
+            |zone: &Zone, reading: &Extrapolation, power: f64, [own, other]: [Complex64; 2]| {
+                let error =
+                    length(own - other) / length(own).max(scales.stress * zone.size.powf(-power));
+                ((SHARE * error).max(reading.error), point(zone.at.rounded()))
+            };
         let zones = fine
             .grid()
             .zones
@@ -157,17 +159,21 @@ impl Estimate {
             .with_min_len(16);
         let factors = zones.flat_map_iter(|(zone, other)| {
             let spectrum = fine.spectrum(zone);
-            let of_tip = spectrum
-                .of_tip
-                .as_ref()
-                .map(|_| of_factor(zone, -0.5, [fine.factor(zone), coarse.factor(other)]));
+            let of_tip = spectrum.of_tip.as_ref().map(|[reading, _]| {
+                of_factor(
+                    zone,
+                    reading,
+                    -0.5,
+                    [fine.factor(zone), coarse.factor(other)],
+                )
+            });
             let intensities = fine
                 .intensities(zone)
                 .into_iter()
                 .zip(coarse.intensities(other));
             let intensities = intensities.map(move |pair| {
                 let both = <[_; 2]>::from(pair).map(|each| Complex64::new(each.peel, each.shear));
-                of_factor(zone, spectrum.modes[0].power().re, both)
+                of_factor(zone, &spectrum.modes[0], spectrum.modes[0].power().re, both)
             });
             intensities.chain(of_tip)
         });
@@ -178,9 +184,11 @@ impl Estimate {
                 .zip(coarse.notch_factors())
                 .map(|(own, other)| {
                     let zone = &fine.grid().zones[own.zone];
+                    let reading = &fine.spectrum(zone).modes[own.mode];
                     of_factor(
                         zone,
-                        fine.spectrum(zone).modes[own.mode].power().re,
+                        reading,
+                        reading.power().re,
                         [own.value, other.value].map(Complex64::from),
                     )
                 });

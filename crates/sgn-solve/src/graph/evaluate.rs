@@ -43,8 +43,8 @@ pub(crate) struct Evaluation {
     pub field: FieldSum,
     /// Whether it is so near a vertex or a tiny panel that the estimate of the whole says nothing of it.
     pub is_delicate: bool,
-    /// Whether it is nearer to a vertex than the last level of its zone resolves.
-    pub is_unresolved: bool,
+    /// A relative error of its stress that two solves would share, as below the last level of a zone.
+    pub least_error: f64,
 }
 
 /// The coarse sheets of a face, for plain sums.
@@ -85,8 +85,9 @@ impl State {
     /// Notes that an evaluation used a panel, down to a level of its zone.
     fn mark(&self, evaluation: &mut Evaluation, panel: usize, level: usize) {
         evaluation.is_delicate |= level > 0 || self.is_tiny(panel);
-        evaluation.is_unresolved |=
-            self.grid().inner_of[panel].is_some_and(|(zone, _)| level > self.depth(zone));
+        if self.grid().inner_of[panel].is_some_and(|(zone, _)| level > self.depth(zone)) {
+            evaluation.least_error = 1.0;
+        }
     }
 
     fn probe(&self, target: Target) -> Option<Probe> {

@@ -276,6 +276,35 @@ impl Pair {
                 strength,
             })
         };
-        sheets.into_iter().filter_map(on_sheet).collect()
+        let mut found = Vec::from_iter(sheets.iter().copied().filter_map(on_sheet));
+        // A mode reaches across every interface, however slight its stress is in a far softer face.
+        for arm in zone
+            .arms
+            .iter()
+            .chain(zone.arms.iter().rev())
+            .chain(&zone.arms)
+        {
+            let layout = &body.layouts[arm.edge];
+            let of = |sheet: usize| {
+                found
+                    .iter()
+                    .copied()
+                    .find(|growth| growth.face == layout.sheets[sheet].face)
+            };
+            if let Some([left, right]) =
+                (layout.kind == EdgeKind::Interface).then(|| [of(0), of(1)])
+                && let Some(growth) = left
+                    .xor(right)
+                    .filter(|growth| growth.exponent != Complex64::ONE)
+            {
+                let face = layout.sheets[usize::from(left.is_some())].face;
+                found.push(Growth {
+                    face,
+                    strength: 0.0,
+                    ..growth
+                });
+            }
+        }
+        found
     }
 }

@@ -87,7 +87,7 @@ impl Layout {
         let stiffness = condition.stiffness().unwrap_or_default();
         let spring = stiffness.map(|part| part / modulus(link.left));
         let mut terms = Vec::new();
-        for part in 0..2 {
+        for (part, &stiffness) in spring.iter().enumerate() {
             let mut add = |unknown: usize, value: usize, factor: f64, is_spring: bool| {
                 terms.push(Term {
                     unknown: unknown + part,
@@ -97,8 +97,8 @@ impl Layout {
                 });
             };
             add(0, 2 * usize::from(restraint.held[part]), 1.0, false);
-            if spring[part] != 0.0 {
-                add(0, 2, -spring[part], true);
+            if stiffness != 0.0 {
+                add(0, 2, -stiffness, true);
             }
             match (link.kind, &sheets[..]) {
                 (EdgeKind::Interface, [left, right]) => {

@@ -12,7 +12,7 @@ use crate::discretization::two_scale::TwoScaleBasis;
 use crate::graph::blocks::{Blocks, Part, add_unknown_columns};
 use crate::graph::body::Body;
 use crate::graph::grid::Zone;
-use crate::graph::layout::{Layout, is_force_value};
+use crate::graph::layout::{Facing, Layout, is_force_value};
 use crate::graph::translations::{as_vectors, modes};
 use crate::math::blas::{add_multiple, columns, entries, entries_mut};
 use crate::nystrom::element::Element;
@@ -87,7 +87,7 @@ pub(crate) fn part_of(
 ) -> Array2<f64> {
     let shape = (rows.len(), matrix.ncols() - first);
     let mut kept = Vec::with_capacity(shape.0 * shape.1);
-    for column in entries(matrix).chunks(matrix.nrows()).skip(first) {
+    for column in entries(matrix).chunks(matrix.nrows().max(1)).skip(first) {
         kept.extend_from_slice(&column[rows.clone()]);
     }
     Array2::from_shape_vec(ndarray::ShapeBuilder::f(shape), kept).expect("the columns are whole")
@@ -99,6 +99,9 @@ pub(crate) struct Level {
     pub of_unknowns: Array2<f64>,
     /// Of the level's known values, which have no details.
     pub of_values: Array2<f64>,
+    /// Gives the [`steps`] of the level's rows. The last rows of both matrices above are the steps
+    /// of the coarser equations themselves.
+    pub steps: Array2<f64>,
 }
 
 impl Level {
@@ -118,9 +121,9 @@ impl Level {
         let coarse = Vec::from_iter(coarse.map(|panel| body.element(rule, panel)));
         let fine = Vec::from_iter(fine.map(|panel| body.element(rule, panel)));
         let rows = places(&halving.rows, count, 3);
-        let details = rows.len() / 3;
+        let (details, steps) = (rows.len() / 3, steps(body, zone, &coarse));
         let mut both = [&halving.unknowns, &halving.values]
-            .map(|columns| zeros(rows.len(), 3 * columns.len() * count));
+            .map(|columns| zeros(rows.len() + steps.nrows(), 3 * columns.len() * count));
         let matrices = matrices(body, rule, zone, &fine)
             .into_iter()
             .zip(matrices(body, rule, zone, &coarse));
@@ -136,13 +139,24 @@ impl Level {
                 &places(columns, count, 3),
                 count,
             );
-            let mut own = sum.slice_mut(s![details.., columns.len() * count..]);
+            let mut own = sum.slice_mut(s![details..rows.len(), columns.len() * count..]);
             own -= &coarse;
+            add_product(
+                sum.slice_mut(s![rows.len().., columns.len() * count..]),
+                1.0,
+                steps.view(),
+                coarse.view(),
+            );
         }
         let [of_unknowns, of_values] = both;
         let mut made = Self {
             of_unknowns,
-            of_values: part_of(&of_values, 0..rows.len(), halving.values.len() * count),
+            of_values: part_of(
+                &of_values,
+                0..of_values.nrows(),
+                halving.values.len() * count,
+            ),
+            steps,
         };
         made.free_translations(body, zone, &coarse);
         made
@@ -194,6 +208,47 @@ impl Level {
             );
         }
     }
+}
+
+/// How the rows of a level step at the vertex, from each sheet of a face to its next.
+///
+/// They are left with the field of all that is outside the level, which has no such step. But each arm has
+/// its own polynomial for that field, and a step between them would put a stress of `1 / r` on every
+/// deeper level.
+fn steps(body: &Body, zone: &Zone, pairs: &[Element]) -> Array2<f64> {
+    let (rule, sheets) = (pairs[0].patch.rule(), zone.sheets(body));
+    let (count, own) = (rule.count(), |&(arm, sheet): &(usize, usize)| {
+        body.layouts[zone.arms[arm].edge].sheets[sheet]
+    });
+    let has_displacement = |sheet: &(usize, usize)| own(sheet).facing != Facing::Both;
+    let with_next = sheets
+        .iter()
+        .enumerate()
+        .filter(|pair| has_displacement(pair.1))
+        .filter_map(|(index, sheet)| {
+            let mut later = sheets[index + 1..].iter();
+            Some([
+                *sheet,
+                *later
+                    .find(|other| has_displacement(other) && own(other).face == own(sheet).face)?,
+            ])
+        });
+    let (with_next, entries) = (
+        Vec::from_iter(with_next),
+        zone.entries(body, count, 2, Layout::blocks),
+    );
+    let mut steps = zeros(2 * with_next.len(), entries.len());
+    for (column, &[arm, slot, entry]) in entries.iter().enumerate().filter(|pair| pair.1[1] == 0) {
+        let cardinal = Vec::from_iter((0..count).map(|node| f64::from(node == column % count)));
+        let value = pairs[2 * arm + slot].axis(entry % count, entry / count % 2)
+            * rule.interpolate(&cardinal, -1.0);
+        for (row, both) in with_next.iter().enumerate() {
+            let [first, second] = both.map(|sheet| f64::from(sheet == (arm, entry / count / 2)));
+            steps[[2 * row, column]] = (first - second) * value.re;
+            steps[[2 * row + 1, column]] = (first - second) * value.im;
+        }
+    }
+    steps
 }
 
 /// The columns of a panel's unknowns, given those of its values.

@@ -1,7 +1,8 @@
-//! The coefficient of one power at a vertex, by Richardson's extrapolation over the levels of its zone.
+//! The coefficient of one power at a vertex, by extrapolation over the levels of its zone.
 //!
-//! The field on level `k` is a sum of terms `2^(−k z)` with known exponents, so any of the others can
-//! be taken out exactly. Each one that is saves levels, and magnifies what the last level misses.
+//! The field on level `k` is a sum of terms `2^(−k z)` with known exponents. The weights of a reading
+//! keep one of them, and leave the least expected square of all the others and of rounding. Richardson's
+//! rule, which uses as few levels as it can, would magnify rounding where exponents are close.
 
 use std::f64::consts::LN_2;
 use std::ops::Range;
@@ -13,24 +14,31 @@ use crate::math::vector::length;
 /// Powers this near the wanted one are a part of it.
 const SAME: f64 = 1e-3;
 
-/// The most powers that are taken out.
-const MOST_POWERS: usize = 16;
+/// The rounding of a value on a level, as a share of its largest term.
+const ROUNDING: f64 = 2e-14;
 
-/// The bits of a stress on a level that are not rounding.
-const CLEAN_BITS: f64 = 44.0;
+/// The first level that is read, and the most that are.
+const FIRST: usize = 2;
+const MOST_LEVELS: usize = 56;
 
-/// A bit that is lost to rounding is worth this many levels.
-const LEVELS_PER_BIT: f64 = 6.0;
+/// A reading that cannot reach its bits ends with the level that leaves this many times its least error.
+const NEARLY_LEAST: f64 = 2.0;
 
-/// These many terms of a power series, from this level on, leave 1e-12 of it.
+/// The bits by which the panels' own errors are below those of a reading. They excite the equations' own
+/// modes, and they move each exponent, which adds a logarithm.
+const STRAY_BITS: f64 = 2.0;
+const EXPONENT_BITS: f64 = 9.0;
+
+/// These many terms of a power series, from the first level on, leave 1e-12 of it.
 const ANALYTIC_TERMS: usize = 6;
-const ANALYTIC_FIRST: usize = 2;
 
 /// The powers of the distance that a quantity holds.
 #[derive(Clone, Debug)]
 pub(crate) struct Powers {
     /// By rising real part. One that comes with a logarithm is repeated.
     pub listed: Vec<Complex64>,
+    /// Those of the equations' own modes.
+    pub strays: Vec<f64>,
     /// The real part from which on they are not listed.
     pub beyond: f64,
     /// The bits by which the error of the last level falls on each level above it.
@@ -41,76 +49,174 @@ pub(crate) struct Powers {
 #[derive(Clone, Debug)]
 pub(crate) struct Extrapolation {
     power: Complex64,
-    others: Vec<Complex64>,
     first: usize,
+    /// For the values over `2^(−level × power)`.
+    weights: Vec<Complex64>,
     /// The result has the error that this level has by itself.
     pub reach: f64,
+    /// What it is expected to leave of the other terms, if they are as large as the wanted one on level 0.
+    pub error: f64,
 }
 
 fn halved(power: Complex64) -> Complex64 {
     (-power * LN_2).exp()
 }
 
-/// The bits by which taking out `others` magnifies a term with the power `term`.
-fn gain(power: Complex64, others: &[Complex64], term: Complex64) -> f64 {
-    let of = |other: &Complex64| {
-        let ratio = halved(other - power);
-        // Its exponent is known roughly, so it is never taken to vanish.
-        (length(halved(term - power) - ratio).max(0.5 * length(ratio)) / length(1.0 - ratio)).log2()
-    };
-    others.iter().map(of).sum()
+/// The triangle of a QR factorisation that grows by a column at a time.
+#[derive(Default)]
+struct Triangle {
+    basis: Vec<Vec<Complex64>>,
+    columns: Vec<Vec<Complex64>>,
+}
+
+impl Triangle {
+    /// No column is shorter than those before it.
+    fn push(&mut self, mut column: Vec<Complex64>) {
+        let mut shares = vec![Complex64::ZERO; self.basis.len()];
+        // Gram–Schmidt is stable when done twice.
+        for _ in 0..2 {
+            for (known, total) in self.basis.iter().zip(&mut shares) {
+                let share: Complex64 = known.iter().zip(&column).map(|(a, b)| a.conj() * b).sum();
+                column
+                    .iter_mut()
+                    .zip(known)
+                    .for_each(|(entry, part)| *entry -= share * part);
+                *total += share;
+            }
+        }
+        let size = column.iter().map(Complex64::norm_sqr).sum::<f64>().sqrt();
+        shares.push(size.into());
+        self.basis
+            .push(column.into_iter().map(|entry| entry / size).collect());
+        self.columns.push(shares);
+    }
 }
 
 impl Extrapolation {
-    /// The one that needs the fewest levels for so many `bits`.
+    /// The one that needs the fewest levels for so many `bits`, or else nearly the best.
     pub fn new(power: Complex64, powers: &Powers, bits: f64) -> Self {
-        let mut others = powers.listed.clone();
-        others.retain(|other| length(other - power) > SAME);
-        let with_first = |count: usize| {
-            let (taken, next) = (
-                &others[..count],
-                others.get(count).map_or(powers.beyond, |next| next.re),
+        // Each unwanted term: its power over the wanted one, its size, and whether it has a logarithm.
+        let mut terms: Vec<(Complex64, f64, bool)> = Vec::new();
+        for (index, &other) in powers
+            .listed
+            .iter()
+            .enumerate()
+            .filter(|pair| length(pair.1 - power) > SAME)
+        {
+            let is_repeat = powers.listed[..index]
+                .iter()
+                .any(|before| length(before - other) < 1e-9);
+            terms.push((other - power, 1.0, is_repeat));
+            terms.extend((other.re < power.re).then_some((
+                other - power,
+                (-bits - EXPONENT_BITS).exp2(),
+                true,
+            )));
+        }
+        terms.extend(
+            powers
+                .strays
+                .iter()
+                .filter(|&&stray| length(stray - power) > SAME)
+                .map(|&stray| (stray - power, (-bits - STRAY_BITS).exp2(), false)),
+        );
+        let largest = powers
+            .listed
+            .iter()
+            .map(|other| other.re)
+            .fold(power.re, f64::min);
+
+        // With `B` these terms and the noise of each level, the weights minimise `|B c|` under `Σ c = 1`.
+        let (mut triangle, mut solved, mut errors) =
+            (Triangle::default(), Vec::<Complex64>::new(), Vec::new());
+        while errors.len() < MOST_LEVELS
+            && errors
+                .last()
+                .is_none_or(|&error: &f64| error > (-bits).exp2())
+        {
+            let level = (FIRST + errors.len()) as f64;
+            let of_term = |&(other, size, has_logarithm): &(Complex64, f64, bool)| {
+                halved(other * level) * size * if has_logarithm { level } else { 1.0 }
+            };
+            let mut column = Vec::from_iter(terms.iter().map(of_term));
+            column.resize(terms.len() + errors.len(), Complex64::ZERO);
+            column.push(
+                (ROUNDING * ((power.re - largest) * level).exp2()
+                    + ((power.re - powers.beyond) * level).exp2())
+                .into(),
             );
-            let first = ((bits + gain(power, taken, next.into())) / (next - power.re).max(SAME))
-                .ceil()
-                .clamp(1.0, 1e4);
-            let reach = first + gain(power, taken, power - powers.rate).max(0.0) / powers.rate;
-            let ratios = taken.iter().map(|other| halved(other - power));
-            let rounding: f64 = ratios
-                .map(|ratio| ((1.0 + length(ratio)) / length(1.0 - ratio)).log2())
+            triangle.push(column);
+            let own = &triangle.columns[errors.len()];
+            let known: Complex64 = own
+                .iter()
+                .zip(&solved)
+                .map(|(entry, value)| entry.conj() * value)
                 .sum();
-            let reach = reach.max(first + count as f64);
-            (
-                reach + LEVELS_PER_BIT * (bits + rounding - CLEAN_BITS).max(0.0),
-                count,
-                first as usize,
-                reach,
-            )
+            solved.push((1.0 - known) / own[errors.len()]);
+            errors.push(
+                solved
+                    .iter()
+                    .map(Complex64::norm_sqr)
+                    .sum::<f64>()
+                    .sqrt()
+                    .recip(),
+            );
+        }
+        let least = errors[errors.len() - 1];
+        let enough = if least <= (-bits).exp2() {
+            least
+        } else {
+            NEARLY_LEAST * least
         };
-        let lower = others.partition_point(|other| other.re <= power.re);
-        let counts = lower..=others.len().min(lower + MOST_POWERS);
-        let best = counts.map(with_first).min_by(|a, b| a.0.total_cmp(&b.0));
-        let (_, count, first, reach) = best.expect("the range has its start");
-        others.truncate(count);
+        let count = 1 + errors.iter().take_while(|&&error| error > enough).count();
+        let mut weights = solved[..count].to_vec();
+        for (index, column) in triangle.columns[..count].iter().enumerate().rev() {
+            weights[index] /= column[index];
+            let value = weights[index];
+            weights[..index]
+                .iter_mut()
+                .zip(column)
+                .for_each(|(weight, entry)| *weight -= entry * value);
+        }
+        let total: Complex64 = weights.iter().sum();
+        weights.iter_mut().for_each(|weight| *weight /= total);
+
+        // What the last level misses is a share of the largest term there, and dies away outwards.
+        let growth = powers.rate + power.re - largest.max(power.re - powers.rate);
+        let missed = weights
+            .iter()
+            .zip(FIRST..)
+            .map(|(&weight, level)| length(weight) * (growth * level as f64).exp2());
         Self {
             power,
-            others,
-            first,
-            reach,
+            first: FIRST,
+            reach: (missed.sum::<f64>().log2() / powers.rate).max((FIRST + count) as f64 - 4.0),
+            error: errors[count - 1],
+            weights,
         }
     }
 
-    /// Where the quantity is the wanted power times an analytic function, but for some `strays`. That
-    /// holds for the opening and the mean stress at a tip whose faces carry opposite loads (Costabel,
-    /// Dauge and Duduchava, 2003).
+    /// Richardson's rule, where the quantity is the wanted power times an analytic function but for some
+    /// `strays`. That holds for the opening and the mean stress at a tip whose faces carry opposite loads
+    /// (Costabel, Dauge and Duduchava, 2003).
     pub fn analytic(power: Complex64, strays: impl IntoIterator<Item = Complex64>) -> Self {
-        let raised = (1..=ANALYTIC_TERMS).map(|raise| power + raise as f64);
-        let others = Vec::from_iter(raised.chain(strays));
+        let mut weights = vec![Complex64::ONE];
+        for other in (1..=ANALYTIC_TERMS)
+            .map(|raise| power + raise as f64)
+            .chain(strays)
+        {
+            let (ratio, zero) = (halved(other - power), [Complex64::ZERO]);
+            let pairs = zero.iter().chain(&weights).zip(weights.iter().chain(&zero));
+            weights = pairs
+                .map(|(above, own)| (above - ratio * own) / (1.0 - ratio))
+                .collect();
+        }
         Self {
             power,
-            first: ANALYTIC_FIRST,
-            reach: (ANALYTIC_FIRST + others.len()) as f64,
-            others,
+            first: FIRST,
+            reach: (FIRST + weights.len() - 1) as f64,
+            error: 0.0,
+            weights,
         }
     }
 
@@ -118,7 +224,6 @@ impl Extrapolation {
     #[must_use]
     pub fn of_slope(mut self) -> Self {
         self.power -= 1.0;
-        self.others.iter_mut().for_each(|other| *other -= 1.0);
         self
     }
 
@@ -137,25 +242,16 @@ impl Extrapolation {
     }
 
     pub fn levels(&self) -> Range<usize> {
-        self.first..self.first + self.others.len() + 1
+        self.first..self.first + self.weights.len()
     }
 
     /// The coefficient of `(r / distance)^power`, from a value for each of the levels, where `distance`
     /// is that of level 0.
     pub fn limit(&self, values: impl IntoIterator<Item = Complex64>) -> Complex64 {
-        let scaled = self
-            .levels()
-            .zip(values)
-            .map(|(level, value)| value * halved(-self.power * level as f64));
-        let mut values: Vec<Complex64> = scaled.collect();
-        for other in &self.others {
-            let ratio = halved(other - self.power);
-            values = values
-                .windows(2)
-                .map(|pair| (pair[1] - ratio * pair[0]) / (1.0 - ratio))
-                .collect();
-        }
-        values[0]
+        let terms = self.levels().zip(&self.weights).zip(values);
+        terms
+            .map(|((level, weight), value)| weight * value * halved(-self.power * level as f64))
+            .sum()
     }
 }
 
@@ -164,39 +260,40 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_power_is_read_to_its_bits_through_close_complex_and_repeated_ones() {
+    fn a_power_is_read_to_its_bits_through_lower_close_complex_and_repeated_ones() {
         let listed = [
-            (0.6, 0.0),
-            (0.67, 0.0),
-            (1.0, 0.0),
+            (0.54, 0.0),
+            (0.9, 0.0),
             (1.0, 0.0),
             (1.4, 0.3),
             (1.4, -0.3),
             (2.0, 0.0),
+            (2.0, 0.0),
+            (3.0, 0.0),
         ];
         let powers = Powers {
             listed: listed.map(|(re, im)| Complex64::new(re, im)).into(),
-            beyond: 2.3,
+            strays: Vec::new(),
+            beyond: 3.9,
             rate: 1.1,
         };
         let value = |r: f64| {
-            2.0 * r.powf(0.6) - r.powf(0.67)
-                + r * (1.0 + r.ln())
-                + r.powf(1.4) * (0.3 * r.ln()).cos()
-                + r * r
-                + r.powf(2.3)
+            let smooth = r + r * r * (1.0 + 0.5 * r.ln()) + r.powi(3) + r.powi(4);
+            -r.powf(0.54) + 2.0 * r.powf(0.9) + r.powf(1.4) * (0.3 * r.ln()).cos() + smooth
         };
-        for bits in [10.0, 20.0, 30.0] {
-            let reading = Extrapolation::new(0.6.into(), &powers, bits);
-            let limit = reading.limit(
-                reading
-                    .levels()
-                    .map(|level| value(0.5_f64.powi(level as i32)).into()),
-            );
-            assert!(
-                (limit - 2.0).norm() < 4.0 * 0.5_f64.powf(bits),
-                "{limit} for {bits} bits"
-            );
+        for (power, wanted) in [(0.54, -1.0), (0.9, 2.0), (1.0, 1.0)] {
+            for bits in [10.0, 20.0, 30.0] {
+                let reading = Extrapolation::new(power.into(), &powers, bits);
+                let limit = reading.limit(
+                    reading
+                        .levels()
+                        .map(|level| value(0.5_f64.powi(level as i32)).into()),
+                );
+                assert!(
+                    (limit - wanted).norm() < 4.0 * (-bits).exp2(),
+                    "{limit} for {bits} bits"
+                );
+            }
         }
     }
 }

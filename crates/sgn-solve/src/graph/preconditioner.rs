@@ -15,13 +15,14 @@ use crate::graph::grid::Grid;
 use crate::graph::groups::Groups;
 use crate::graph::system::{Selection, System};
 use crate::math::blas::{columns, entries, entries_mut};
+use crate::math::vector::point;
 
 /// The most unknowns that are factorised together, which then take 3.2 GB.
 pub(crate) const MOST_DENSE: usize = 20_000;
 
-/// A set of more unknowns than this is cut into chunks, of about the second size.
+/// A set of more unknowns than this is cut into chunks, of at most the second size.
 pub(crate) const MOST_WHOLE: usize = 5000;
-const CHUNK: usize = 900;
+const CHUNK: usize = 1400;
 
 /// The coupling has as many nodes in this range as keep it within [`MOST_WHOLE`].
 const COUPLING_NODES: [usize; 2] = [3, 6];
@@ -124,7 +125,7 @@ fn by_blocks(matrix: &Array2<f64>, vectors: &[f64]) -> Vec<f64> {
     product.into_raw_vec_and_offset().0
 }
 
-/// Runs of panels, each with the whole of every zone that it has a part of.
+/// Panels that lie together, as the two sides of a thin layer do. No zone is divided.
 fn chunks_of(grid: &Grid, panels: &[usize]) -> Vec<Vec<usize>> {
     let mut groups = Groups::new(panels.len());
     let local = |panel: usize| panels.partition_point(|&other| other < panel);
@@ -139,20 +140,33 @@ fn chunks_of(grid: &Grid, panels: &[usize]) -> Vec<Vec<usize>> {
             .flat_map(|arm| arm.panels)
             .for_each(|other| groups.join(place, local(other)));
     }
-    let (mut chunks, mut size) = (Vec::<Vec<usize>>::new(), CHUNK);
-    for group in groups.members() {
-        if size >= CHUNK {
-            chunks.push(Vec::new());
-            size = 0;
-        }
-        let last = chunks.len() - 1;
-        chunks[last].extend(group.iter().map(|&place| panels[place]));
-        size += group
+    let of_group = |group: Vec<usize>| Vec::from_iter(group.into_iter().map(|place| panels[place]));
+    let (mut chunks, mut pending) = (
+        Vec::new(),
+        vec![Vec::from_iter(groups.members().into_iter().map(of_group))],
+    );
+    while let Some(mut groups) = pending.pop() {
+        let size: usize = groups
             .iter()
-            .map(|&place| grid.on_panel(panels[place]).len())
-            .sum::<usize>();
+            .flatten()
+            .map(|&panel| grid.on_panel(panel).len())
+            .sum();
+        if size <= CHUNK || groups.len() == 1 {
+            let mut chunk = groups.concat();
+            chunk.sort_unstable();
+            chunks.push(chunk);
+            continue;
+        }
+        let place = |group: &Vec<usize>| point(grid.elements[group[0]].patch.nodes()[0].rounded());
+        let extent = |axis: usize| {
+            let places = || groups.iter().map(|group| place(group)[axis]);
+            places().fold(f64::MIN, f64::max) - places().fold(f64::MAX, f64::min)
+        };
+        let axis = usize::from(extent(1) > extent(0));
+        groups.sort_by(|a, b| place(a)[axis].total_cmp(&place(b)[axis]));
+        pending.push(groups.split_off(groups.len() / 2));
+        pending.push(groups);
     }
-    chunks.iter_mut().for_each(|chunk| chunk.sort_unstable());
     chunks
 }
 

@@ -70,7 +70,9 @@ impl State {
             fields[index] = Evaluation {
                 field: FieldSum::new(displacement, mean, deviator),
                 is_delicate: true,
-                is_unresolved: stressed[of_stress.levels().len() - 1].is_unresolved,
+                least_error: of_stress
+                    .error
+                    .max(stressed[of_stress.levels().len() - 1].least_error),
             };
         }
         fields.truncate(targets.len());
@@ -103,11 +105,7 @@ impl Pair {
                 .map(|part| (own[part] - other[part]).abs())
                 .max_by(f64::total_cmp);
             let error = difference.unwrap_or_default() / scale;
-            readings[index].error = if fields[index].is_unresolved {
-                error.max(1.0)
-            } else {
-                error
-            };
+            readings[index].error = error.max(fields[index].least_error);
         }
         readings
     }
@@ -175,10 +173,19 @@ impl GraphSolution {
         let (state, allowed) = (&self.pair.fine, self.body().options().stress_tolerance());
         let mut readings = self.pair.read(targets, |target| self.has_stress(target));
         let has_value = self.have_one_value(targets, &readings);
+        // No later solve mends what the reading at a vertex leaves.
+        let is_hopeless = |target| {
+            state.vertex_of(target).is_some_and(|(zone, _)| {
+                state.spectrum(&state.grid().zones[zone]).stress.error > allowed
+            })
+        };
         for step in 0..2 {
             // A missed tolerance has its own warning.
             let is_short = |&index: &usize| {
-                has_value[index] && readings[index].error > allowed && self.shortfall.is_none()
+                has_value[index]
+                    && readings[index].error > allowed
+                    && self.shortfall.is_none()
+                    && !is_hopeless(targets[index])
             };
             let short = Vec::from_iter((0..targets.len()).filter(is_short));
             let Some(deeper) = (!short.is_empty()).then(|| self.deeper(step)).flatten() else {

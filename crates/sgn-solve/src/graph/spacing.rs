@@ -1,11 +1,13 @@
 //! How long a panel may be, given the vertices and the other edges around it.
 
+use num_complex::Complex64;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{PointDistance, RTree};
 use sgn_mesh::{Curve, End, Point, Station};
 
 use crate::graph::body::Body;
 use crate::graph::vertices::Role;
+use crate::math::line_integral::normal;
 use crate::math::vector::{complex, length};
 
 /// The most that a panel may turn, in radians.
@@ -115,13 +117,19 @@ impl<'a> Spacing<'a> {
             }
             let (t, gap) = self.curve(other.data).closest(point);
             // Reflections between two curves gather at a point this far from the gap.
-            let bend = curvature.abs() + self.curve(other.data).curvature(t).abs();
+            let bend =
+                length(bending(curve, station.parameter()) - bending(self.curve(other.data), t));
             let limit_point = (gap * (gap + 2.0 / bend)).sqrt();
             // Parallel edges have no such point, but long panels between them lose digits.
             reach = reach
                 .min(seen(limit_point))
-                .min((12.0 * gap).max(size / 130.0));
+                .min((12.0 * gap).max(size / 50.0));
         }
         reach / DISTANCE
     }
+}
+
+/// The curvature, as a vector towards its centre.
+fn bending(curve: &Curve, t: f64) -> Complex64 {
+    -normal(curve, t) * curve.curvature(t)
 }

@@ -16,10 +16,6 @@ pub(crate) const ROUGH_BITS: f64 = 17.0;
 /// The bits that a reading keeps in hand, since the modes that it leaves may be larger than the stress.
 const MARGIN: f64 = 3.0;
 
-/// The equations' own modes are as small as their error, and matter only where they outgrow the wanted
-/// one by this power.
-const OUTGROWING: f64 = 0.2;
-
 /// Sectors that are bonded to each other, and how their outer edges are held unless they close.
 #[derive(Clone, Debug)]
 pub(crate) struct Fan {
@@ -98,34 +94,23 @@ impl Spectrum {
         let slowest = outside.iter().copied().fold(power, f64::min);
         let rate = power + if shape.has_dislocation { 0.0 } else { slowest };
 
-        let listed = powers(shape, &exponents);
-        let reading = |z: Complex64, bits: f64| {
-            let mut listed = listed.clone();
-            listed.extend(
-                outside
-                    .iter()
-                    .filter(|&&other| other < z.re - OUTGROWING)
-                    .map(Complex64::from),
-            );
-            listed.extend(shape.has_dislocation.then_some(Complex64::ZERO));
-            listed.sort_by(|a, b| a.re.total_cmp(&b.re));
-            Extrapolation::new(
-                z,
-                &Powers {
-                    listed,
-                    beyond: HIGHEST,
-                    rate,
-                },
-                bits,
-            )
+        outside.retain(|&z| z < 1.0);
+        // A slight dislocation is left by the last level, and by the rounding of the data.
+        outside.push(0.0);
+        let powers = Powers {
+            listed: powers(shape, &exponents),
+            strays: outside,
+            beyond: HIGHEST,
+            rate,
         };
+        let reading = |z: Complex64, bits: f64| Extrapolation::new(z, &powers, bits);
         let mode = |(index, z): (usize, &Exponent)| {
             reading(
                 z.value,
                 if index < shape.reported {
                     bits
                 } else {
-                    bits.min(ROUGH_BITS)
+                    ROUGH_BITS + MARGIN
                 },
             )
             .of_slope()
@@ -157,8 +142,11 @@ impl Spectrum {
         });
         spectrum.reach = match &spectrum.of_tip {
             Some([factor, t_stress]) => factor.reach.max(t_stress.reach),
-            None if spectrum.modes.is_empty() => spectrum.stress.reach,
-            None => modes.fold(rough(&spectrum.rough_stress.deeper(5)), f64::max),
+            None if spectrum.modes.is_empty() => spectrum
+                .stress
+                .reach
+                .max(rough(&spectrum.rough_stress.deeper(2))),
+            None => modes.fold(rough(&spectrum.rough_stress.deeper(2)), f64::max),
         };
         Ok(spectrum)
     }
@@ -216,6 +204,7 @@ pub(crate) fn of_tip(form: TipForm, is_straight: bool, bits: f64) -> [Extrapolat
     }
     let powers = Powers {
         listed,
+        strays: Vec::new(),
         beyond: 5.0,
         rate: 1.0,
     };

@@ -328,7 +328,7 @@ impl State {
             return (&self.sheets[panel], 0);
         };
         let width = self.grid().zones[zone].arms[arm].width;
-        let level = ((width / station.distance()).log2().ceil().max(1.0)).min(1e6) as usize;
+        let level = (width / station.distance()).log2().ceil().clamp(1.0, 1e6) as usize;
         let sheets = &self.level(zone, level.min(self.depth(zone))).sheets[arm];
         (&sheets[usize::from(level <= self.depth(zone))], level)
     }
