@@ -281,7 +281,7 @@ pub fn sectors(random: &mut Seeded) -> Known {
         let (count, start) = (2 + random.below(2), random.between(-PI, PI));
         let total = [PI, TAU, random.between(1.5, 6.0)][random.below(3)];
         let angle = |index: usize| {
-            let is_interface = f64::from(index % count != 0);
+            let is_interface = f64::from(!index.is_multiple_of(count));
             start
                 + total * (index as f64 + is_interface * random.between(-0.35, 0.35)) / count as f64
         };
