@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use legendre_quad::Rule;
 use ndarray::{Array2, ArrayView1, ArrayView2, s};
 use rayon::prelude::*;
 use sgn_dense::{Lu, add_product, multiply, zeros};
@@ -24,6 +25,9 @@ const MOST_LEVELS: usize = 400;
 
 /// From this level on a curve is straight, and a spring absent, to rounding.
 const STRAIGHT: usize = 52;
+
+/// A value at the vertex below this share of those beside it is the rounding of a zero.
+const ALL_BUT_ZERO: f64 = 1e-9;
 
 /// How deep the zones go.
 #[derive(Clone, Copy, Debug)]
@@ -211,9 +215,28 @@ impl Condensed {
         let details = image(&descent.details, &unknowns);
         [
             basis.merge(&unknowns, &details, &class.halving.unknowns),
-            basis.merge(known, &vec![0.0; known.len() / 2], &class.halving.values),
+            finer_values(grid.rule, known, &class.halving.values),
         ]
     }
+}
+
+/// The known values of the next level. A displacement that is all but zero at the vertex is made so,
+/// since what rounding leaves there would outlast its variation.
+fn finer_values(rule: &'static Rule, known: &[f64], halving: &[f64]) -> Vec<f64> {
+    let mut finer = TwoScaleBasis::of(rule).merge(known, &vec![0.0; known.len() / 2], halving);
+    for (pair, halving) in finer.chunks_mut(4 * rule.count()).zip(halving.chunks(2)) {
+        let largest = pair.iter().fold(0.0, |most, value| value.abs().max(most));
+        for block in pair
+            .chunks_mut(2 * rule.count())
+            .filter(|_| halving[0] == 1.0)
+        {
+            let at_vertex = rule.interpolate(&block[..rule.count()], -1.0);
+            if at_vertex.abs() < ALL_BUT_ZERO * largest {
+                block.iter_mut().for_each(|value| *value -= at_vertex);
+            }
+        }
+    }
+    finer
 }
 
 /// The zone vector of the values that `on_panel` gives.
@@ -321,9 +344,9 @@ impl Class {
         );
         let (size, value_size) = (halving.rows.len() * count, 2 * halving.values.len() * count);
         let (depth, loads) = (depth(body, zone, grading), known.len() / value_size);
-        let (no_details, halvings) = (vec![0.0; known.len() / 2], halving.values.repeat(loads));
+        let halvings = halving.values.repeat(loads);
         let finer =
-            |known: &Vec<f64>| (loads > 0).then(|| basis.merge(known, &no_details, &halvings));
+            |known: &Vec<f64>| (loads > 0).then(|| finer_values(grid.rule, known, &halvings));
         let mut known = Vec::from_iter(std::iter::successors(Some(known), finer).take(depth));
         let is_self_similar = likeness(body, zone).is_some();
         let (rows, mut unknowns) = (

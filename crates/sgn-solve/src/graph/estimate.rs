@@ -18,6 +18,9 @@ use crate::math::vector::{length, point};
 /// on a panel, but rounding is the same in both.
 pub(crate) const SHARE: f64 = 0.4;
 
+/// The same for a factor, whose reading has a bound on its rounding besides.
+const FACTOR_SHARE: f64 = 0.15;
+
 /// Where on a panel the two are compared.
 const PLACES: [f64; 5] = [-1.0, -0.6, 0.1, 0.7, 1.0];
 
@@ -149,7 +152,10 @@ impl Estimate {
             |zone: &Zone, reading: &Extrapolation, power: f64, [own, other]: [Complex64; 2]| {
                 let error =
                     length(own - other) / length(own).max(scales.stress * zone.size.powf(-power));
-                ((SHARE * error).max(reading.error), point(zone.at.rounded()))
+                (
+                    (FACTOR_SHARE * error).max(reading.error),
+                    point(zone.at.rounded()),
+                )
             };
         let zones = fine
             .grid()

@@ -22,6 +22,9 @@ use crate::{InterfaceIntensity, Junction, Sector};
 /// A singular mode counts as absent below this many times the rounding that the input shows.
 const OF_ROUNDING: f64 = 30.0;
 
+/// And below this many times the error that its reading is expected to have.
+const OF_READING: f64 = 30.0;
+
 /// The shear stress `σ12`, with axis 1 along a unit vector.
 pub(crate) fn shear_stress([sxx, syy, sxy]: [f64; 3], axis: Complex64) -> f64 {
     (Complex64::new(0.5 * (sxx - syy), sxy) * axis.conj() * axis.conj()).im
@@ -246,13 +249,16 @@ impl Pair {
             let local = body.modulus(face(sheet))
                 * strain_size(&self.fine.trace(arm.edge, arm.station(0), sheet.1).0);
             // A term that the two solves disagree on is their error.
-            let confirmed = |read: &dyn Fn(&State) -> [Complex64; 3]| {
-                let (fine, least) = (read(&self.fine), negligible * typical.max(local));
+            let confirmed = |read: &dyn Fn(&State) -> [Complex64; 3], reading: &Extrapolation| {
+                let (fine, least) = (
+                    read(&self.fine),
+                    negligible.max(OF_READING * reading.error) * typical.max(local),
+                );
                 (size(fine) > least && size(fine) > least + size(less(fine, read(&self.coarse))))
                     .then(|| size(fine))
             };
             let of_mode = |reading: &Extrapolation| {
-                let strength = confirmed(&|state| state.mode(zone, sheet, reading))?;
+                let strength = confirmed(&|state| state.mode(zone, sheet, reading), reading)?;
                 Some((
                     reading.power() + 1.0,
                     strength * (1.5 * zone.size).powf(-reading.power().re),
@@ -266,7 +272,7 @@ impl Pair {
                         state.mode(zone, sheet, &readings[0]),
                     )
                 };
-                Some((Complex64::ONE, confirmed(&change)?))
+                Some((Complex64::ONE, confirmed(&change, &spectrum.rough_stress)?))
             };
             let (exponent, strength) =
                 spectrum.modes.iter().find_map(of_mode).or_else(logarithm)?;

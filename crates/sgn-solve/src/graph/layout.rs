@@ -71,6 +71,7 @@ pub(crate) struct Layout {
     pub restraint: Restraint,
     /// The stiffness over `2μ` of a spring, along the normal and the tangent.
     pub spring: [f64; 2],
+    /// The first term of an unknown is the value that it stands for.
     pub terms: Vec<Term>,
 }
 
@@ -96,7 +97,16 @@ impl Layout {
                     is_spring,
                 });
             };
+            // On an interface the displacement is the stiffer face's, which has no known part.
+            let is_interface = link.kind == EdgeKind::Interface;
+            let is_rights = is_interface && modulus(sheets[1].face) > modulus(link.left);
+            if is_rights {
+                add(0, SHEET_BLOCKS, -1.0, false);
+            }
             add(0, 2 * usize::from(restraint.held[part]), 1.0, false);
+            if is_interface && !is_rights {
+                add(0, SHEET_BLOCKS, -1.0, false);
+            }
             if stiffness != 0.0 {
                 add(0, 2, -stiffness, true);
             }
@@ -105,7 +115,6 @@ impl Layout {
                     // The traction is in the softer face's measure, so that no factor is large.
                     let moduli = [modulus(left.face), modulus(right.face)];
                     let softer = moduli[0].min(moduli[1]);
-                    add(0, SHEET_BLOCKS, -1.0, false);
                     add(2, 2, softer / moduli[0], false);
                     add(2, SHEET_BLOCKS + 2, -softer / moduli[1], false);
                 }

@@ -27,6 +27,9 @@ const MOST_CLIMBS: usize = 4;
 /// The points along each side of the grid that climbs may start from.
 const GRID: usize = 12;
 
+/// A vertex whose stress is known no better than this is left to the samples beside it.
+const UNKNOWN: f64 = 1e-3;
+
 /// A von Mises stress, and where it is.
 pub(crate) type Found = (f64, Point);
 
@@ -113,7 +116,23 @@ impl GraphSolution {
             run.iter()
                 .map(move |&station| Target::OnEdge(edge, station, side))
         });
-        let values = self.von_mises(&Vec::from_iter(targets));
+        let targets = Vec::from_iter(targets);
+        let mut values = self.von_mises(&targets);
+        // The first solve is too shallow for the stress at a singular vertex that the loads do not excite.
+        let state = &self.pair.fine;
+        let is_singular =
+            |(zone, _): (usize, usize)| !state.spectrum(&state.grid().zones[zone]).modes.is_empty();
+        let unexcited = Vec::from_iter(
+            (0..targets.len())
+                .filter(|&index| state.vertex_of(targets[index]).is_some_and(is_singular)),
+        );
+        let settled = self.samples(&Vec::from_iter(
+            unexcited.iter().map(|&index| targets[index]),
+        ));
+        for (index, sample) in unexcited.into_iter().zip(settled) {
+            let is_known = sample.stress_shortfall.is_none_or(|error| error < UNKNOWN);
+            values[index] = sample.von_mises.filter(|_| is_known).unwrap_or_default();
+        }
         let (mut found, mut at_vertices, mut rest) = (Vec::new(), HashMap::new(), &values[..]);
         for (&(edge, side), run) in sides.iter().zip(&runs) {
             let values;

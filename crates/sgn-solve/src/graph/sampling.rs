@@ -169,7 +169,7 @@ impl GraphSolution {
         has_value
     }
 
-    fn samples(&self, targets: &[Target]) -> Vec<Sample> {
+    pub fn samples(&self, targets: &[Target]) -> Vec<Sample> {
         let (state, allowed) = (&self.pair.fine, self.body().options().stress_tolerance());
         let mut readings = self.pair.read(targets, |target| self.has_stress(target));
         let has_value = self.have_one_value(targets, &readings);

@@ -76,7 +76,6 @@ pub(crate) fn as_vectors(
                 .for_each(|node| add_vector(element, &mut values, SHEET_BLOCKS * sheet, node, w));
         }
         let mut reversed = vec![0.0; layout.blocks() * count];
-        // The first term of an unknown is the value that it stands for.
         for term in layout
             .terms
             .iter()
@@ -84,7 +83,8 @@ pub(crate) fn as_vectors(
             .filter(|term| !is_force_value(term.value))
         {
             (0..count).for_each(|node| {
-                reversed[term.unknown * count + node] = -values[term.value * count + node]
+                reversed[term.unknown * count + node] =
+                    -values[term.value * count + node] / term.factor
             });
         }
         let mut known = values.clone();
