@@ -30,7 +30,7 @@ fn against_references(
     record: &mut Record,
     prefix: &str,
     names: &[&str],
-    tolerances: &[f64],
+    tolerances: [f64; 3],
 ) -> Result<()> {
     let mut table = Table::new([
         "Problem",
@@ -45,7 +45,7 @@ fn against_references(
     let mut holds = true;
     for name in names.iter().copied() {
         let reference = Reference::of(name);
-        for &tolerance in tolerances {
+        for tolerance in tolerances {
             let solution = solve(&problem(name), &Options::with_tolerance(tolerance))?;
             let errors = reference.errors(&solution);
             holds &= reference.is_kept_by(&solution);
@@ -134,8 +134,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         &project_root().join("target/verify"),
         arguments.docs.then_some("verification"),
     )?;
-    against_references(&mut record, "", &SMALL, &[1e-4, 1e-8, 1e-12])?;
-    against_references(&mut record, "junction-", &JUNCTIONS, &[1e-4, 1e-7])?;
+    against_references(&mut record, "", &SMALL, [1e-4, 1e-8, 1e-12])?;
+    against_references(&mut record, "junction-", &JUNCTIONS, [1e-4, 1e-7, 1e-10])?;
     against_piecewise_fields(&mut record)?;
 
     let mut table = Table::new([

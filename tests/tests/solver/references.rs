@@ -27,7 +27,7 @@ fn every_small_problem_keeps_the_promise() {
 #[test]
 fn every_cracked_or_bonded_problem_keeps_the_promise() {
     for name in JUNCTIONS {
-        for tolerance in [1e-4, 1e-7] {
+        for tolerance in [1e-4, 1e-7, 1e-10] {
             check(name, &problem(name), tolerance);
         }
     }

@@ -10,7 +10,7 @@ use sgn_tests::piecewise::random;
 use sgn_tests::random::Seeded;
 use sgn_tests::references::problem;
 
-use super::{close, keeps_the_promise, solved, tip_at, with};
+use super::{body, close, keeps_the_promise, outline, pulled, solved, tip_at, with};
 
 #[test]
 fn the_classical_fields_hold_to_ten_digits() {
@@ -87,6 +87,25 @@ fn a_butt_joint_has_bogys_exponent() {
             [0.717737487178; 2],
             1e-11,
         );
+    }
+}
+
+#[test]
+fn the_intensity_at_the_corner_of_an_inclusion_keeps_the_promise() {
+    let corners = [[1.5, 1.0], [3.0, 0.8], [2.7, 2.0], [1.8, 2.2]];
+    let part = pulled(body(
+        [outline(), Loop::polygon(corners).made_of("other")],
+        &[],
+    ));
+    let part = part.with_material("other", material(70.0, 0.2));
+    let [loose, tight] = [1e-5, 1e-8].map(|tolerance| solved(&part, tolerance));
+    assert_eq!(tight.junctions().len(), 4);
+    for pair in loose.junctions().iter().zip(tight.junctions()) {
+        let [loose, [first, second]] = [pair.0, pair.1]
+            .map(|own| [0, 1].map(|arm| [own.intensity[arm].peel, own.intensity[arm].shear]));
+        close(loose[0], first, 1e-3);
+        // The mode is even or odd about the bisector.
+        close(first.map(f64::abs), second.map(f64::abs), 1e-6);
     }
 }
 
