@@ -326,7 +326,8 @@ impl Solution {
     }
 
     /// A warning of the kind [`WarningKind::Tolerance`], if any of these samples of this solution has a
-    /// [`Sample::stress_shortfall`], or a [later solve failed](Solution::later_failure).
+    /// [`Sample::stress_shortfall`], or a [later solve failed](Solution::later_failure). With cracks
+    /// or bonded materials, a peak that has been asked for counts among them.
     pub fn shortfall_among<'a>(
         &self,
         samples: impl IntoIterator<Item = &'a Sample>,
@@ -335,8 +336,9 @@ impl Solution {
             let message = format!("some stresses needed another solve, which failed: {error}");
             return Some(Warning::new(WarningKind::Tolerance, message));
         }
-        let short: Vec<(f64, Point)> = samples
-            .into_iter()
+        let of_peaks = self.graph().and_then(|graph| graph.of_peaks.get());
+        let short: Vec<(f64, Point)> = (samples.into_iter().copied())
+            .chain(of_peaks.into_iter().flatten().copied())
             .filter_map(|sample| Some((sample.stress_shortfall?, sample.at)))
             .collect();
         let (error, at) = short.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;

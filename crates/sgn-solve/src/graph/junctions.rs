@@ -25,6 +25,9 @@ const OF_ROUNDING: f64 = 30.0;
 /// And below this many times the error that its reading is expected to have.
 const OF_READING: f64 = 30.0;
 
+/// And below this many times the difference of the two solves.
+const AGREEMENT: f64 = 5.0;
+
 /// The shear stress `σ12`, with axis 1 along a unit vector.
 pub(crate) fn shear_stress([sxx, syy, sxy]: [f64; 3], axis: Complex64) -> f64 {
     (Complex64::new(0.5 * (sxx - syy), sxy) * axis.conj() * axis.conj()).im
@@ -101,7 +104,10 @@ impl State {
             .exponents
             .get(1)
             .map_or(1.0, |next| next.value.re.min(1.0));
-        let is_simple = leading.count() == 1 && next - leading.value.re > 3.0 * PLATEAU;
+        // A mode that cannot be told from the next to the tolerance is not simple.
+        let is_simple = leading.count() == 1
+            && next - leading.value.re > 3.0 * PLATEAU
+            && spectrum.modes[0].error < 0.25 * body.options().stress_tolerance();
         let arms = zone
             .arms
             .iter()
@@ -254,8 +260,9 @@ impl Pair {
                     read(&self.fine),
                     negligible.max(OF_READING * reading.error) * typical.max(local),
                 );
-                (size(fine) > least && size(fine) > least + size(less(fine, read(&self.coarse))))
-                    .then(|| size(fine))
+                (size(fine) > least
+                    && size(fine) > least + AGREEMENT * size(less(fine, read(&self.coarse))))
+                .then(|| size(fine))
             };
             let of_mode = |reading: &Extrapolation| {
                 let strength = confirmed(&|state| state.mode(zone, sheet, reading), reading)?;

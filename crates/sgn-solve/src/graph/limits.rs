@@ -106,7 +106,19 @@ impl Extrapolation {
             let is_repeat = powers.listed[..index]
                 .iter()
                 .any(|before| length(before - other) < 1e-9);
-            terms.push((other - power, 1.0, is_repeat));
+            // Two close powers can stand for a logarithm, with large sizes that nearly cancel.
+            let others = powers
+                .listed
+                .iter()
+                .filter(|&each| length(each - power) > SAME);
+            let gaps = others
+                .map(|each| length(each - other))
+                .filter(|&gap| gap >= 1e-9);
+            terms.push((
+                other - power,
+                gaps.fold(0.5, f64::min).max(1e-4).recip(),
+                is_repeat,
+            ));
             terms.extend((other.re < power.re).then_some((
                 other - power,
                 (-bits - EXPONENT_BITS).exp2(),

@@ -6,6 +6,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 use sgn_mesh::{EdgeKind, End, Point, Side, Site, Station};
 
+use crate::Sample;
 use crate::graph::evaluate::Target;
 use crate::graph::loads::Place;
 use crate::graph::solution::GraphSolution;
@@ -131,7 +132,11 @@ impl GraphSolution {
         ));
         for (index, sample) in unexcited.into_iter().zip(settled) {
             let is_known = sample.stress_shortfall.is_none_or(|error| error < UNKNOWN);
-            values[index] = sample.von_mises.filter(|_| is_known).unwrap_or_default();
+            values[index] = if is_known {
+                sample.von_mises.unwrap_or(values[index])
+            } else {
+                0.0
+            };
         }
         let (mut found, mut at_vertices, mut rest) = (Vec::new(), HashMap::new(), &values[..]);
         for (&(edge, side), run) in sides.iter().zip(&runs) {
@@ -350,12 +355,13 @@ impl GraphSolution {
         seeds
     }
 
-    /// For each material. Where the stress is unbounded in one, a maximum along an edge counts only if the
+    /// For each material, with its sample if it is on an edge. Where the stress is unbounded in one, a maximum along an edge counts only if the
     /// stress does not rise from it into the face.
-    pub fn hot_spots(&self, is_bounded: &[bool]) -> Vec<Option<Found>> {
+    pub fn hot_spots(&self, is_bounded: &[bool]) -> Vec<(Option<Found>, Option<Sample>)> {
         let (candidates, seeds) = (self.candidates(), self.seeds());
         let in_material = |(material, &is_bounded): (usize, &bool)| {
             let (mut best, mut starts, mut polished) = (None::<Found>, Vec::new(), 0);
+            let mut on_edge = None;
             let own = candidates.iter().filter(|each| {
                 self.material_of(Target::OnEdge(each.edge, each.stations[1], each.side)) == material
             });
@@ -380,6 +386,7 @@ impl GraphSolution {
                 if (is_bounded || higher.is_none())
                     && best.is_none_or(|best| value > (1.0 + self.tie()) * best.0)
                 {
+                    on_edge = Some(Target::OnEdge(candidate.edge, station, candidate.side));
                     best = Some((
                         value,
                         point(
@@ -389,6 +396,13 @@ impl GraphSolution {
                         ),
                     ));
                 }
+            }
+            // Near a vertex the value needs the check that any point there gets.
+            let checked = on_edge.map(|target| self.samples(&[target])[0]);
+            if let (Some(best), Some(value)) =
+                (&mut best, checked.and_then(|sample| sample.von_mises))
+            {
+                best.0 = value;
             }
             let least = best.map_or(0.0, |best| 0.7 * best.0);
             let seeds = seeds
@@ -400,12 +414,14 @@ impl GraphSolution {
                 .take(MOST_CLIMBS)
                 .chain(seeds.take(MOST_CLIMBS));
             let climbed = starts.filter_map(|start| self.climb(material, start));
-            climbed.fold(best, |best, next| {
+            let higher = |best: Option<Found>, next: Found| {
                 Some(
                     best.filter(|best| (1.0 + self.tie()) * best.0 >= next.0)
                         .unwrap_or(next),
                 )
-            })
+            };
+            let found = climbed.fold(best, higher);
+            (found, checked.filter(|_| found == best))
         };
         is_bounded.par_iter().enumerate().map(in_material).collect()
     }

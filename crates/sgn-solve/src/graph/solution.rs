@@ -43,6 +43,8 @@ pub(crate) struct GraphSolution {
     corners: OnceLock<Vec<Corner>>,
     junctions: OnceLock<Vec<Junction>>,
     peaks: OnceLock<Vec<(MaterialPeak, f64)>>,
+    /// The samples of the hot spots on edges, once those have been found.
+    pub of_peaks: OnceLock<Vec<crate::Sample>>,
     deeper: [OnceLock<Result<Pair, Error>>; 2],
 }
 
@@ -88,6 +90,7 @@ pub(crate) fn solve_graph(
             corners: OnceLock::new(),
             junctions: OnceLock::new(),
             peaks: OnceLock::new(),
+            of_peaks: OnceLock::new(),
             deeper: Default::default(),
             pair,
         }
@@ -237,13 +240,17 @@ impl GraphSolution {
                 }
             }
             let spots = self.hot_spots(&Vec::from_iter(unbounded.iter().map(Option::is_none)));
+            self.of_peaks
+                .get_or_init(|| spots.iter().filter_map(|spot| spot.1).collect());
             let of_material = |material: usize| {
                 let face = body
                     .graph()
                     .faces
                     .iter()
                     .find(|face| face.material == material)?;
-                let hot_spot = spots[material].map(|(value, at)| PeakStress::finite(value, at));
+                let hot_spot = spots[material]
+                    .0
+                    .map(|(value, at)| PeakStress::finite(value, at));
                 let unstressed =
                     PeakStress::finite(0.0, body.region().edge(face.sides[0].0).curve().start());
                 let (peak, strength) =
