@@ -104,8 +104,14 @@ fn the_intensity_at_the_corner_of_an_inclusion_keeps_the_promise() {
         let [loose, [first, second]] = [pair.0, pair.1]
             .map(|own| [0, 1].map(|arm| [own.intensity[arm].peel, own.intensity[arm].shear]));
         close(loose[0], first, 1e-3);
-        // The mode is even or odd about the bisector, and each side may be out by 100 times the tolerance.
-        close(first.map(f64::abs), second.map(f64::abs), 2e-6);
+        // The mode is even or odd about the bisector. A factor is promised relative to the loads, which
+        // are about 1 here, and each side may be out by 100 times the tolerance.
+        for (one, other) in first.into_iter().zip(second) {
+            assert!(
+                (one.abs() - other.abs()).abs() < 2e-6,
+                "{one} against {other}"
+            );
+        }
     }
 }
 
