@@ -68,6 +68,20 @@ impl Weights {
     }
 }
 
+impl std::ops::Sub for Weights {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self {
+            inverse: self.inverse - other.inverse,
+            twisted: self.twisted - other.twisted,
+            phase: self.phase - other.phase,
+            logarithm: self.logarithm - other.logarithm,
+        }
+    }
+}
+
 /// The kernels of one material.
 #[derive(Clone, Copy, Debug)]
 pub struct Kernels {

@@ -177,6 +177,26 @@ fn no_import_runs_up_the_order_of_folders() {
 }
 
 #[test]
+fn no_import_runs_up_the_stages_of_the_graph() {
+    let order = "setup discretization condensation linear field estimate results";
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates/sgn-solve/src/graph");
+    let rank = |folder: &str| order.split(' ').position(|other| other == folder);
+    for (own, folder) in order.split(' ').enumerate() {
+        for path in source_files(&source.join(folder)) {
+            let code = fs::read_to_string(&path).unwrap();
+            for words in tokens(&code).windows(5) {
+                if let ["crate", "::", "graph", "::", used] = words {
+                    assert!(
+                        rank(used).is_some_and(|used| used <= own),
+                        "{path:?} uses {used}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
 fn every_form_of_import_is_seen() {
     let code = r#"
         use crate::a::X; // crate::comment

@@ -82,7 +82,7 @@ impl Faces {
     /// `closed` has no strays.
     pub fn new(strokes: &Strokes, closed: &Graph) -> Self {
         let accuracy = FLATNESS * strokes.size;
-        let mut components = closed.components();
+        let components = closed.components();
         let points = |&end: &usize| {
             let stroke = &strokes.list[end / 2];
             let mut points = stroke.curve.flatten(accuracy.min(0.01 * stroke.extent()));
@@ -94,7 +94,7 @@ impl Faces {
         };
         let paths = closed.walks().into_iter().map(|entries| Path {
             polygon: Polygon::new(entries.iter().flat_map(points).collect()),
-            component: components.find(entries[0] / 2),
+            component: components.root_of(entries[0] / 2),
             entries,
         });
         let (mut outlines, rims): (Vec<_>, Vec<_>) =

@@ -42,7 +42,7 @@ impl<'a> Strays<'a> {
         open.remove(&closed.strokes().collect::<Vec<_>>());
         let mut sets = open.components();
         let chain_of: Vec<usize> = (0..strokes.list.len())
-            .map(|index| sets.find(index))
+            .map(|index| sets.root_of(index))
             .collect();
         let mut chains: HashMap<usize, (f64, Vec<usize>)> = HashMap::new();
         for &index in indices {
@@ -59,13 +59,13 @@ impl<'a> Strays<'a> {
         });
         let closing: Vec<usize> = slips
             .iter()
-            .filter(|(_, [a, b])| !sets.unite(a / 2, b / 2))
+            .filter(|(_, [a, b])| !sets.join(a / 2, b / 2))
             .map(|slip| slip.1[0] / 2)
             .collect();
         // Two lines side by side close too, but around nothing.
         let mut sides = vec![0; strokes.list.len()];
         for &index in indices {
-            sides[sets.find(index)] += if strokes.list[index].curve.is_straight() {
+            sides[sets.root_of(index)] += if strokes.list[index].curve.is_straight() {
                 1
             } else {
                 3
@@ -73,10 +73,10 @@ impl<'a> Strays<'a> {
         }
         let loops: HashSet<usize> = closing
             .into_iter()
-            .map(|index| sets.find(index))
+            .map(|index| sets.root_of(index))
             .filter(|&set| sides[set] >= 3)
             .collect();
-        slips.retain(|(_, [end, _])| loops.contains(&sets.find(end / 2)));
+        slips.retain(|(_, [end, _])| loops.contains(&sets.root_of(end / 2)));
         let bounds = chains
             .values()
             .filter(|chain| chain.1.len() > 1)

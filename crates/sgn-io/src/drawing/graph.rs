@@ -1,5 +1,6 @@
 //! Which ends of a drawing's curves meet, and which curves lie on closed paths.
 
+use disjoint::DisjointSet;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
@@ -18,30 +19,6 @@ const SMOOTH_BEND: f64 = 0.01;
 
 /// A curve no longer than this many gaps does not close on itself.
 const SHORTEST_LOOP: f64 = 10.0;
-
-/// Disjoint sets of indices.
-pub(crate) struct Sets(Vec<usize>);
-
-impl Sets {
-    pub fn new(count: usize) -> Self {
-        Self((0..count).collect())
-    }
-
-    pub fn find(&mut self, mut index: usize) -> usize {
-        while self.0[index] != index {
-            self.0[index] = self.0[self.0[index]];
-            index = self.0[index];
-        }
-        index
-    }
-
-    /// Joins two sets, and tells whether they were apart.
-    pub fn unite(&mut self, a: usize, b: usize) -> bool {
-        let (a, b) = (self.find(a), self.find(b));
-        self.0[a.max(b)] = a.min(b);
-        a != b
-    }
-}
 
 fn tree_of(
     strokes: &Strokes,
@@ -246,21 +223,21 @@ impl Graph {
 
     /// For each curve that is in a loop with no fork, a number for that loop.
     pub fn plain_loops(&self) -> Vec<Option<usize>> {
-        let (mut sets, mut is_plain) = (self.components(), self.is_present.clone());
+        let (sets, mut is_plain) = (self.components(), self.is_present.clone());
         for ends in self.nodes().filter(|ends| ends.len() != 2) {
-            is_plain[sets.find(ends[0] / 2)] = false;
+            is_plain[sets.root_of(ends[0] / 2)] = false;
         }
         (0..is_plain.len())
-            .map(|index| Some(sets.find(index)).filter(|&set| is_plain[set]))
+            .map(|index| Some(sets.root_of(index)).filter(|&set| is_plain[set]))
             .collect()
     }
 
     /// The curves, in sets that hang together.
-    pub fn components(&self) -> Sets {
-        let mut sets = Sets::new(self.is_present.len());
+    pub fn components(&self) -> DisjointSet {
+        let mut sets = DisjointSet::with_len(self.is_present.len());
         for ring in self.nodes() {
             for end in ring {
-                sets.unite(ring[0] / 2, end / 2);
+                sets.join(ring[0] / 2, end / 2);
             }
         }
         sets

@@ -60,7 +60,7 @@ pub(crate) fn double_levels(
 
 /// An orthonormal basis of a Krylov space, with the image of each of its vectors one level up.
 #[derive(Default)]
-struct KrylovSpace {
+pub(crate) struct KrylovSpace {
     size: usize,
     basis: Vec<f64>,
     images: Vec<f64>,
@@ -70,7 +70,11 @@ struct KrylovSpace {
 impl KrylovSpace {
     /// The Krylov space of `pass` from the range of `matrix`, without directions weaker than `floor`.
     /// `None` if it is empty.
-    fn new(matrix: ArrayView2<f64>, floor: f64, pass: impl Fn(&[f64]) -> Carried) -> Option<Self> {
+    pub fn new(
+        matrix: ArrayView2<f64>,
+        floor: f64,
+        pass: impl Fn(&[f64]) -> Carried,
+    ) -> Option<Self> {
         let size = matrix.nrows();
         let width = size / 8 + 1;
         let mixture = Array2::from_shape_fn((size, width).f(), |(row, column)| {
@@ -118,15 +122,15 @@ impl KrylovSpace {
         }
     }
 
-    fn basis(&self) -> ArrayView2<'_, f64> {
+    pub fn basis(&self) -> ArrayView2<'_, f64> {
         columns(&self.basis, self.size)
     }
 
-    fn images(&self) -> ArrayView2<'_, f64> {
+    pub fn images(&self) -> ArrayView2<'_, f64> {
         columns(&self.images, self.size)
     }
 
-    fn details(&self) -> ArrayView2<'_, f64> {
+    pub fn details(&self) -> ArrayView2<'_, f64> {
         columns(&self.details, self.size / 2)
     }
 }

@@ -30,8 +30,13 @@ impl Basis {
     pub fn transform_leading(&self, matrix: &Array2<f64>, size: usize) -> Array2<f64> {
         let width = self.analysis.nrows();
         let left = multiply(self.analysis.view(), columns(entries(matrix), width));
-        let left = columns(entries(&left), matrix.nrows());
-        let mut result = zeros(matrix.nrows(), matrix.ncols());
+        self.transform_columns(columns(entries(&left), matrix.nrows()), size)
+    }
+
+    /// `left · synthesis`, in the columns before `size`.
+    pub fn transform_columns(&self, left: ArrayView2<f64>, size: usize) -> Array2<f64> {
+        let width = self.analysis.nrows();
+        let mut result = zeros(left.nrows(), left.ncols());
         (result.slice_mut(s![.., size..])).assign(&left.slice(s![.., size..]));
         for block in 0..size / width {
             let range = s![.., block * width..(block + 1) * width];

@@ -5,9 +5,10 @@ use std::f64::consts::PI;
 use num_complex::Complex64;
 use sgn_mesh::{End, Panel};
 
-use crate::graph::limits::Extrapolation;
-use crate::graph::spectrum::{TipForm, of_tip, reading_bits};
-use crate::graph::tips::{Faces, normal_stress};
+use crate::graph::field::tips::normal_stress;
+use crate::graph::setup::extrapolation::Extrapolation;
+use crate::graph::setup::spectrum::{TipForm, of_tip, reading_bits};
+use crate::graph::setup::tip_faces::Faces;
 use crate::math::line_integral::normal;
 use crate::math::vector::{along, complex, length, point};
 use crate::setup::rounding;

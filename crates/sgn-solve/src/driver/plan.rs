@@ -4,8 +4,8 @@ use sgn_mesh::Panel;
 
 use crate::discretization::nodal_data::NodalData;
 use crate::driver::solve::check_and_mesh;
-use crate::graph::balance::warnings;
-use crate::graph::refinement::Start;
+use crate::graph::discretization::balance::warnings;
+use crate::graph::estimate::refinement::Start;
 use crate::setup::edge_splitting::EdgeSplitting;
 use crate::system::constraints::constraint_count;
 use crate::{Corner, Error, Options, Problem, Warning};

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use sgn_mesh::{Panel, Point, Region};
 
 use crate::driver::one_face::OneFace;
-use crate::graph::solution::GraphSolution;
+use crate::graph::results::solution::GraphSolution;
 use crate::math::cached::cached;
 use crate::{
     Corner, DensityNode, Error, Junction, MaterialPeak, Options, PeakStress, Problem, Reaction,

@@ -11,7 +11,7 @@ use crate::driver::refinement::{refined, shortfall};
 use crate::driver::solution::Solved;
 use crate::driver::solve_on_mesh::SolvedCase;
 use crate::driver::solve_on_mesh::solve_on;
-use crate::graph::solution::solve_graph;
+use crate::graph::results::solution::solve_graph;
 use crate::setup::check;
 use crate::setup::checked_problem::CheckedProblem;
 use crate::{Error, Options, Problem, Solution, Stage};

@@ -9,6 +9,11 @@ pub(crate) fn columns(entries: &[f64], rows: usize) -> ArrayView2<'_, f64> {
         .expect("the entries fill the columns")
 }
 
+pub(crate) fn from_columns(entries: Vec<f64>, rows: usize) -> Array2<f64> {
+    Array2::from_shape_vec((rows, entries.len() / rows).f(), entries)
+        .expect("the entries fill the columns")
+}
+
 pub(crate) fn entries(matrix: &Array2<f64>) -> &[f64] {
     matrix
         .as_slice_memory_order()
