@@ -23,6 +23,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! # Cracks and bonded materials
+//!
+//! A region may hold [`Crack`]s, and its loops may be pieces of other materials. The same [`solve`] takes
+//! them. [`Solution::tips`] gives K, T and G, [`Solution::junctions`] the exponents where materials meet,
+//! and [`Solution::sides`] both sides of a crack or an interface.
+//!
 //! # The tolerance
 //!
 //! The tolerance bounds the relative error of the displacement, and stresses are allowed 100 times as

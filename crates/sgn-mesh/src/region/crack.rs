@@ -33,10 +33,7 @@ impl Crack {
     /// Gives this name to every edge that has none.
     #[must_use]
     pub fn named(mut self, name: impl Into<String>) -> Self {
-        let name = Some(name.into()).filter(|name| !name.is_empty());
-        for edge in self.edges.iter_mut().filter(|edge| edge.name.is_none()) {
-            edge.name.clone_from(&name);
-        }
+        Edge::name_the_unnamed(&mut self.edges, &name.into());
         self
     }
 

@@ -37,6 +37,12 @@ impl Edge {
         }
     }
 
+    pub(crate) fn name_the_unnamed(edges: &mut [Self], name: &str) {
+        for edge in edges.iter_mut().filter(|edge| edge.name.is_none()) {
+            edge.name = (!name.is_empty()).then(|| name.to_owned());
+        }
+    }
+
     /// The edge's curve. In a region, the body lies to its left.
     #[inline]
     pub fn curve(&self) -> &Curve {
@@ -148,10 +154,7 @@ impl Loop {
     /// Gives this name to every edge that has none.
     #[must_use]
     pub fn named(mut self, name: impl Into<String>) -> Self {
-        let name = Some(name.into()).filter(|name| !name.is_empty());
-        for edge in self.edges.iter_mut().filter(|edge| edge.name.is_none()) {
-            edge.name.clone_from(&name);
-        }
+        Edge::name_the_unnamed(&mut self.edges, &name.into());
         self
     }
 

@@ -11,4 +11,5 @@ pub(crate) mod options;
 pub(crate) mod problem;
 pub(crate) mod results;
 pub(crate) mod rigid_body;
+pub(crate) mod threads;
 pub(crate) mod total_load;

@@ -215,11 +215,7 @@ impl Problem {
             let mut seen = Vec::new();
             for (total, part) in condition.totals_mut() {
                 if edge >= self.region.edges().len() {
-                    let reason =
-                        format!("a total load cannot act on {}", self.region.describe(edge));
-                    let help =
-                        "a crack takes a pressure, a traction or a stress, on both its faces";
-                    return Err(Error::load("on", Some(edge), reason, help));
+                    return Err(not_on_a_crack(&self.region, edge, "a total load"));
                 }
                 let address = Arc::as_ptr(total);
                 let repeat = seen.iter().filter(|&&other| other == address).count();
@@ -253,4 +249,11 @@ impl Problem {
     pub fn far_field(&self) -> Option<[f64; 3]> {
         self.far_field
     }
+}
+
+/// The refusal of `what`, which is on an edge that is not of the boundary.
+pub(crate) fn not_on_a_crack(region: &Region, edge: usize, what: &str) -> Error {
+    let reason = format!("{what} cannot act on {}", region.describe(edge));
+    let help = "a crack takes a pressure, a traction or a stress, on both its faces";
+    Error::load("on", Some(edge), reason, help)
 }

@@ -11,7 +11,7 @@ use legendre_quad::Rule;
 use ndarray::{Array2, ArrayView2, ShapeBuilder, s};
 use sgn_dense::{add_product, multiply, singular_vectors, zeros};
 
-use crate::math::blas::{add_multiple, columns, entries};
+use crate::math::blas::{add_multiple, columns, entries, unit};
 
 /// A change of basis in each block, and its inverse.
 #[derive(Debug)]
@@ -73,7 +73,7 @@ impl TwoScaleBasis {
         // In variables scaled by the roots of the weights, interpolation has orthonormal columns.
         let mut orthogonal = zeros(2 * count, 2 * count);
         for coarse in 0..count {
-            let unit: Vec<f64> = (0..count).map(|node| f64::from(node == coarse)).collect();
+            let unit = unit(count, coarse);
             for fine in 0..2 * count {
                 let s = 0.5 * (rule.nodes()[fine % count] + if fine < count { -1.0 } else { 1.0 });
                 orthogonal[[fine, coarse]] =

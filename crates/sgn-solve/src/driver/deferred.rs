@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use crate::api::threads::apart;
 use crate::driver::one_face::OneFace;
 use crate::driver::solve::solve_one_face;
 use crate::{Error, Options, Problem};
@@ -62,19 +63,6 @@ impl Deferred {
     }
 }
 
-/// Solves on one new thread, which takes up none of the caller's jobs, so that they can wait for it.
 fn solve_apart(problem: &Problem, options: &Options) -> Outcome {
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(1)
-        .build()
-        .map_err(|error| Error::Breakdown {
-            reason: error.to_string(),
-        })?;
-    std::thread::scope(|scope| {
-        scope
-            .spawn(|| pool.install(|| solve_one_face(problem, options)))
-            .join()
-    })
-    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    .map(Box::new)
+    apart(1, || solve_one_face(problem, options)).map(Box::new)
 }

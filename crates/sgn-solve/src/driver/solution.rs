@@ -235,7 +235,7 @@ impl Solution {
         cached::<Vec<Tip>>(&self.tips, || {
             let mut tips = self
                 .graph()
-                .map(|graph| graph.pair.fine.tips())
+                .map(|graph| graph.pair.estimate.tips.clone())
                 .unwrap_or_default();
             tips.extend(self.half_model_tips());
             tips

@@ -32,6 +32,11 @@ pub(crate) fn add_image(sum: &mut [f64], factor: f64, matrix: ArrayView2<f64>, v
     add_product(sum, factor, matrix, columns(vector, vector.len()));
 }
 
+/// The unit vector along one axis. As values at nodes, it is Lagrange's polynomial for that node.
+pub(crate) fn unit(size: usize, axis: usize) -> Vec<f64> {
+    (0..size).map(|other| f64::from(other == axis)).collect()
+}
+
 pub(crate) fn norm(vector: &[f64]) -> f64 {
     dot(vector, vector).sqrt()
 }

@@ -11,6 +11,12 @@ use crate::setup::checked_problem::CheckedProblem;
 use crate::setup::rounding;
 use crate::{Corner, Support, Warning, WarningKind};
 
+pub(crate) fn balancing_note(share: f64) -> String {
+    format!(
+        "the loads almost balance, and were changed by {share:.1e} of their size so that they do"
+    )
+}
+
 impl CheckedProblem {
     /// A note for each kind of thing that was put down to rounding.
     fn rounding_notes(&self, case: usize) -> Vec<String> {
@@ -38,7 +44,7 @@ impl CheckedProblem {
             notes.push(format!("prescribed displacements that almost agree were made to, by a change of at most {share:.1e} of them at {}", place(at)));
         }
         if let Some(share) = self.cases[case].imbalance {
-            notes.push(format!("the loads almost balance, and were changed by {share:.1e} of their size so that they do"));
+            notes.push(balancing_note(share));
         }
         notes
     }

@@ -31,7 +31,7 @@ const ROUNDING: f64 = 4e-16;
 /// The loads of equal levels are multiplied out together, up to this many columns.
 const BATCH: usize = 256;
 
-/// How deep the zones go, and how closely their system is solved.
+/// How deep the zones go.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Grading {
     /// The bits that the field outside a zone is good to.
@@ -39,8 +39,6 @@ pub(crate) struct Grading {
     /// Those of the stress inside it, down to the level `reach` or to the readings of its vertex.
     pub stress_bits: f64,
     pub reach: f64,
-    /// The relative error that the linear solver may leave.
-    pub accuracy: f64,
 }
 
 #[derive(Debug)]

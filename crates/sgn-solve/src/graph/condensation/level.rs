@@ -15,7 +15,7 @@ use crate::graph::discretization::grid::Zone;
 use crate::graph::discretization::row::Part;
 use crate::graph::setup::body::Body;
 use crate::graph::setup::layout::{Facing, Layout, is_force_value};
-use crate::math::blas::{add_multiple, columns, entries, entries_mut, from_columns};
+use crate::math::blas::{add_multiple, columns, entries, entries_mut, from_columns, unit};
 use crate::nystrom::element::Element;
 
 /// How the blocks of a zone scale from one level to the next.
@@ -237,7 +237,7 @@ fn steps(body: &Body, zone: &Zone, pairs: &[Element]) -> Array2<f64> {
     );
     let mut steps = zeros(2 * with_next.len(), entries.len());
     for (column, &[arm, slot, entry]) in entries.iter().enumerate().filter(|pair| pair.1[1] == 0) {
-        let cardinal = Vec::from_iter((0..count).map(|node| f64::from(node == column % count)));
+        let cardinal = unit(count, column % count);
         let value = pairs[2 * arm + slot].axis(entry % count, entry / count % 2)
             * rule.interpolate(&cardinal, -1.0);
         for (row, both) in with_next.iter().enumerate() {

@@ -13,6 +13,7 @@ use crate::graph::setup::layout::{SHEET_BLOCKS, vector_at};
 use crate::math::vector::length;
 use crate::nystrom::formulation::force_density;
 use crate::setup::rounding;
+use crate::setup::warnings::balancing_note;
 use crate::{Error, Warning, WarningKind};
 
 /// The largest share by which the loads of a case fail to balance, or a refusal if rounding cannot
@@ -121,10 +122,10 @@ pub(crate) fn warnings(posed: &Posed, case: usize, imbalance: f64) -> Vec<Warnin
     let (mut warnings, assemblies) = (posed.body.checked.warnings(case), &posed.border.assemblies);
     // The first mesh integrates the loads to the tolerance only.
     if imbalance > rounding::EXACT.max(posed.body.options().tolerance) {
-        let message = format!(
-            "the loads almost balance, and were changed by {imbalance:.1e} of their size so that they do"
-        );
-        warnings.push(Warning::new(WarningKind::Rounding, message));
+        warnings.push(Warning::new(
+            WarningKind::Rounding,
+            balancing_note(imbalance),
+        ));
     }
     let is_bounded = |assembly: &&Assembly| {
         (assembly.faces.iter()).all(|&face| !posed.body.graph().faces[face].is_unbounded)

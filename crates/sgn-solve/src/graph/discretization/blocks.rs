@@ -11,7 +11,7 @@ use sgn_dense::zeros;
 use crate::graph::discretization::row::{Images, Part, Row};
 use crate::graph::setup::body::Body;
 use crate::graph::setup::layout::{Facing, Layout, SHEET_BLOCKS};
-use crate::math::blas::{add_multiple, entries, entries_mut};
+use crate::math::blas::{add_multiple, entries, entries_mut, unit};
 use crate::math::vector::length;
 use crate::nystrom::element::Element;
 use crate::nystrom::formulation::force_density;
@@ -32,7 +32,7 @@ pub(crate) struct Blocks<'a> {
 impl<'a> Blocks<'a> {
     pub fn new(body: &'a Body, rule: &legendre_quad::Rule) -> Self {
         let cardinal = |node: usize| {
-            let unit = Vec::from_iter((0..rule.count()).map(|other| f64::from(other == node)));
+            let unit = unit(rule.count(), node);
             let ends = [-1.0, 1.0].map(|s| rule.interpolate(&unit, s));
             (rule.differentiate(&unit), ends)
         };

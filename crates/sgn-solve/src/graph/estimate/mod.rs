@@ -11,7 +11,6 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 use sgn_mesh::Point;
 
-use crate::Options;
 use crate::field::panel_density::{PanelDensity, strain_size, trace};
 use crate::graph::discretization::grid::Zone;
 use crate::graph::field::junctions::NotchFactor;
@@ -19,10 +18,14 @@ use crate::graph::field::state::State;
 use crate::graph::setup::extrapolation::Extrapolation;
 use crate::graph::setup::layout::Facing;
 use crate::math::vector::{length, point};
+use crate::{Options, Tip};
+
+/// The bits that each node gains on a panel of a graded mesh, and that zones must keep up with.
+const BITS_PER_NODE: f64 = 2.55;
 
 /// The error of the finer solve, over its difference from the coarser. Two more nodes gain over fifteen
 /// times on a panel, but nothing where the error is rounding.
-const SHARE: f64 = 0.4;
+pub(crate) const SHARE: f64 = 0.4;
 const CONVERGED_SHARE: f64 = 0.1;
 
 /// Rounding may account for a difference in displacement of up to this, times the system's magnification.
@@ -43,6 +46,11 @@ const SLOPE_ROUNDING: f64 = 30.0;
 /// A body under no stress still has this share of its displacement's scale to judge stresses by.
 const LEAST_STRAIN: f64 = 1e-3;
 
+/// About the relative error of panels with so many nodes.
+fn panel_error(degree: usize) -> f64 {
+    (-BITS_PER_NODE * degree as f64).exp2()
+}
+
 /// The sizes that errors are measured by.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Scales {
@@ -55,6 +63,8 @@ pub(crate) struct Scales {
 pub(crate) struct Estimate {
     pub scales: Scales,
     pub displacement: f64,
+    /// Whether rounding may be as large as the error of the coarser solve's panels.
+    pub is_rounding: bool,
     /// The largest relative error of the stress, and of the factors at the vertices, with their places.
     pub stress: (f64, Point),
     pub factor: (f64, Point),
@@ -62,6 +72,7 @@ pub(crate) struct Estimate {
     of_panels: Vec<f64>,
     /// Those of the finer solve.
     pub notch_factors: Vec<NotchFactor>,
+    pub tips: Vec<Tip>,
 }
 
 /// The whole field of one sheet at the coordinate `s`. That of a crack within a face has the opening for
@@ -170,23 +181,14 @@ impl Estimate {
         let zones = fine.grid().zones.par_iter().zip(&coarse.grid().zones);
         let factors = zones.flat_map_iter(|(zone, other)| {
             let spectrum = fine.spectrum(zone);
-            let of_tip = spectrum.of_tip.as_ref().map(|[reading, _]| {
-                of_factor(
-                    zone,
-                    reading,
-                    -0.5,
-                    [fine.factor(zone), coarse.factor(other)],
-                )
-            });
             let intensities = fine
                 .intensities(zone)
                 .into_iter()
                 .zip(coarse.intensities(other));
-            let intensities = intensities.map(move |pair| {
+            intensities.map(move |pair| {
                 let both = <[_; 2]>::from(pair).map(|each| Complex64::new(each.peel, each.shear));
                 of_factor(zone, &spectrum.modes[0], spectrum.modes[0].power().re, both)
-            });
-            intensities.chain(of_tip)
+            })
         });
         let notch_factors = fine.notch_factors();
         let of_notches =
@@ -203,7 +205,22 @@ impl Estimate {
                         [own.value, other.value].map(Complex64::from),
                     )
                 });
-        let factor = worst(factors.chain(of_notches));
+        let (tips, others) = rayon::join(|| fine.tips(), || coarse.tips());
+        let of_tips = (fine.tip_zones().into_par_iter().zip(&tips).zip(others)).flat_map_iter(
+            |((zone, own), other)| {
+                let [of_opening, of_mean] = fine.readings(zone);
+                let factors = [own, &other].map(|tip| Complex64::new(tip.k1, tip.k2));
+                let t_stresses = own
+                    .t_stress
+                    .zip(other.t_stress)
+                    .map(|both| <[f64; 2]>::from(both).map(Complex64::from));
+                let of_t_stress = t_stresses.map(|both| of_factor(zone, of_mean, 0.0, both));
+                of_t_stress
+                    .into_iter()
+                    .chain([of_factor(zone, of_opening, -0.5, factors)])
+            },
+        );
+        let factor = worst(factors.chain(of_notches).chain(of_tips));
         let mut of_panels = vec![0.0_f64; fine.sheets.len()];
         for (&(panel, _), errors) in sheets.iter().zip(&errors) {
             of_panels[panel] = of_panels[panel].max(errors[1].0);
@@ -223,15 +240,18 @@ impl Estimate {
         let tails = tails.map(|own| (tail(own, &own.displacement, 1), own));
         let share = (tails.max_by(|a, b| a.0.total_cmp(&b.0)))
             .map_or(SHARE, |worst| convergence(worst.1).min(SHARE));
-        let rounding = displacement.0.min(ROUNDING * fine.magnification);
+        let rounding = displacement.0.min(ROUNDING * fine.solved.magnification);
         Self {
             scales,
             displacement: (share * (displacement.0 - rounding) + SHARE * rounding)
-                .max(fine.residual),
+                .max(fine.solved.residual),
+            is_rounding: panel_error(coarse.grid().rule.count())
+                < ROUNDING * fine.solved.magnification,
             stress,
             factor,
             of_panels,
             notch_factors,
+            tips,
         }
     }
 

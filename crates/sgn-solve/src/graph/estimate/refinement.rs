@@ -9,8 +9,9 @@ use crate::graph::condensation::class::Grading;
 use crate::graph::discretization::balance::imbalance;
 use crate::graph::discretization::grid::Grid;
 use crate::graph::discretization::mesh::Mesh;
-use crate::graph::estimate::Estimate;
-use crate::graph::field::state::{State, solve_on};
+use crate::graph::estimate::{BITS_PER_NODE, Estimate, panel_error};
+use crate::graph::field::state::{Pass, State};
+use crate::graph::linear::preconditioner::MOST_WHOLE;
 use crate::graph::setup::Posed;
 use crate::graph::setup::body::Body;
 use crate::graph::setup::border::Border;
@@ -18,9 +19,6 @@ use crate::{Error, Options, Problem, Stage, Warning, WarningKind};
 
 /// The nodes that the finer solve has more than the coarser.
 pub(crate) const STEP: usize = 2;
-
-/// The bits that each node gains on a panel of a graded mesh, and that zones must keep up with.
-const BITS_PER_NODE: f64 = 2.55;
 
 /// The stress is allowed 100 times the error of the displacement, but modes are told from errors by it.
 const STRESS_BITS: f64 = 6.6;
@@ -37,9 +35,6 @@ const MOST_STALLS: usize = 2;
 
 /// A panel is split if its own last terms are this share of what is allowed.
 const MARKED: f64 = 0.3;
-
-/// The two solves run side by side up to this many panels, and above it in turn, to save memory.
-const SIDE_BY_SIDE: usize = 400;
 
 /// The two solves of one load case.
 #[derive(Debug)]
@@ -114,21 +109,25 @@ pub(crate) fn solve_twice(
             bits,
             stress_bits,
             reach: reach.max(LEAST_REACH),
-            // The error of an iteration excites those modes too.
-            accuracy: posed.body.options().tolerance.min(10.0 * (-bits).exp2()),
         }
     };
-    let solve =
-        |nodes: usize, guesses: Vec<&State>| solve_on(posed, mesh, nodes, grading(nodes), &guesses);
-    let guesses = || Vec::from_iter(earlier.iter().map(|pair| &pair.fine));
-    let (fine, coarse) = if mesh.panels.iter().map(Vec::len).sum::<usize>() <= SIDE_BY_SIDE {
-        rayon::join(
-            || solve(degree, guesses()),
-            || solve(degree - STEP, guesses()),
-        )
+    let pass = |nodes: usize| Pass::new(posed, mesh, nodes, grading(nodes));
+    let solve = |pass: Pass, guesses: Vec<&State>| {
+        // Near a vertex, the error of an iteration grows as that of the panels does.
+        let of_panels = 10.0 * panel_error(pass.grid.rule.count());
+        pass.solve(posed.body.options().tolerance.min(of_panels), &guesses)
+    };
+    let (fine, coarse) = rayon::join(|| pass(degree), || pass(degree - STEP));
+    let (fine, coarse, guesses) = (
+        fine?,
+        coarse?,
+        Vec::from_iter(earlier.iter().map(|pair| &pair.fine)),
+    );
+    let (fine, coarse) = if fine.grid.unknowns() <= MOST_WHOLE {
+        rayon::join(|| solve(fine, Vec::new()), || solve(coarse, Vec::new()))
     } else {
-        let coarse = solve(degree - STEP, guesses())?;
-        (solve(degree, coarse.iter().collect()), Ok(coarse))
+        let coarse = solve(coarse, guesses)?;
+        (solve(fine, coarse.iter().collect()), Ok(coarse))
     };
     posed.body.options().report(Stage::Estimate);
     let pair = |(fine, coarse)| Pair {
@@ -243,7 +242,7 @@ pub(crate) fn shortfall(pair: &Pair, obstacle: Option<&str>) -> Option<Warning> 
     let why = match obstacle {
         Some(obstacle) => format!("a finer mesh is too large: {obstacle}"),
         None if options.degree.is_some() => "the options fix the degree".into(),
-        None if pair.fine.residual > options.tolerance => format!("the iteration stalled at a residual of {:.1e}", pair.fine.residual),
+        None if pair.fine.solved.residual > options.tolerance => format!("the iteration stalled at a residual of {:.1e}", pair.fine.solved.residual),
         None => "refinement stopped gaining, as it does where rounding limits it: at the tightest tolerances, in slender parts, on tiny features and for exponents near 0".into(),
     };
     Some(Warning::new(

@@ -50,9 +50,7 @@ pub(crate) struct State {
     pub case: usize,
     /// Of every load.
     pub factors: Vec<f64>,
-    pub residual: f64,
-    pub magnification: f64,
-    unknowns: Vec<f64>,
+    pub solved: Solved,
     /// For each face, the loads that move it rigidly.
     shifts: Vec<Vec<usize>>,
     /// The sheets of each panel.
@@ -62,34 +60,35 @@ pub(crate) struct State {
     pub sources: Vec<OnceLock<FaceSources>>,
 }
 
-/// Solves every load case with `degree` nodes on each panel. An iteration starts from the `guesses`
-/// of another grid, if there are any.
-pub(crate) fn solve_on(
-    posed: &Arc<Posed>,
-    mesh: &Mesh,
-    degree: usize,
-    grading: Grading,
-    guesses: &[&State],
-) -> Result<Vec<State>, Error> {
-    let Posed { body, border } = &**posed;
-    let grid = Grid::new(body, border, mesh, Rule::of(degree))?;
-    body.options().report(Stage::Condense);
-    let condensed = Condensed::new(body, &grid, grading);
-    let guess = |case: usize| Some(guesses.get(case)?.unknowns_on(&grid));
-    let solved = solve(
-        &System::new(body, border, &grid, Some(&condensed)),
-        grading.accuracy,
-        &guess,
-    )?;
-    let pass = Arc::new(Pass {
-        posed: posed.clone(),
-        grid,
-        condensed,
-    });
-    let cases = solved.into_iter().enumerate();
-    Ok(cases
-        .map(|(case, solved)| State::new(&pass, case, &solved))
-        .collect())
+impl Pass {
+    /// With `degree` nodes on each panel.
+    pub fn new(
+        posed: &Arc<Posed>,
+        mesh: &Mesh,
+        degree: usize,
+        grading: Grading,
+    ) -> Result<Self, Error> {
+        let grid = Grid::new(&posed.body, &posed.border, mesh, Rule::of(degree))?;
+        posed.body.options().report(Stage::Condense);
+        Ok(Self {
+            posed: posed.clone(),
+            condensed: Condensed::new(&posed.body, &grid, grading),
+            grid,
+        })
+    }
+
+    /// Solves every load case to a relative `accuracy`. An iteration starts from the `guesses` of another
+    /// grid, if there are any.
+    pub fn solve(self, accuracy: f64, guesses: &[&State]) -> Result<Vec<State>, Error> {
+        let Posed { body, border } = &*self.posed;
+        let guess = |case: usize| Some(guesses.get(case)?.solved_on(&self.grid));
+        let system = System::new(body, border, &self.grid, Some(&self.condensed));
+        let solved = solve(&system, accuracy, &guess)?;
+        let (pass, cases) = (Arc::new(self), solved.into_iter().enumerate());
+        Ok(cases
+            .map(|(case, solved)| State::new(&pass, case, solved))
+            .collect())
+    }
 }
 
 /// The sheets of a panel with these values.
@@ -107,7 +106,7 @@ fn sheets(layout: &Layout, element: &Element, values: &[f64]) -> Vec<PanelDensit
 }
 
 impl State {
-    fn new(pass: &Arc<Pass>, case: usize, solved: &Solved) -> Self {
+    fn new(pass: &Arc<Pass>, case: usize, solved: Solved) -> Self {
         let (Posed { body, border }, grid) = (&*pass.posed, &pass.grid);
         let factors = border.factors(&solved.unknowns[grid.unknowns()..], Some(case));
         let panels = || (0..grid.elements.len()).into_par_iter().with_min_len(256);
@@ -134,20 +133,18 @@ impl State {
         let mut state = Self {
             pass: pass.clone(),
             case,
-            residual: solved.residual,
-            magnification: solved.magnification,
-            unknowns: solved.unknowns.clone(),
             shifts,
             sheets: panels().map(on_panel).collect(),
             levels: (0..grid.zones.len()).map(levels).collect(),
             sources: body.materials.iter().map(|_| OnceLock::new()).collect(),
             factors,
+            solved,
         };
         for (index, zone) in grid.zones.iter().enumerate() {
             let unknowns = grid
                 .in_zone(body, zone)
                 .into_iter()
-                .map(|place| solved.unknowns[place]);
+                .map(|place| state.solved.unknowns[place]);
             let mut vectors = [
                 unknowns.collect(),
                 known_values(body, grid, zone, |panel| Some(&known[panel])),
@@ -177,14 +174,14 @@ impl State {
     }
 
     /// Its unknowns, interpolated on the same mesh or a finer one.
-    fn unknowns_on(&self, grid: &Grid) -> Vec<f64> {
+    fn solved_on(&self, grid: &Grid) -> Solved {
         let (own, mut unknowns) = (self.grid(), Vec::new());
         for element in &grid.elements {
             let (layout, panel) = (self.body().layout(element), element.panel);
             let index = own.panel_at(panel.edge(), panel.station(0.0));
             let (around, blocks) = (
                 own.elements[index].panel,
-                self.unknowns[own.on_panel(index)].chunks(own.rule.count()),
+                self.solved.unknowns[own.on_panel(index)].chunks(own.rule.count()),
             );
             for (block, values) in blocks.enumerate() {
                 let scale = if layout.is_force(block) {
@@ -200,8 +197,11 @@ impl State {
                 unknowns.extend(places.map(|s| scale * own.rule.interpolate(values, s)));
             }
         }
-        unknowns.extend(&self.unknowns[own.unknowns()..]);
-        unknowns
+        unknowns.extend(&self.solved.unknowns[own.unknowns()..]);
+        Solved {
+            unknowns,
+            ..self.solved
+        }
     }
 
     /// The last level of a zone.

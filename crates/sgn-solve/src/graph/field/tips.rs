@@ -39,7 +39,8 @@ impl State {
         Faces::at(arm, &body.layouts[arm.edge], &body.materials)
     }
 
-    fn readings(&self, zone: &Zone) -> &[Extrapolation; 2] {
+    /// Of `K` and of `T`.
+    pub fn readings(&self, zone: &Zone) -> &[Extrapolation; 2] {
         self.spectrum(zone)
             .of_tip
             .as_ref()

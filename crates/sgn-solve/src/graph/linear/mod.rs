@@ -39,16 +39,19 @@ const LIMITS: Limits = Limits {
 const MOST_CYCLES: usize = 8;
 
 /// The unknowns of one load case.
+#[derive(Debug)]
 pub(crate) struct Solved {
     pub unknowns: Vec<f64>,
     /// The relative error that an iteration which stalled may have left.
     pub residual: f64,
     /// How many times the system magnifies noise in its rows.
     pub magnification: f64,
+    /// The largest ratio of an error to its preconditioned residual that was met.
+    pub amplification: f64,
 }
 
 /// What an iteration may start from, for each load case.
-type Guess<'a> = &'a dyn Fn(usize) -> Option<Vec<f64>>;
+type Guess<'a> = &'a dyn Fn(usize) -> Option<Solved>;
 
 /// Solves every load case, to the relative `accuracy` at least.
 pub(crate) fn solve(system: &System, accuracy: f64, guess: Guess) -> Result<Vec<Solved>, Error> {
@@ -133,6 +136,7 @@ fn factorise(system: &System) -> Vec<Solved> {
         unknowns: column.to_vec(),
         residual: 0.0,
         magnification,
+        amplification: 1.0,
     };
     unknowns.columns().into_iter().map(case).collect()
 }
@@ -146,18 +150,22 @@ fn iterate(system: &System, goal: f64, guess: Guess) -> Result<Vec<Solved>, Erro
     options.report(Stage::Solve);
     let of_preconditioner = magnification(system, preconditioned);
     let case = |case: usize| {
-        let mut amplification = 1.0_f64;
-        let mut unknowns = guess(case).unwrap_or_else(|| vec![0.0; system.size()]);
+        // A good guess leaves too little residual in a soft mode for the iteration to find it again.
+        let (mut unknowns, known) = guess(case).map_or_else(
+            || (vec![0.0; system.size()], 1.0),
+            |guess| (guess.unknowns, guess.amplification),
+        );
+        let mut amplification = known;
         let mut residual = preconditioned(matrix.apply(&unknowns, Some(case)));
         let (mut left, mut size) = (norm(&residual), norm(&residual).max(norm(&unknowns)));
         for _ in 0..MOST_CYCLES {
-            if left <= 3.0 * goal * size {
+            if left <= 3.0 * (goal / amplification).max(LEAST_RESIDUAL) * size {
                 break;
             }
             let step = cycle(
                 |vector| preconditioned(matrix.apply(vector, None)),
                 &residual,
-                goal * size,
+                (goal / known).max(LEAST_RESIDUAL) * size,
                 LIMITS,
             );
             add_multiple(&mut unknowns, -1.0, &step.correction);
@@ -173,6 +181,7 @@ fn iterate(system: &System, goal: f64, guess: Guess) -> Result<Vec<Solved>, Erro
             unknowns,
             residual: if left == 0.0 { 0.0 } else { left / size },
             magnification: of_preconditioner * amplification,
+            amplification,
         }
     };
     Ok((0..system.border.cases).map(case).collect())

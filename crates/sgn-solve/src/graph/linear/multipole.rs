@@ -52,7 +52,7 @@ impl<'a> Multipole<'a> {
     pub fn new(system: &'a System<'a>, accuracy: f64) -> Result<Self, Error> {
         let (body, grid) = (system.body, system.grid);
         grid.boxes(body);
-        let panels = (0..grid.elements.len()).into_par_iter().with_min_len(16);
+        let panels = (0..grid.elements.len()).into_par_iter().with_min_len(4);
         let corrections = panels.map_init(
             || Blocks::new(body, grid.rule),
             |blocks, panel| Correction::new(system, blocks, panel),
@@ -83,7 +83,7 @@ impl<'a> Multipole<'a> {
         } = self.system;
         body.options().stop_if_cancelled();
         let factors = border.factors(&unknowns[grid.unknowns()..], case);
-        let panels = || (0..grid.elements.len()).into_par_iter().with_min_len(64);
+        let panels = || (0..grid.elements.len()).into_par_iter().with_min_len(12);
         let values: Vec<Vec<f64>> = panels()
             .map(|panel| {
                 let (element, mut values) =

@@ -14,7 +14,7 @@ use sgn_dense::{Lu, Packed, PackedLu, Precision, multiply, zeros};
 use crate::Error;
 use crate::graph::discretization::grid::Grid;
 use crate::graph::linear::system::{Selection, System};
-use crate::math::blas::{columns, entries, from_columns};
+use crate::math::blas::{columns, entries, from_columns, unit};
 use crate::math::vector::point;
 
 /// The most unknowns that are factorised together, which then take 3.2 GB.
@@ -186,12 +186,11 @@ impl Chunked {
             return Err(Error::TooLarge { reason });
         }
         let rule = Rule::of(count);
-        let interpolation = Array2::from_shape_fn((fine.count(), count).f(), |(node, unit)| {
-            let cardinal = Vec::from_iter((0..count).map(|other| f64::from(other == unit)));
-            rule.interpolate(&cardinal, fine.nodes()[node])
+        let interpolation = Array2::from_shape_fn((fine.count(), count).f(), |(node, own)| {
+            rule.interpolate(&unit(count, own), fine.nodes()[node])
         });
-        let restriction = Array2::from_shape_fn((count, fine.count()).f(), |(unit, node)| {
-            interpolation[[node, unit]] * fine.weights()[node] / rule.weights()[unit]
+        let restriction = Array2::from_shape_fn((count, fine.count()).f(), |(own, node)| {
+            interpolation[[node, own]] * fine.weights()[node] / rule.weights()[own]
         });
         let grid = Grid::new(system.body, system.border, &system.grid.mesh(), rule)?;
         let coarse = System::new(system.body, system.border, &grid, None);

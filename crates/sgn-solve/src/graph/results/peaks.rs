@@ -250,15 +250,21 @@ impl GraphSolution {
         }
     }
 
-    /// Whether a point is so near a vertex of unbounded stress that a climb would end there.
-    fn is_by_singularity(&self, at: Point) -> bool {
+    /// Whether a climb would end at a vertex from this point: by a singularity, or below the sampled levels,
+    /// where an error may grow as one does.
+    fn is_by_vertex(&self, at: Point) -> bool {
         let grid = self.pair.fine.grid();
         let panels = grid.boxes(self.body()).locate_all_at_point(&at);
         panels
             .filter_map(|panel| grid.inner_of[panel.data])
             .any(|(index, _)| {
+                let levels = if self.growth(index).is_empty() {
+                    LEVELS
+                } else {
+                    1
+                };
                 let zone = &grid.zones[index];
-                length(zone.at - at.into()) < 0.5 * zone.size && !self.growth(index).is_empty()
+                length(zone.at - at.into()) < zone.size * 0.5_f64.powi(levels as i32)
             })
     }
 
@@ -286,7 +292,7 @@ impl GraphSolution {
             let (targets, points): (Vec<Target>, Vec<Point>) = ring.unzip();
             blocked += usize::from(targets.len() < 6);
             moves += 1;
-            if blocked > 5 || moves > 120 || self.is_by_singularity(best.1) {
+            if blocked > 5 || moves > 120 || self.is_by_vertex(best.1) {
                 return None;
             }
             match self
@@ -355,9 +361,9 @@ impl GraphSolution {
         seeds
     }
 
-    /// For each material, with its sample if it is on an edge. Where the stress is unbounded in one, a maximum along an edge counts only if the
-    /// stress does not rise from it into the face.
-    pub fn hot_spots(&self, is_bounded: &[bool]) -> Vec<(Option<Found>, Option<Sample>)> {
+    /// For each material, with its sample. Where the stress is unbounded in one, a maximum along an edge
+    /// counts only if the stress does not rise from it into the face.
+    pub fn hot_spots(&self, is_bounded: &[bool]) -> Vec<Option<(Found, Sample)>> {
         let (candidates, seeds) = (self.candidates(), self.seeds());
         let in_material = |(material, &is_bounded): (usize, &bool)| {
             let (mut best, mut starts, mut polished) = (None::<Found>, Vec::new(), 0);
@@ -398,13 +404,14 @@ impl GraphSolution {
                 }
             }
             // Near a vertex the value needs the check that any point there gets.
-            let checked = on_edge.map(|target| self.samples(&[target])[0]);
-            if let (Some(best), Some(value)) =
-                (&mut best, checked.and_then(|sample| sample.von_mises))
-            {
-                best.0 = value;
-            }
-            let least = best.map_or(0.0, |best| 0.7 * best.0);
+            let checked = |(value, at): Found, target: Target| {
+                let sample = self.samples(&[target])[0];
+                ((sample.von_mises.unwrap_or(value), at), sample)
+            };
+            let best = best
+                .zip(on_edge)
+                .map(|(found, target)| checked(found, target));
+            let least = best.map_or(0.0, |best| 0.7 * best.0.0);
             let seeds = seeds
                 .iter()
                 .filter(|seed| seed.0 == material && seed.1.0.0 > least)
@@ -414,14 +421,14 @@ impl GraphSolution {
                 .take(MOST_CLIMBS)
                 .chain(seeds.take(MOST_CLIMBS));
             let climbed = starts.filter_map(|start| self.climb(material, start));
-            let higher = |best: Option<Found>, next: Found| {
-                Some(
-                    best.filter(|best| (1.0 + self.tie()) * best.0 >= next.0)
-                        .unwrap_or(next),
-                )
-            };
-            let found = climbed.fold(best, higher);
-            (found, checked.filter(|_| found == best))
+            let climbed = climbed.filter_map(|found| Some(checked(found, self.in_face(found.1)?)));
+            best.into_iter().chain(climbed).reduce(|best, next| {
+                if next.0.0 > (1.0 + self.tie()) * best.0.0 {
+                    next
+                } else {
+                    best
+                }
+            })
         };
         is_bounded.par_iter().enumerate().map(in_material).collect()
     }

@@ -5,6 +5,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 use sgn_mesh::{EdgeKind, End, Point, Side, Site, Station};
 
+use crate::graph::estimate::SHARE;
 use crate::graph::estimate::refinement::Pair;
 use crate::graph::field::evaluate::{Evaluation, Target};
 use crate::graph::field::junctions::shear_stress;
@@ -14,6 +15,10 @@ use crate::graph::results::solution::GraphSolution;
 use crate::graph::setup::loads::Place;
 use crate::math::vector::{along, complex, point};
 use crate::{Location, Sample, Sides};
+
+/// Where rounding limits both solves, the finer is no better, and its error is rarely above this many times
+/// their difference. Checked with `cargo xtask survey --junctions`: "a stated shortfall".
+const OF_ROUNDING: f64 = 3.0;
 
 /// A field, and the estimated relative error of its stress: the whole difference of the two solves, since
 /// at one point that may be small by chance.
@@ -104,7 +109,13 @@ impl Pair {
             let difference = (0..3)
                 .map(|part| (own[part] - other[part]).abs())
                 .max_by(f64::total_cmp);
-            let error = difference.unwrap_or_default() / scale;
+            // The limit at a vertex is a mean over many levels, and less left to chance than one point.
+            let share = match self.fine.vertex_of(targets[index]) {
+                _ if self.estimate.is_rounding => OF_ROUNDING,
+                Some(_) => SHARE,
+                None => 1.0,
+            };
+            let error = share * difference.unwrap_or_default() / scale;
             readings[index].error = error.max(fields[index].least_error);
         }
         readings

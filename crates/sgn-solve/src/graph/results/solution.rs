@@ -6,6 +6,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use crate::api::cancellation::cancellable;
+use crate::api::threads::apart;
 use crate::graph::discretization::balance::warnings;
 use crate::graph::discretization::mesh::Mesh;
 use crate::graph::estimate::growth::Growth;
@@ -43,7 +44,7 @@ pub(crate) struct GraphSolution {
     corners: OnceLock<Vec<Corner>>,
     junctions: OnceLock<Vec<Junction>>,
     peaks: OnceLock<Vec<(MaterialPeak, f64)>>,
-    /// The samples of the hot spots on edges, once those have been found.
+    /// The samples of the hot spots, once those have been found.
     pub of_peaks: OnceLock<Vec<crate::Sample>>,
     deeper: [OnceLock<Result<Pair, Error>>; 2],
 }
@@ -130,8 +131,7 @@ impl GraphSolution {
         *cached(&self.energy, || self.pair.fine.energy())
     }
 
-    /// The same mesh with more nodes and far deeper zones, for points very near a vertex. It is solved on
-    /// threads of its own, which take up none of the caller's jobs, so that those can wait for it.
+    /// The same mesh with more nodes and far deeper zones, for points very near a vertex.
     pub fn deeper(&self, step: usize) -> Option<&Pair> {
         let state = &self.pair.fine;
         let solve = || {
@@ -145,16 +145,7 @@ impl GraphSolution {
                 )
             })
         };
-        let apart = || {
-            let pool = rayon::ThreadPoolBuilder::new()
-                .num_threads(rayon::current_num_threads())
-                .build();
-            let pool = pool.map_err(|error| Error::Breakdown {
-                reason: error.to_string(),
-            })?;
-            let outcome = std::thread::scope(|scope| scope.spawn(|| pool.install(solve)).join());
-            outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        };
+        let apart = || apart(rayon::current_num_threads(), solve);
         (self.unknowns() <= MOST_FOR_LATER)
             .then(|| self.deeper[step].get_or_init(apart).as_ref().ok())?
     }
@@ -241,16 +232,15 @@ impl GraphSolution {
             }
             let spots = self.hot_spots(&Vec::from_iter(unbounded.iter().map(Option::is_none)));
             self.of_peaks
-                .get_or_init(|| spots.iter().filter_map(|spot| spot.1).collect());
+                .get_or_init(|| spots.iter().flatten().map(|spot| spot.1).collect());
             let of_material = |material: usize| {
                 let face = body
                     .graph()
                     .faces
                     .iter()
                     .find(|face| face.material == material)?;
-                let hot_spot = spots[material]
-                    .0
-                    .map(|(value, at)| PeakStress::finite(value, at));
+                let hot_spot =
+                    spots[material].map(|((value, at), _)| PeakStress::finite(value, at));
                 let unstressed =
                     PeakStress::finite(0.0, body.region().edge(face.sides[0].0).curve().start());
                 let (peak, strength) =

@@ -4,6 +4,7 @@ use elasto_kernels::{Kernels, Material, Position};
 use legendre_quad::Rule;
 use sgn_mesh::{EdgeKind, Graph, Panel, Place, Point, Region, Site};
 
+use crate::api::problem::not_on_a_crack;
 use crate::graph::setup::layout::Layout;
 use crate::graph::setup::vertices::{Role, Surroundings, VertexKind};
 use crate::nystrom::element::Element;
@@ -170,9 +171,7 @@ fn check_cracks(problem: &Problem) -> Result<(), Error> {
     for edge in inner.filter(|&edge| region.edge_kind(edge) == EdgeKind::Crack) {
         let condition = problem.condition(edge);
         if !condition.restraint().is_free() || condition.stiffness().is_some() {
-            let reason = format!("`{condition}` cannot act on {}", region.describe(edge));
-            let help = "a crack takes a pressure, a traction or a stress, on both its faces";
-            return Err(Error::load("on", Some(edge), reason, help));
+            return Err(not_on_a_crack(region, edge, &format!("`{condition}`")));
         }
     }
     Ok(())
