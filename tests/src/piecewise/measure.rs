@@ -183,13 +183,13 @@ impl Known {
                 Some(_) => {}
             }
         }
-        errors.shortfall = solution
-            .shortfall_among(&samples)
-            .map(|own| own.to_string());
         self.measure_totals(solution, typical, &mut errors);
         self.measure_tips(solution, typical, &mut errors);
         self.measure_junction(solution, typical, &mut errors);
         self.measure_peaks(solution, typical, &mut errors);
+        errors.shortfall = solution
+            .shortfall_among(&samples)
+            .map(|own| own.to_string());
         errors
     }
 

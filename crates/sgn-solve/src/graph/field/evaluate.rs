@@ -43,6 +43,8 @@ pub(crate) struct Evaluation {
     pub field: FieldSum,
     /// Whether it is so near a vertex or a tiny panel that the estimate of the whole says nothing of it.
     pub is_delicate: bool,
+    /// The deepest level of a zone that it is read from.
+    pub level: usize,
     /// A relative error of its stress that two solves would share, as below the last level of a zone.
     pub least_error: f64,
 }
@@ -85,6 +87,7 @@ impl State {
     /// Notes that an evaluation used a panel, down to a level of its zone.
     fn mark(&self, evaluation: &mut Evaluation, panel: usize, level: usize) {
         evaluation.is_delicate |= level > 0 || self.is_tiny(panel);
+        evaluation.level = evaluation.level.max(level);
         if self.grid().inner_of[panel].is_some_and(|(zone, _)| level > self.depth(zone)) {
             evaluation.least_error = 1.0;
         }

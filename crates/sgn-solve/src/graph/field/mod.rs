@@ -2,6 +2,7 @@
 //!
 //! In: a mesh and a degree. Out: a `State` for each load case.
 
+pub(crate) mod at_vertex;
 pub(crate) mod evaluate;
 pub(crate) mod junctions;
 pub(crate) mod state;

@@ -7,82 +7,29 @@ use sgn_mesh::{EdgeKind, End, Point, Side, Site, Station};
 
 use crate::graph::estimate::SHARE;
 use crate::graph::estimate::refinement::Pair;
-use crate::graph::field::evaluate::{Evaluation, Target};
+use crate::graph::field::evaluate::Target;
 use crate::graph::field::junctions::shear_stress;
-use crate::graph::field::state::State;
 use crate::graph::field::tips::normal_stress;
 use crate::graph::results::solution::GraphSolution;
 use crate::graph::setup::loads::Place;
 use crate::math::vector::{along, complex, point};
 use crate::{Location, Sample, Sides};
 
-/// Where rounding limits both solves, the finer is no better, and its error is rarely above this many times
-/// their difference. Checked with `cargo xtask survey --junctions`: "a stated shortfall".
-const OF_ROUNDING: f64 = 3.0;
+/// Where rounding limits both solves, or one growing mode is all their error, they can agree by chance. The
+/// error is rarely above this many times their difference. Checked with `cargo xtask survey --junctions`:
+/// "Near a vertex" and "a stated shortfall".
+const OF_CHANCE: f64 = 3.0;
 
-/// A field, and the estimated relative error of its stress: the whole difference of the two solves, since
-/// at one point that may be small by chance.
+/// Below this level of a zone, the error is that of such a mode.
+const DEEP: usize = 14;
+
+/// A field, and the estimated relative error of its stress.
 #[derive(Clone, Copy)]
 struct Reading {
     field: FieldSum,
     error: f64,
-}
-
-impl State {
-    /// The zone and the arm that a target is at the very vertex of.
-    pub fn vertex_of(&self, target: Target) -> Option<(usize, usize)> {
-        match target {
-            Target::OnEdge(edge, station, _) if station.distance() == 0.0 => {
-                self.grid().inner_of[self.grid().panel_at(edge, station)]
-            }
-            _ => None,
-        }
-    }
-
-    /// The fields of some targets. At a vertex each is the limit along its edge.
-    pub fn fields(&self, targets: &[Target]) -> Vec<Evaluation> {
-        let (mut spread, mut limits) = (targets.to_vec(), Vec::new());
-        for (index, &target) in targets.iter().enumerate() {
-            let (Some((zone, arm)), Target::OnEdge(edge, _, side)) =
-                (self.vertex_of(target), target)
-            else {
-                continue;
-            };
-            let zone = &self.grid().zones[zone];
-            let readings = [
-                &self.spectrum(zone).displacement,
-                &self.spectrum(zone).stress,
-            ];
-            let (first, levels) = (
-                spread.len(),
-                readings.iter().flat_map(|reading| reading.levels()),
-            );
-            spread.extend(
-                levels.map(|level| Target::OnEdge(edge, zone.arms[arm].station(level), side)),
-            );
-            spread[index] = spread[first];
-            limits.push((index, first, readings));
-        }
-        let mut fields = self.evaluate_many(&spread);
-        for (index, first, [of_displacement, of_stress]) in limits {
-            let displacement =
-                of_displacement.limit(fields[first..].iter().map(|own| own.field.displacement));
-            let stressed = &fields[first + of_displacement.levels().len()..];
-            let mean = of_stress
-                .limit(stressed.iter().map(|own| own.field.mean.into()))
-                .re;
-            let deviator = of_stress.limit(stressed.iter().map(|own| own.field.deviator));
-            fields[index] = Evaluation {
-                field: FieldSum::new(displacement, mean, deviator),
-                is_delicate: true,
-                least_error: of_stress
-                    .error
-                    .max(stressed[of_stress.levels().len() - 1].least_error),
-            };
-        }
-        fields.truncate(targets.len());
-        fields
-    }
+    /// Whether no later solve would mend it, since the extrapolation to a vertex leaves too much.
+    is_final: bool,
 }
 
 impl Pair {
@@ -92,6 +39,7 @@ impl Pair {
         let mut readings = Vec::from_iter(fields.iter().map(|own| Reading {
             field: own.field,
             error: 0.0,
+            is_final: false,
         }));
         let delicate = Vec::from_iter(
             (0..targets.len())
@@ -111,12 +59,16 @@ impl Pair {
                 .max_by(f64::total_cmp);
             // The limit at a vertex is a mean over many levels, and less left to chance than one point.
             let share = match self.fine.vertex_of(targets[index]) {
-                _ if self.estimate.is_rounding => OF_ROUNDING,
+                _ if self.estimate.is_rounding || fields[index].level > DEEP => OF_CHANCE,
                 Some(_) => SHARE,
                 None => 1.0,
             };
             let error = share * difference.unwrap_or_default() / scale;
-            readings[index].error = error.max(fields[index].least_error);
+            let least = fields[index].least_error;
+            readings[index].error = error.max(least);
+            // A point below the last level has the error 1.
+            readings[index].is_final =
+                least < 1.0 && least > self.fine.body().options().stress_tolerance();
         }
         readings
     }
@@ -184,19 +136,13 @@ impl GraphSolution {
         let (state, allowed) = (&self.pair.fine, self.body().options().stress_tolerance());
         let mut readings = self.pair.read(targets, |target| self.has_stress(target));
         let has_value = self.have_one_value(targets, &readings);
-        // No later solve mends what the reading at a vertex leaves.
-        let is_hopeless = |target| {
-            state.vertex_of(target).is_some_and(|(zone, _)| {
-                state.spectrum(&state.grid().zones[zone]).stress.error > allowed
-            })
-        };
         for step in 0..2 {
             // A missed tolerance has its own warning.
             let is_short = |&index: &usize| {
                 has_value[index]
                     && readings[index].error > allowed
                     && self.shortfall.is_none()
-                    && !is_hopeless(targets[index])
+                    && !readings[index].is_final
             };
             let short = Vec::from_iter((0..targets.len()).filter(is_short));
             let Some(deeper) = (!short.is_empty()).then(|| self.deeper(step)).flatten() else {

@@ -52,7 +52,8 @@ pub(crate) struct Shape {
 pub(crate) struct Spectrum {
     /// Rising, without the rigid rotation. The first `modes.len()` make the stress unbounded.
     pub exponents: Vec<Exponent>,
-    /// How far from 1 those on a plateau are.
+    /// Whether any is all but 1, and how far from 1 those on such a plateau are.
+    pub has_plateau: bool,
     pub drift: f64,
     /// The bits that each level of its zone gains.
     pub rate: f64,
@@ -116,6 +117,9 @@ impl Spectrum {
             .of_slope()
         };
         let mut spectrum = Self {
+            has_plateau: exponents
+                .iter()
+                .any(|z| length(z.value - 1.0) <= shape.plateau),
             drift: (exponents.iter().map(|z| length(z.value - 1.0)))
                 .filter(|&miss| miss <= shape.plateau)
                 .fold(0.0, f64::max),
