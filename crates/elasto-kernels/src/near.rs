@@ -5,7 +5,9 @@
 //! integration treats exactly. The same rule serves a patch's own nodes, its neighbours, and
 //! targets across a corner or a thin gap.
 
-use legendre_quad::{Pole, ProductWeights};
+use std::sync::OnceLock;
+
+use legendre_quad::{Pole, ProductWeights, Rule};
 use num_complex::Complex64;
 
 use crate::logarithm::logarithm;
@@ -80,54 +82,103 @@ impl NearField {
 
     /// The weights of each node of `patch` for `target`.
     pub fn weights(&mut self, patch: &Patch, target: Position, side: Side) -> &[Weights] {
+        self.compute::<true>(patch, target, side)
+    }
+
+    /// The same in less time, for any kernel but that of the single layer's displacement.
+    pub fn weights_of_dipoles(
+        &mut self,
+        patch: &Patch,
+        target: Position,
+        side: Side,
+    ) -> &[Weights] {
+        self.compute::<false>(patch, target, side)
+    }
+
+    fn compute<const SINGLE: bool>(
+        &mut self,
+        patch: &Patch,
+        target: Position,
+        side: Side,
+    ) -> &[Weights] {
         let rule = patch.rule();
         let count = rule.count();
-        let Some(pole) = self.pole(patch, target, side) else {
+        if let Side::Node(index) = side {
+            divide(
+                &patch.quotient,
+                rule.nodes()[index].into(),
+                &mut self.factor,
+            );
+            let own = Singular::Node(&on_nodes(rule)[index]);
+            pulp::Arch::new().dispatch(Combine::<SINGLE>(self, patch, own));
+        } else if let Some(pole) = self.pole(patch, target, side) {
+            pulp::Arch::new().dispatch(Combine::<SINGLE>(self, patch, Singular::Pole(&pole)));
+        } else {
             for (i, &node) in patch.nodes().iter().enumerate() {
                 self.weights[i] = Weights::plain(target - node, rule.weights()[i], self.length);
             }
-            return &self.weights[..count];
-        };
-        self.product.set(rule, &pole, self.accuracy);
-        pulp::Arch::new().dispatch(Combine(self, patch, &pole));
+        }
         &self.weights[..count]
     }
 
     /// Multiplies the product weights by the smooth factors, which are the plain weights of `r = −g`.
     #[inline(always)]
-    fn combine(&mut self, patch: &Patch, pole: &Pole) {
+    fn combine<const SINGLE: bool>(&mut self, patch: &Patch, singular: Singular) {
         let (rule, factor) = (patch.rule(), &self.factor[..patch.quotient.len()]);
-        let across = Complex64::new(0.0, -2.0 * pole.value().im);
-        let mut smooth = [Weights::plain(-factor[0], 1.0, self.length); LANES];
-        for (group, nodes) in rule.nodes().chunks(LANES).enumerate() {
-            if factor.len() > 1 {
-                let (re, im) = horner_lanes(factor, nodes);
-                for lane in 0..LANES {
-                    smooth[lane] =
-                        Weights::plain(Complex64::new(-re[lane], -im[lane]), 1.0, self.length);
+        let (product, height) = match singular {
+            Singular::Node(product) => (product, 0.0),
+            Singular::Pole(pole) => {
+                if SINGLE {
+                    self.product.set(rule, pole, self.accuracy);
+                } else {
+                    self.product
+                        .set_without_logarithm(rule, pole, self.accuracy);
                 }
+                (&self.product, pole.value().im)
             }
-            for (i, smooth) in (group * LANES..).zip(&smooth[..nodes.len()]) {
-                let (plain, cauchy) = (rule.weights()[i], self.product.cauchy()[i]);
-                self.weights[i] = Weights {
-                    inverse: smooth.inverse * cauchy,
-                    twisted: smooth.twisted
-                        * (cauchy.conj() + across * self.product.hadamard()[i].conj()),
-                    phase: smooth.phase * (plain + across * cauchy.conj()),
-                    logarithm: self.product.logarithm()[i] + plain * smooth.logarithm,
-                };
+        };
+        let (across, count) = (Complex64::new(0.0, -2.0 * height), rule.count());
+        let (cauchy, hadamard) = (&product.cauchy()[..count], &product.hadamard()[..count]);
+        let (plain, logarithm) = (&rule.weights()[..count], &product.logarithm()[..count]);
+        let weights = &mut self.weights[..count];
+        let weight = |i: usize, smooth: Weights| Weights {
+            inverse: smooth.inverse * cauchy[i],
+            twisted: smooth.twisted * (cauchy[i].conj() + across * hadamard[i].conj()),
+            phase: if SINGLE {
+                smooth.phase * (plain[i] + across * cauchy[i].conj())
+            } else {
+                Complex64::ZERO
+            },
+            logarithm: if SINGLE {
+                logarithm[i] + plain[i] * smooth.logarithm
+            } else {
+                0.0
+            },
+        };
+        if let [constant] = factor {
+            let smooth = Weights::plain(-constant, 1.0, self.length);
+            for (i, each) in weights.iter_mut().enumerate() {
+                *each = weight(i, smooth);
             }
+            return;
+        }
+        let (mut re, mut im) = ([0.0; MOST], [0.0; MOST]);
+        for (group, nodes) in rule.nodes().chunks(LANES).enumerate() {
+            let parts = horner_lanes(factor, nodes);
+            re[group * LANES..][..LANES].copy_from_slice(&parts.0);
+            im[group * LANES..][..LANES].copy_from_slice(&parts.1);
+        }
+        for (i, each) in weights.iter_mut().enumerate() {
+            *each = weight(
+                i,
+                Weights::plain(Complex64::new(-re[i], -im[i]), 1.0, self.length),
+            );
         }
     }
 
     /// Finds `ζ` and sets `g`, unless the target is far enough for the plain rule.
     fn pole(&mut self, patch: &Patch, target: Position, side: Side) -> Option<Pole> {
         let quotient = &patch.quotient[..];
-        if let Side::Node(index) = side {
-            let zeta = patch.rule().nodes()[index].into();
-            divide(quotient, zeta, &mut self.factor);
-            return Some(Pole::at(zeta));
-        }
         let [mut to_start, mut to_end] = patch.ends().map(|end| end - target);
         if to_start == Complex64::default() || to_end == Complex64::default() {
             // Any point just inside has the same value.
@@ -161,14 +212,33 @@ impl NearField {
     }
 }
 
-struct Combine<'a>(&'a mut NearField, &'a Patch, &'a Pole);
+/// Where the kernels are singular.
+#[derive(Clone, Copy)]
+enum Singular<'a> {
+    /// On a node, with these weights.
+    Node(&'a ProductWeights),
+    Pole(&'a Pole),
+}
 
-impl pulp::WithSimd for Combine<'_> {
+/// The product weights for a pole on each node of a rule, which no patch changes.
+fn on_nodes(rule: &Rule) -> &'static [ProductWeights] {
+    static ALL: [OnceLock<Vec<ProductWeights>>; MOST] = [const { OnceLock::new() }; MOST];
+    let on_node = |&node: &f64| {
+        let mut weights = ProductWeights::default();
+        weights.set(rule, &Pole::at(node.into()), 0.0);
+        weights
+    };
+    ALL[rule.count() - 1].get_or_init(|| rule.nodes().iter().map(on_node).collect())
+}
+
+struct Combine<'a, const SINGLE: bool>(&'a mut NearField, &'a Patch, Singular<'a>);
+
+impl<const SINGLE: bool> pulp::WithSimd for Combine<'_, SINGLE> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) {
-        self.0.combine(self.1, self.2);
+        self.0.combine::<SINGLE>(self.1, self.2);
     }
 }
 
@@ -213,7 +283,10 @@ fn divide(quotient: &[Complex64], zeta: Complex64, factor: &mut [Complex64]) {
 /// The real and imaginary parts of a polynomial at up to [`LANES`] points.
 #[inline(always)]
 fn horner_lanes(powers: &[Complex64], points: &[f64]) -> ([f64; LANES], [f64; LANES]) {
-    let s: [f64; LANES] = std::array::from_fn(|lane| points[lane.min(points.len() - 1)]);
+    let mut s = [0.0; LANES];
+    for lane in 0..LANES {
+        s[lane] = points[lane.min(points.len() - 1)];
+    }
     let (mut re, mut im) = ([0.0; LANES], [0.0; LANES]);
     for coefficient in powers.iter().rev() {
         for lane in 0..LANES {

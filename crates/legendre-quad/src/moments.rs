@@ -92,11 +92,10 @@ impl Pole {
             return;
         }
         // Starting from zero at degree N leaves an error ρ^(j − 2N) at degree j.
-        let decay = radius.ln();
-        let start = (0.5 * (last as f64 - (0.1 * accuracy).ln() / decay)) as usize + 1;
+        let start = (0.5 * (last as f64 - (0.1 * accuracy).ln() / radius.ln())) as usize + 1;
         let start = start.max(last + 1);
         let mut above = Complex64::default();
-        let mut current = Complex64::new((-decay * start as f64).exp().max(1e-300), 0.0);
+        let mut current = Complex64::new(radius.powi(-(start as i32)).max(1e-300), 0.0);
         for j in (1..=start).rev() {
             let share = (j as f64).recip();
             (above, current) = (

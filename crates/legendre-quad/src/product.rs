@@ -34,12 +34,10 @@ impl Default for ProductWeights {
 
 impl ProductWeights {
     /// Computes the weights of `rule` for `pole`, to about the absolute `accuracy`.
+    #[inline(always)]
     pub fn set(&mut self, rule: &Rule, pole: &Pole, accuracy: f64) {
-        let count = rule.count();
-        self.count = count;
-        pole.cauchy_moments(accuracy, &mut self.moments[..=count]);
-        self.set_cauchy(rule, pole);
-
+        self.set_without_logarithm(rule, pole, accuracy);
+        let count = self.count;
         let logarithm = &mut self.logarithm[..count];
         logarithm.fill(0.0);
         for (j, row) in rule.analysis.chunks_exact(count).enumerate() {
@@ -55,12 +53,17 @@ impl ProductWeights {
         }
     }
 
-    fn set_cauchy(&mut self, rule: &Rule, pole: &Pole) {
-        let (count, zeta) = (self.count, pole.value());
+    /// The same, but [`ProductWeights::logarithm`] is left as it was.
+    #[inline(always)]
+    pub fn set_without_logarithm(&mut self, rule: &Rule, pole: &Pole, accuracy: f64) {
+        let (count, zeta) = (rule.count(), pole.value());
+        self.count = count;
+        pole.cauchy_moments(accuracy, &mut self.moments[..=count]);
         let top = self.moments[count];
         let ends = (pole.to_start * pole.to_end).inv();
         let top_slope = (zeta * top - self.moments[count - 1]) * ends * count as f64;
-        let (nodes, weights, slopes) = (rule.nodes(), rule.weights(), &rule.inverse_slopes);
+        let (nodes, weights) = (&rule.nodes()[..count], &rule.weights()[..count]);
+        let slopes = &rule.inverse_slopes[..count];
         let (cauchy, hadamard) = (&mut self.cauchy[..count], &mut self.hadamard[..count]);
         for i in 0..count {
             let gap = nodes[i] - zeta;
@@ -83,16 +86,19 @@ impl ProductWeights {
     }
 
     /// Weights for `∫ f(s) / (s − ζ) ds`.
+    #[inline]
     pub fn cauchy(&self) -> &[Complex64] {
         &self.cauchy[..self.count]
     }
 
     /// Weights for `∫ f(s) / (s − ζ)² ds`, a finite part on the interval.
+    #[inline]
     pub fn hadamard(&self) -> &[Complex64] {
         &self.hadamard[..self.count]
     }
 
     /// Weights for `∫ f(s) ln|s − ζ| ds`.
+    #[inline]
     pub fn logarithm(&self) -> &[f64] {
         &self.logarithm[..self.count]
     }

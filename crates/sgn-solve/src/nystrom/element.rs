@@ -59,6 +59,7 @@ impl Element {
     }
 
     /// The direction of one unknown.
+    #[inline]
     pub fn axis(&self, node: usize, component: usize) -> Complex64 {
         let frame = self.frames[node];
         if component == 0 {

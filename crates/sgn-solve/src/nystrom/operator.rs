@@ -3,14 +3,14 @@
 //! A force density `τ` is the traction over `2μ`, times the panel's speed. So it is a length, as
 //! `u` is, and every block is the same at every scale but for the constant in the logarithm.
 
-use elasto_kernels::{Cloud, Kernels, Layer, NearField, Position, Side, Source, Weights};
+use elasto_kernels::{Cloud, Kernels, Layer, Map, NearField, Position, Side, Source, Weights};
 use num_complex::Complex64;
 
 use crate::Formulation;
 use crate::math::blas::add_multiple;
 use crate::math::vector::length;
 use crate::nystrom::element::Element;
-use crate::nystrom::formulation::Term;
+use crate::nystrom::formulation::{KNOWN, Term, UNKNOWN};
 
 /// The rows of a block: the nodes of some elements.
 pub(crate) struct Targets<'a> {
@@ -99,7 +99,12 @@ impl Operator {
         mut blocks: [Option<&mut [f64]>; 2],
     ) {
         self.fill_plain(targets, source, &mut blocks);
+        let terms = self.terms(source);
+        let terms = [UNKNOWN, KNOWN].map(|part| terms.map(|terms| terms[part]));
         let (ends, reach) = (source.patch.ends(), near.reach(&source.patch));
+        let has_single_layer = blocks.iter().zip(&terms).any(|(block, terms)| {
+            block.is_some() && terms.iter().any(|term| term.layer == Some(Layer::Single))
+        });
         let mut row = 0;
         for target in targets.elements {
             let first = row;
@@ -115,7 +120,11 @@ impl Operator {
             for (node, &position) in target.patch.nodes().iter().enumerate() {
                 if is_own || is_within(ends, reach, position) {
                     let side = if is_own { Side::Node(node) } else { Side::Left };
-                    let weights = near.weights(&source.patch, position, side);
+                    let weights = if has_single_layer {
+                        near.weights(&source.patch, position, side)
+                    } else {
+                        near.weights_of_dipoles(&source.patch, position, side)
+                    };
                     let place = Row {
                         element: target,
                         node,
@@ -123,7 +132,7 @@ impl Operator {
                         height: targets.rows(),
                         is_own,
                     };
-                    self.fill_row(&place, source, weights, &mut blocks);
+                    self.fill_row(&place, source, &terms, weights, &mut blocks);
                 }
             }
         }
@@ -156,12 +165,14 @@ impl Operator {
             }
         ];
         for node in 0..source.count() {
-            let mut columns = blocks.each_mut().map(|block| {
-                let pair = block
-                    .as_deref_mut()
-                    .map(|block| block[2 * node * height..][..2 * height].split_at_mut(height));
-                pair.map_or([None, None], |(first, second)| [Some(first), Some(second)])
-            });
+            let mut columns = [[None, None], [None, None]];
+            for (pair, block) in columns.iter_mut().zip(blocks.iter_mut()) {
+                if let Some(block) = block {
+                    let (first, second) =
+                        block[2 * node * height..][..2 * height].split_at_mut(height);
+                    *pair = [Some(first), Some(second)];
+                }
+            }
             let point = Source::new(
                 source.patch.nodes()[node],
                 source.patch.velocities()[node],
@@ -180,7 +191,10 @@ impl Operator {
                     (None, Some(second)) => [&mut spare[..], second],
                     (None, None) => continue,
                 };
-                let densities = [0, 1].map(|component| source.axis(node, component) * term.sign);
+                let densities = [
+                    source.axis(node, 0) * term.sign,
+                    source.axis(node, 1) * term.sign,
+                ];
                 match term.layer {
                     Some(layer) => targets.cloud.columns(
                         &self.kernels,
@@ -200,31 +214,41 @@ impl Operator {
         &self,
         row: &Row,
         source: &Element,
+        terms: &[[Term; 2]; 2],
         weights: &[Weights],
         blocks: &mut [Option<&mut [f64]>; 2],
     ) {
-        let turn = row.element.frames[row.node].conj();
         let velocity = row.element.patch.velocities()[row.node];
-        for (component, terms) in self.terms(source).into_iter().enumerate() {
-            for (block, term) in blocks.iter_mut().zip(terms) {
-                let Some(block) = block else { continue };
-                let start = |node: usize| (2 * node + component) * row.height + row.index;
-                for (node, weights) in weights.iter().enumerate() {
-                    let map = match term.layer {
-                        Some(Layer::Single) => self.kernels.single(weights),
-                        Some(Layer::Double) => self
-                            .kernels
-                            .double(weights, source.patch.velocities()[node]),
-                        Some(_) => self.kernels.adjoint(weights, velocity),
-                        None => break,
-                    };
-                    let entry: Complex64 =
-                        turn * map.apply(source.axis(node, component) * term.sign);
-                    block[start(node)..][..2].copy_from_slice(&[entry.re, entry.im]);
+        let kernels = &self.kernels;
+        for (block, terms) in blocks.iter_mut().zip(terms) {
+            let Some(block) = block else { continue };
+            // Both components go together if they have one layer.
+            let mut first = 0;
+            for alike in terms.chunk_by(|a, b| a.layer == b.layer) {
+                let velocities = source.patch.velocities();
+                let of_nodes = weights.iter().zip(velocities);
+                match alike[0].layer {
+                    Some(Layer::Single) => {
+                        let maps = weights.iter().map(|weights| kernels.single(weights));
+                        row.write(block, source, first, alike, maps);
+                    }
+                    Some(Layer::Double) => {
+                        let maps = of_nodes.map(|(weights, &own)| kernels.double(weights, own));
+                        row.write(block, source, first, alike, maps);
+                    }
+                    Some(_) => {
+                        let maps = weights
+                            .iter()
+                            .map(|weights| kernels.adjoint(weights, velocity));
+                        row.write(block, source, first, alike, maps);
+                    }
+                    None => {}
                 }
-                if row.is_own {
-                    block[start(row.node) + component] += term.diagonal;
-                }
+                first += alike.len();
+            }
+            for (component, term) in terms.iter().enumerate().filter(|_| row.is_own) {
+                block[(2 * row.node + component) * row.height + row.index + component] +=
+                    term.diagonal;
             }
         }
     }
@@ -237,4 +261,27 @@ struct Row<'a> {
     index: usize,
     height: usize,
     is_own: bool,
+}
+
+impl Row<'_> {
+    /// Writes the entries of the components from `first` on, which have these `terms`, given the kernel of
+    /// each of the source's nodes.
+    #[inline(always)]
+    fn write(
+        &self,
+        block: &mut [f64],
+        source: &Element,
+        first: usize,
+        terms: &[Term],
+        maps: impl Iterator<Item = Map>,
+    ) {
+        let turn = self.element.frames[self.node].conj();
+        for (node, map) in maps.enumerate() {
+            for (component, term) in (first..).zip(terms) {
+                let entry: Complex64 = turn * map.apply(source.axis(node, component) * term.sign);
+                let start = (2 * node + component) * self.height + self.index;
+                block[start..start + 2].copy_from_slice(&[entry.re, entry.im]);
+            }
+        }
+    }
 }
