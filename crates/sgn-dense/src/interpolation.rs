@@ -1,12 +1,12 @@
 //! The interpolative decomposition: a few columns of a matrix, and the rest as their combinations.
 
-use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::triangular_solve::solve_upper_triangular_in_place;
 use faer::reborrow::{Reborrow, ReborrowMut};
-use faer::{Accum, Mat, MatRef, Par};
+use faer::{Accum, Mat, MatMut, MatRef, Par};
 use ndarray::{Array2, ArrayView2, ShapeBuilder};
 
+use crate::vector::add_columns;
 use crate::view::reading;
 
 /// Below this share of the largest column, the Gram matrix holds only rounding error.
@@ -39,15 +39,13 @@ impl Interpolation {
             blocks.iter().all(|block| block.ncols() == count),
             "blocks differ in width"
         );
-        let mut gram = Mat::zeros(count, count);
-        for block in blocks.iter().filter(|block| !block.is_empty()) {
-            reading(block.view(), |block| add_gram(&mut gram, block));
-        }
-        let largest = (0..count).map(|j| gram[(j, j)]).fold(0.0, f64::max).sqrt();
+        let gram = Gram::new(blocks, count);
+        let squares = gram.diagonal(count);
+        let largest = squares.iter().copied().fold(0.0, f64::max).sqrt();
         // Both give the triangle of a pivoted QR factorisation. The first is ten times as fast.
         let mut order: Vec<usize> = (0..count).collect();
         let (mut factor, rank) = if tolerance >= GRAM_FLOOR * largest {
-            pivoted_cholesky(&gram, tolerance, &mut order)
+            pivoted_cholesky(&gram, squares, tolerance, &mut order)
         } else {
             let tolerance = tolerance.max(ROUNDING_FLOOR * largest);
             pivoted_gram_schmidt(blocks, tolerance, &mut order)
@@ -58,15 +56,79 @@ impl Interpolation {
         solve_upper_triangular_in_place(leading.rb(), rest.rb_mut(), Par::Seq);
         let mut steps: Vec<usize> = (0..rank).collect();
         steps.sort_unstable_by_key(|&step| order[step]);
-        let mut weights = Array2::zeros((rank, count));
-        for (mut row, &step) in weights.rows_mut().into_iter().zip(&steps) {
+        let mut weights = vec![0.0; rank * count];
+        for (row, &step) in weights.chunks_exact_mut(count.max(1)).zip(&steps) {
             row[order[step]] = 1.0;
-            for (&column, &weight) in order[rank..].iter().zip(rest.rb().row(step).iter()) {
+            for (&column, &weight) in order[rank..].iter().zip(&factor.col_as_slice(step)[rank..]) {
                 row[column] = weight;
             }
         }
+        let weights = Array2::from_shape_vec((rank, count), weights).expect("each row is whole");
         let skeleton = steps.into_iter().map(|step| order[step]).collect();
         Self { skeleton, weights }
+    }
+}
+
+/// The products of a matrix's columns with one another.
+enum Gram {
+    /// The lower triangle.
+    Whole(Mat<f64>),
+    /// The rows, one after another, if they are so few that most products will never be needed.
+    OfRows(Vec<f64>),
+}
+
+impl Gram {
+    fn new(blocks: &[ArrayView2<f64>], count: usize) -> Self {
+        let height: usize = blocks.iter().map(|block| block.nrows()).sum();
+        let blocks = blocks.iter().filter(|block| !block.is_empty());
+        if 2 * height > count {
+            let mut gram = Mat::zeros(count, count);
+            blocks.for_each(|block| reading(block.view(), |block| add_gram(&mut gram, block)));
+            return Self::Whole(gram);
+        }
+        let (mut rows, mut first) = (vec![0.0; count * height], 0);
+        for block in blocks {
+            let part = &mut rows[first * count..][..block.len()];
+            let mut part = MatMut::from_row_major_slice_mut(part, block.nrows(), count);
+            reading(block.view(), |block| part.copy_from(block));
+            first += block.nrows();
+        }
+        Self::OfRows(rows)
+    }
+
+    fn diagonal(&self, count: usize) -> Vec<f64> {
+        match self {
+            Self::Whole(gram) => (0..count).map(|j| gram[(j, j)]).collect(),
+            Self::OfRows(rows) => {
+                let mut squares = vec![0.0; count];
+                for row in rows.chunks_exact(count.max(1)) {
+                    let pairs = squares.iter_mut().zip(row);
+                    pairs.for_each(|(square, entry)| *square += entry * entry);
+                }
+                squares
+            }
+        }
+    }
+
+    /// Writes the products of the column `chosen` with all of them over the zeros of `products`.
+    fn write_column(&self, chosen: usize, products: &mut [f64]) {
+        let count = products.len();
+        match self {
+            Self::Whole(gram) => {
+                products[chosen..].copy_from_slice(&gram.col_as_slice(chosen)[chosen..]);
+                for (entry, product) in products
+                    .iter_mut()
+                    .zip(gram.row(chosen).iter())
+                    .take(chosen)
+                {
+                    *entry = *product;
+                }
+            }
+            Self::OfRows(rows) => {
+                let own: Vec<f64> = rows.chunks_exact(count).map(|row| row[chosen]).collect();
+                add_columns(products, 1.0, rows, &own);
+            }
+        }
     }
 }
 
@@ -87,45 +149,54 @@ fn add_gram(gram: &mut Mat<f64>, block: MatRef<f64>) {
 
 /// The place of the largest of `squares` from `step` on, unless it is within the tolerance.
 fn pivot(squares: &[f64], step: usize, tolerance: f64) -> Option<usize> {
-    let largest = (step..squares.len()).max_by(|&a, &b| squares[a].total_cmp(&squares[b]));
-    largest.filter(|&place| squares[place] > tolerance * tolerance)
+    let mut best = (tolerance * tolerance, None);
+    for (place, &square) in squares.iter().enumerate().skip(step) {
+        if square > best.0 {
+            best = (square, Some(place));
+        }
+    }
+    best.1
 }
 
-/// The transposed triangle and its rank, from the lower half of the Gram matrix.
-fn pivoted_cholesky(gram: &Mat<f64>, tolerance: f64, order: &mut [usize]) -> (Mat<f64>, usize) {
+/// The transposed triangle and its rank, from the Gram matrix and its diagonal.
+fn pivoted_cholesky(
+    gram: &Gram,
+    mut squares: Vec<f64>,
+    tolerance: f64,
+    order: &mut [usize],
+) -> (Mat<f64>, usize) {
     let count = order.len();
-    let mut factor = Mat::zeros(count, count);
-    let mut squares: Vec<f64> = (0..count).map(|j| gram[(j, j)]).collect();
-    let mut step = 0;
-    while let Some(place) = pivot(&squares, step, tolerance) {
-        order.swap(step, place);
-        squares.swap(step, place);
-        faer::perm::swap_rows_idx(factor.as_mut().subcols_mut(0, step), step, place);
-        let (chosen, length) = (order[step], squares[step].sqrt());
-        let column = &mut factor.col_as_slice_mut(step)[step..];
-        for (entry, &other) in column.iter_mut().zip(&order[step..]) {
-            *entry = gram[(other.max(chosen), other.min(chosen))];
-        }
-        let (_, _, done, rest) = factor.as_mut().split_at_mut(step, step);
-        let done = done.rb();
-        let earlier = done.subrows(0, 1).transpose();
-        matmul(
-            rest.subcols_mut(0, 1),
-            Accum::Add,
-            done,
-            earlier,
-            -1.0,
-            Par::Seq,
-        );
-        let column = &mut factor.col_as_slice_mut(step)[step..];
-        for (entry, square) in column.iter_mut().zip(&mut squares[step..]) {
+    // The triangle's rows, with their entries in the matrix's own order until all are known.
+    let (mut rows, mut shares, mut rank) = (Vec::new(), Vec::new(), 0);
+    while let Some(chosen) = pivot(&squares, 0, tolerance) {
+        rows.resize((rank + 1) * count, 0.0);
+        let (earlier, row) = rows.split_at_mut(rank * count);
+        gram.write_column(chosen, row);
+        shares.clear();
+        shares.extend(earlier.chunks_exact(count).map(|row| row[chosen]));
+        add_columns(row, -1.0, earlier, &shares);
+        let length = squares[chosen].sqrt();
+        for (entry, square) in row.iter_mut().zip(&mut squares) {
             *entry *= 1.0 / length;
             *square -= *entry * *entry;
         }
-        column[0] = length;
-        step += 1;
+        (row[chosen], squares[chosen]) = (length, 0.0);
+        let place = order.iter().position(|&column| column == chosen);
+        order.swap(rank, place.expect("the order has every column"));
+        rank += 1;
     }
-    (factor, step)
+    let mut factor = Mat::zeros(count, rank);
+    for (step, row) in rows.chunks_exact(count.max(1)).enumerate() {
+        for (entry, &column) in factor
+            .col_as_slice_mut(step)
+            .iter_mut()
+            .zip(&*order)
+            .skip(step)
+        {
+            *entry = row[column];
+        }
+    }
+    (factor, rank)
 }
 
 /// The transposed triangle and its rank, by modified Gram–Schmidt on the matrix itself.
@@ -189,6 +260,17 @@ mod tests {
                 assert!(column.dot(&column).sqrt() <= 1.01 * tolerance);
             }
         }
+    }
+
+    #[test]
+    fn a_wide_matrix_needs_no_more_columns_than_it_has_rows() {
+        let entry = |(i, j): (usize, usize)| (((i + 1) * j) as f64 / 30.0).cos();
+        let matrix = Array2::from_shape_fn((12, 90), entry);
+        let blocks = [matrix.slice(s![..5, ..]), matrix.slice(s![5.., ..])];
+        let Interpolation { skeleton, weights } = Interpolation::new(&blocks, 1e-5);
+        assert_eq!(skeleton.len(), 12);
+        let missed = &matrix - &matrix.select(Axis(1), &skeleton).dot(&weights);
+        assert!(missed.iter().all(|entry| entry.abs() < 1e-10));
     }
 
     #[test]

@@ -21,6 +21,7 @@ mod lu_lapack;
 mod packed;
 mod product;
 mod singular;
+mod split;
 mod vector;
 mod view;
 
@@ -32,5 +33,6 @@ pub use lu_lapack::Lu;
 pub use packed::{Packed, PackedLu, Precision};
 pub use product::{add_product, multiply};
 pub use singular::{SingularVectors, singular_vectors};
+pub use split::{Split, Splitter};
 pub use vector::{add_multiple, dot};
 pub use view::zeros;

@@ -139,7 +139,9 @@ fn pack<T: Copy + Default>(matrix: ArrayView2<f64>, round: impl Fn(f64) -> T) ->
         for (column, entries) in entries.chunks_exact(rows).enumerate() {
             let (whole, rest) = entries.as_chunks::<BAND>();
             for (band, part) in whole.iter().enumerate() {
-                bands[band * columns + column] = std::array::from_fn(|row| round(part[row]));
+                for (packed, &entry) in bands[band * columns + column].iter_mut().zip(part) {
+                    *packed = round(entry);
+                }
             }
             for (row, &entry) in rest.iter().enumerate() {
                 bands[whole.len() * columns + column][row] = round(entry);

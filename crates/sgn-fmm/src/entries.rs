@@ -37,9 +37,9 @@ impl WithSimd for Entries<'_> {
         let rows = self.targets.len();
         let mut groups = Vec::with_capacity(rows.div_ceil(S::F64_LANES));
         for group in self.targets.chunks(S::F64_LANES) {
-            let directions = std::array::from_fn(|lane| group[lane.min(group.len() - 1)].1);
+            let directions = Complexes::gather(simd, group.len(), |lane| group[lane].1);
             let points = Points::gather(simd, group.len(), |lane| group[lane].0);
-            groups.push((points, Complexes::gather(simd, directions)));
+            groups.push((points, directions));
         }
         // A column's last vector spills into the next column, which then overwrites it.
         let mut entries = vec![0.0; rows * self.sources.len() + WIDEST];

@@ -131,12 +131,17 @@ impl<S: Simd> Complexes<S> {
         Self::new(Reals::splat(simd, z.re), Reals::splat(simd, z.im))
     }
 
+    /// The first `count` values; spare lanes repeat the last.
     #[inline(always)]
-    pub fn gather(simd: S, values: [Complex64; WIDEST]) -> Self {
-        Self::new(
-            Reals::load(simd, &values.map(|z| z.re), 0),
-            Reals::load(simd, &values.map(|z| z.im), 0),
-        )
+    pub fn gather(simd: S, count: usize, value: impl Fn(usize) -> Complex64) -> Self {
+        let (mut re, mut im) = ([0.0; WIDEST], [0.0; WIDEST]);
+        for lane in 0..S::F64_LANES {
+            Complex64 {
+                re: re[lane],
+                im: im[lane],
+            } = value(lane.min(count - 1));
+        }
+        Self::new(Reals::load(simd, &re, 0), Reals::load(simd, &im, 0))
     }
 
     #[inline(always)]
@@ -206,10 +211,9 @@ impl<S: Simd> Points<S> {
     /// The first `count` points; spare lanes repeat the last.
     #[inline(always)]
     pub fn gather(simd: S, count: usize, point: impl Fn(usize) -> Point) -> Self {
-        let points: [Point; WIDEST] = std::array::from_fn(|lane| point(lane.min(count - 1)));
         Self {
-            rounded: Complexes::gather(simd, points.map(|point| point.rounded)),
-            remainder: Complexes::gather(simd, points.map(|point| point.remainder)),
+            rounded: Complexes::gather(simd, count, |lane| point(lane).rounded),
+            remainder: Complexes::gather(simd, count, |lane| point(lane).remainder),
         }
     }
 

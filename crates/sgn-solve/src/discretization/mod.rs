@@ -34,8 +34,11 @@ const ROUGH_WIDTH: f64 = 1e-6;
 /// Nearer an end than this share of the edge, such a panel is due to the vertex.
 const NEAR_VERTEX: f64 = 1e-3;
 
-/// From this many unknowns on, a second solve costs more than a higher degree on every panel.
-const MANY_UNKNOWNS: usize = 4000;
+/// From this many panels on, a second solve costs more than a higher degree on every panel.
+const SOME_PANELS: usize = 150;
+
+/// Among this many panels, the worst is about a degree further from the tolerance than among a few hundred.
+const MANY_PANELS: usize = 2000;
 
 /// Below these degrees, curved panels and edges that hold one component need one more node.
 const CURVED_DEGREE: usize = 10;
@@ -163,7 +166,7 @@ fn with_margin(checked: &CheckedProblem, rule: &'static Rule, mesh: &Mesh) -> &'
     if !options.is_adaptive() || options.degree.is_some() {
         return rule;
     }
-    if 2 * degree * panels.len() < MANY_UNKNOWNS {
+    if panels.len() < SOME_PANELS {
         // A few nodes do not resolve the kernels on a panel that turns by a radian, and the stress
         // beside a vertex errs most where an edge holds only one component.
         let is_coarse = degree < CURVED_DEGREE && panels.iter().any(|panel| is_curved(&panel));
@@ -188,7 +191,12 @@ fn with_margin(checked: &CheckedProblem, rule: &'static Rule, mesh: &Mesh) -> &'
         .filter(|edges| is_smooth(edges))
         .flat_map(Range::clone);
     let is_round = 2 * smooth.map(|edge| mesh.on_edge(edge).len()).sum::<usize>() > panels.len();
-    Rule::of((degree + 2 + if is_round { degree / 3 } else { 0 }).min(MOST_FIRST_DEGREE))
+    let margin = if is_round {
+        2 + degree / 3
+    } else {
+        1 + usize::from(panels.len() >= MANY_PANELS)
+    };
+    Rule::of((degree + margin).min(MOST_FIRST_DEGREE))
 }
 
 /// Whether stress gathers at the supports, as it does on a spring and where they restrain an expansion.

@@ -6,6 +6,7 @@ use elasto_kernels::NearField;
 use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
+use sgn_dense::Splitter;
 use sgn_fmm::Plan;
 
 use crate::Error;
@@ -119,6 +120,7 @@ struct Assembler<'a> {
     columns: [Vec<Source>; 2],
     /// A box round the targets that need more than the plain rule on each panel.
     reaches: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
+    splitter: Splitter,
 }
 
 impl<'a> Assembler<'a> {
@@ -145,6 +147,7 @@ impl<'a> Assembler<'a> {
             rows,
             columns,
             reaches: RTree::bulk_load(reaches.collect()),
+            splitter: Splitter::default(),
         }
     }
 
@@ -186,7 +189,7 @@ impl<'a> Assembler<'a> {
                 Correction {
                     source,
                     rows: rows.clone(),
-                    entries: difference,
+                    entries: self.splitter.split(&difference),
                 }
             };
             corrections.push(less_plain(&unknown_block, UNKNOWN));

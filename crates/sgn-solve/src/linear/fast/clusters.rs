@@ -7,10 +7,10 @@ use num_complex::Complex64;
 use crate::linear::fast::matrix::Matrix;
 
 /// The most unknowns in a leaf, which is factorised densely.
-const LEAF_UNKNOWNS: usize = 110;
+const LEAF_UNKNOWNS: usize = 128;
 
 /// The same for a leaf that is one whole loop. Its halves would be near each other, and compress badly.
-const LOOP_UNKNOWNS: usize = 200;
+const LOOP_UNKNOWNS: usize = 300;
 
 /// A loop is kept whole while it is smaller than this share of the cluster being cut.
 const WHOLE_LOOP: f64 = 0.55;
@@ -191,6 +191,10 @@ impl<'a> Cutter<'a> {
             let (first, second) = panels.split_at_mut(count);
             [self.cut(first, start), self.cut(second, start + count)]
         });
+        if children.is_none() {
+            // In the boundary's own order, equal pieces have equal blocks however they are turned.
+            panels.sort_unstable();
+        }
         let heights = children
             .iter()
             .flatten()

@@ -44,6 +44,9 @@ const SEARCHING: f64 = 1e-10;
 /// An inverse that has amplified no residual by more than this gives the size of a solution by itself.
 const FAITHFUL: f64 = 1.25;
 
+/// One whose own solution errs by no more than this improves any solution, without GMRES.
+const CONTRACTING: f64 = 0.1;
+
 /// A matrix with its approximate inverse, for any number of right-hand sides.
 pub(crate) struct Iteration<'a> {
     matrix: Matrix<'a>,
@@ -128,7 +131,7 @@ impl<'a> Iteration<'a> {
         };
         values.copy_from_slice(&self.inverse.apply(right));
         let (mut amplification, mut before) = (self.amplification.unwrap_or(1.0), f64::INFINITY);
-        let (mut cycles, mut expected) = (0, f64::INFINITY);
+        let (mut cycles, mut expected, mut contraction) = (0, f64::INFINITY, 1.0);
         loop {
             // The first residual is far above the error of the rough sums, and only starts a cycle.
             let is_first = before.is_infinite();
@@ -145,14 +148,22 @@ impl<'a> Iteration<'a> {
             // A body that is held all round has no displacement among its unknowns.
             let scale = largest(values).max(largest(right));
             let error = amplification * largest(&residual) / scale;
-            let is_known = !self.is_rough
-                || tolerance >= ROUGH_SHORTFALL
-                || ROUGH_ERROR * before <= ROUGH_SHARE * tolerance;
+            if is_first {
+                contraction = error;
+            }
+            // The last residual is itself a step, at no cost, if the inverse alone gains digits.
+            let is_contracting = amplification <= FAITHFUL && contraction <= CONTRACTING;
+            let left = ROUGH_ERROR * before * if is_contracting { contraction } else { 1.0 };
+            let is_known =
+                !self.is_rough || tolerance >= ROUGH_SHORTFALL || left <= ROUGH_SHARE * tolerance;
             if (error <= tolerance && is_known)
                 || (cycles > 1 && error > 0.25 * before)
                 || cycles == MOST_CYCLES
             {
                 self.amplification = Some(amplification);
+                if is_contracting && self.is_rough && !is_first {
+                    add_multiple(values, 1.0, &residual);
+                }
                 let effects = residual.iter().zip(&self.effects);
                 let effects: Vec<f64> = effects.map(|(value, effect)| value * effect).collect();
                 return Some((amplification * largest(&effects)).max(largest(&missed)) / scale);

@@ -10,6 +10,7 @@ use std::ops::Range;
 use ndarray::Array2;
 use num_complex::Complex64;
 use rayon::prelude::*;
+use sgn_dense::Split;
 use sgn_fmm::Plan;
 
 use crate::Options;
@@ -31,24 +32,14 @@ pub(super) struct Correction {
     pub source: usize,
     /// Counted from the first row of the target panel.
     pub rows: Range<usize>,
-    /// Column by column.
-    pub entries: Vec<f64>,
+    /// Equal pairs of panels share most of their memory.
+    pub entries: Split,
 }
 
 impl Correction {
     /// Adds its product with the `values` of its source to the `sums` of its target.
     pub fn add_image(&self, values: &[f64], sums: &mut [f64]) {
-        let sums = &mut sums[self.rows.clone()];
-        for (pair, values) in self
-            .entries
-            .chunks_exact(2 * sums.len())
-            .zip(values.chunks_exact(2))
-        {
-            let (first, second) = pair.split_at(sums.len());
-            for ((sum, first), second) in sums.iter_mut().zip(first).zip(second) {
-                *sum += first * values[0] + second * values[1];
-            }
-        }
+        self.entries.add_image(&mut sums[self.rows.clone()], values);
     }
 }
 
@@ -157,14 +148,16 @@ impl Matrix<'_> {
                     correction.rows.len(),
                 );
                 for j in matching.flat_map(|run| run.1.clone()) {
-                    let values =
-                        &correction.entries[columns[j].index % self.stride * height..][..height];
+                    let start = columns[j].index % self.stride * height;
                     for (entry, row) in entries[j * rows.len() + run.start..]
                         .iter_mut()
                         .zip(&rows[run.clone()])
                     {
-                        if let Some(value) = values.get(row.index.wrapping_sub(top)) {
-                            *entry += row.weight * columns[j].weight * value;
+                        let within = row.index.wrapping_sub(top);
+                        if within < height {
+                            *entry += row.weight
+                                * columns[j].weight
+                                * correction.entries.entry(start + within);
                         }
                     }
                 }

@@ -11,20 +11,26 @@
 //! children's strengths, so `D = [I, S₁A₁₂; S₂A₂₁, I]` and `E = diag(S₁, S₂) U`. At the root, `f`
 //! holds the border's multipliers and `q` its constraints, and the two equations are solved together.
 
+use std::collections::HashMap;
+use std::sync::Arc;
+
 use ndarray::{Array2, ArrayView2, Axis, ShapeBuilder, s};
+use rayon::prelude::*;
 use sgn_dense::{Packed, PackedLu, Precision, multiply};
 
 use crate::linear::fast::clusters::Clusters;
+use crate::linear::fast::equal_leaves::{LeafInverse, shared_inverses};
 use crate::linear::fast::matrix::Matrix;
-use crate::linear::fast::skeletons::{Lines, Skeleton, leaf_lines, skeletons};
+use crate::linear::fast::skeletons::{Lines, Skeleton, Stage, leaf_lines};
+use crate::math::blas::{entries, entries_mut};
 
 /// From this tolerance up, what is dropped dwarfs the rounding of factors in single precision.
 const SINGLE_FROM: f64 = 1e-4;
 
 /// The factors of one cluster and of all below it.
 pub(super) struct Factors {
-    /// Of `D`, bordered at the root.
-    lu: PackedLu,
+    /// With `D`, bordered at the root.
+    solve: Solve,
     /// `V`.
     outgoing: Packed,
     /// `D⁻¹ E`.
@@ -32,6 +38,18 @@ pub(super) struct Factors {
     /// The number of the matrix's unknowns below.
     unknowns: usize,
     children: Option<Box<Children>>,
+}
+
+enum Solve {
+    Factors(PackedLu),
+    Inverse(Arc<Packed>),
+}
+
+/// What a cluster's factorisation starts from.
+enum Below {
+    Children(Box<[Subtree; 2]>),
+    /// A leaf may have the inverse of others like it.
+    Nothing(Option<Arc<LeafInverse>>),
 }
 
 struct Children {
@@ -65,13 +83,48 @@ pub(super) struct Inverse {
 impl Inverse {
     /// Drops the interactions between clusters that are weaker than `tolerance`.
     pub fn new(matrix: &Matrix, clusters: &Clusters, tolerance: f64) -> Self {
-        let mut skeletons = skeletons(matrix, clusters, tolerance);
         let precision = if tolerance >= SINGLE_FROM {
             Precision::Single
         } else {
             Precision::Double
         };
-        let root = factorise(matrix, clusters, clusters.root(), &mut skeletons, precision).factors;
+        let mut stage = Stage::new(matrix, clusters, tolerance);
+        let mut shared = match precision {
+            Precision::Single => shared_inverses(matrix, clusters),
+            _ => HashMap::new(),
+        };
+        let mut subtrees: HashMap<usize, Subtree> = HashMap::new();
+        for height in 0..=clusters.list[clusters.root()].height {
+            let due = (clusters.list.iter().enumerate()).filter(|pair| pair.1.height == height);
+            let due = due.map(|(index, cluster)| {
+                let take = |child| subtrees.remove(&child).expect("children are lower");
+                let below = match cluster.children {
+                    Some(children) => Below::Children(Box::new(children.map(take))),
+                    None => Below::Nothing(shared.remove(&index)),
+                };
+                (index, below)
+            });
+            let made =
+                due.collect::<Vec<_>>()
+                    .into_par_iter()
+                    .with_max_len(4)
+                    .map(|(index, below)| {
+                        let skeleton = stage.skeleton(index);
+                        (
+                            index,
+                            factorise(matrix, clusters, index, skeleton, below, precision),
+                        )
+                    });
+            let made: Vec<_> = made.collect();
+            for (index, subtree) in made {
+                stage.activate(index, subtree.lines.clone());
+                subtrees.insert(index, subtree);
+            }
+        }
+        let root = subtrees
+            .remove(&clusters.root())
+            .expect("it is the highest")
+            .factors;
         let lines = leaf_lines(matrix, clusters, &clusters.list[clusters.root()]);
         let order = lines.iter().map(|line| line.index).collect();
         Self { root, order }
@@ -95,58 +148,62 @@ impl Inverse {
     }
 }
 
-/// Factorises the subtree at `index`, whose skeletons are given with its own last.
+/// Factorises the cluster at `index`.
 fn factorise(
     matrix: &Matrix,
     clusters: &Clusters,
     index: usize,
-    skeletons: &mut [Skeleton],
+    skeleton: Skeleton,
+    below: Below,
     precision: Precision,
 ) -> Subtree {
     matrix.options.stop_if_cancelled();
-    let cluster = &clusters.list[index];
-    let (own, below) = skeletons.split_last_mut().expect("a subtree has a root");
+    let (cluster, is_root) = (&clusters.list[index], index == clusters.root());
     let Skeleton {
         lines,
         incoming,
         outgoing,
-    } = std::mem::take(own);
-    let (system, mut forcing, children) = match cluster.children {
-        None => {
-            let all = leaf_lines(matrix, clusters, cluster);
-            (matrix.block(&all, &all), incoming, None)
+    } = skeleton;
+    let solve = |system: Array2<f64>, mut forcing: Array2<f64>| {
+        if !is_root {
+            let lu = PackedLu::new(system, forcing.view_mut(), precision);
+            return (Solve::Factors(lu), forcing);
         }
-        Some([first, second]) => {
-            let (earlier, later) = below.split_at_mut(below.len() - (second - first));
-            let (first, second) = rayon::join(
-                || factorise(matrix, clusters, first, earlier, precision),
-                || factorise(matrix, clusters, second, later, precision),
-            );
+        let whole = bordered(&system, &forcing, &outgoing, matrix.constraint_corner);
+        let mut none = Array2::default((0, 0));
+        // The border has the problem's units, so it may be out of single precision's range.
+        let lu = PackedLu::new(whole, none.view_mut(), Precision::Double);
+        (Solve::Factors(lu), none)
+    };
+    let ((solve, response), children) = match below {
+        Below::Nothing(Some(inverse)) => {
+            let response = multiply(inverse.matrix.view(), incoming.view());
+            ((Solve::Inverse(inverse.packed.clone()), response), None)
+        }
+        Below::Nothing(None) => {
+            let all = leaf_lines(matrix, clusters, cluster);
+            (solve(matrix.block(&all, &all), incoming), None)
+        }
+        Below::Children(pair) => {
             // The root's `U` is the border's columns.
-            let precision = if index == clusters.root() {
+            let precision = if is_root {
                 Precision::Double
             } else {
                 precision
             };
-            let (system, forcing, children) = merge(matrix, [first, second], incoming, precision);
-            (system, forcing, Some(Box::new(children)))
+            let (system, forcing, children) = merge(matrix, *pair, incoming, precision);
+            (solve(system, forcing), Some(Box::new(children)))
         }
     };
-
-    let (lu, scattering);
-    if index == clusters.root() {
-        let whole = bordered(&system, &forcing, &outgoing, matrix.constraint_corner);
-        (forcing, scattering) = Default::default();
-        // The border has the problem's units, so it may be out of single precision's range.
-        lu = PackedLu::new(whole, forcing.view_mut(), Precision::Double);
+    let scattering = if is_root {
+        Array2::default((0, 0))
     } else {
-        lu = PackedLu::new(system, forcing.view_mut(), precision);
-        scattering = multiply(outgoing.view(), forcing.view());
-    }
+        multiply(outgoing.view(), response.view())
+    };
     let factors = Factors {
-        lu,
+        solve,
         outgoing: Packed::new(outgoing.view(), precision),
-        response: Packed::new(forcing.view(), precision),
+        response: Packed::new(response.view(), precision),
         unknowns: cluster.unknowns,
         children,
     };
@@ -180,19 +237,28 @@ fn merge(
         )
     };
     let (first, second) = rayon::join(|| side(0), || side(1));
-    let mut system = Array2::zeros((size, size).f());
+    let mut system = sgn_dense::zeros(size, size);
     system.diag_mut().fill(1.0);
-    system.slice_mut(s![..middle, middle..]).assign(&first.0);
-    system.slice_mut(s![middle.., ..middle]).assign(&second.0);
-    let mut forcing = Array2::zeros((size, incoming.ncols()).f());
-    forcing.slice_mut(s![..middle, ..]).assign(&first.1);
-    forcing.slice_mut(s![middle.., ..]).assign(&second.1);
+    place(&mut system, &first.0, [0, middle]);
+    place(&mut system, &second.0, [middle, 0]);
+    let mut forcing = sgn_dense::zeros(size, incoming.ncols());
+    place(&mut forcing, &first.1, [0, 0]);
+    place(&mut forcing, &second.1, [middle, 0]);
     let children = Children {
         factors: pair.map(|subtree| subtree.factors),
         couplings: [first.2, second.2],
         incoming: Packed::new(incoming.view(), precision),
     };
     (system, forcing, children)
+}
+
+/// Copies `part` into `whole` from this row and column on. Both are stored by columns.
+fn place(whole: &mut Array2<f64>, part: &Array2<f64>, [row, column]: [usize; 2]) {
+    let (height, rows) = (whole.nrows().max(1), part.nrows());
+    let columns = entries_mut(whole).chunks_exact_mut(height).skip(column);
+    for (column, part) in columns.zip(entries(part).chunks_exact(rows.max(1))) {
+        column[row..row + rows].copy_from_slice(part);
+    }
 }
 
 fn bordered(
@@ -236,10 +302,15 @@ impl Factors {
             }
         };
         values.extend(constraints);
-        Particular {
-            values: self.lu.solve(&values),
-            children,
-        }
+        let values = match &self.solve {
+            Solve::Factors(lu) => lu.solve(&values),
+            Solve::Inverse(inverse) => {
+                let mut solution = vec![0.0; values.len()];
+                inverse.add_image(&mut solution, 1.0, &values);
+                solution
+            }
+        };
+        Particular { values, children }
     }
 
     /// Adds the response to the `field` from outside, and writes the leaves' unknowns.

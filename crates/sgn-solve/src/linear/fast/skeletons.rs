@@ -6,19 +6,18 @@
 
 use std::f64::consts::TAU;
 
-use ndarray::{Array1, Array2, ArrayView2, Axis, aview1, s};
+use ndarray::{Array1, Array2, ArrayView2, aview1, s};
 use num_complex::Complex64;
-use rayon::prelude::*;
 use sgn_dense::Interpolation;
 use sgn_fmm::Point;
 
 use crate::linear::fast::clusters::{Cluster, Clusters, distance};
 use crate::linear::fast::matrix::{Line, Matrix, constraint_entries, select};
-use crate::math::blas::norm;
+use crate::math::blas::{norm, normalise};
 use crate::nystrom::fmm_kernel::{Kernel, Source, force};
 
 /// The radius of the proxy circle, in radii of the cluster.
-const PROXY_RADIUS: f64 = 1.75;
+const PROXY_RADIUS: f64 = 2.0;
 
 /// Within this many radii of the cluster, the proxies can make the stress of any field from outside.
 const PROXIED_STRESS: f64 = 1.2;
@@ -31,7 +30,6 @@ pub(super) struct Lines {
 }
 
 /// A cluster's skeleton, chosen among its candidates: its children's skeletons, or all of a leaf.
-#[derive(Default)]
 pub(super) struct Skeleton {
     pub lines: Lines,
     /// Gives a field from outside at the candidate rows, from its values at the skeleton's.
@@ -47,52 +45,56 @@ pub(super) fn leaf_lines(matrix: &Matrix, clusters: &Clusters, leaf: &Cluster) -
     indices.map(|index| Line { index, weight: 1.0 }).collect()
 }
 
-/// The skeleton of each cluster. That of the root has the borders in the place of its outside.
-pub(super) fn skeletons(matrix: &Matrix, clusters: &Clusters, tolerance: f64) -> Vec<Skeleton> {
-    let whole = |cluster: &Cluster| {
-        cluster.children.is_none().then(|| {
-            let rows = leaf_lines(matrix, clusters, cluster);
-            Lines {
-                columns: rows.clone(),
-                rows,
-            }
-        })
-    };
-    let active = clusters.list.iter().map(whole).collect();
-    let mut stage = Stage {
-        matrix,
-        clusters,
-        tolerance,
-        active,
-    };
-    let mut skeletons: Vec<_> = clusters.list.iter().map(|_| Skeleton::default()).collect();
-    let root = clusters.root();
-    for height in 0..clusters.list[root].height {
-        let due: Vec<_> = (0..root)
-            .filter(|&index| clusters.list[index].height == height)
-            .collect();
-        let chosen: Vec<_> = due.par_iter().map(|&index| stage.compress(index)).collect();
-        for (index, skeleton) in due.into_iter().zip(chosen) {
-            stage.active[index] = Some(skeleton.lines.clone());
-            skeletons[index] = skeleton;
-        }
-    }
-    let lines = stage.candidates(root);
-    skeletons[root].incoming =
-        constraint_entries(&matrix.constraint_columns, &lines.rows).reversed_axes();
-    skeletons[root].outgoing = constraint_entries(&matrix.constraint_rows, &lines.columns);
-    skeletons
-}
-
-struct Stage<'a> {
+/// The lines that stand for each cluster, as the skeletons are chosen up the tree.
+pub(super) struct Stage<'a> {
     matrix: &'a Matrix<'a>,
     clusters: &'a Clusters,
     tolerance: f64,
-    /// The lines that now stand for each cluster; `None` where its children's still do.
+    /// `None` where its children's still do.
     active: Vec<Option<Lines>>,
 }
 
-impl Stage<'_> {
+impl<'a> Stage<'a> {
+    pub fn new(matrix: &'a Matrix, clusters: &'a Clusters, tolerance: f64) -> Self {
+        let whole = |cluster: &Cluster| {
+            cluster.children.is_none().then(|| {
+                let rows = leaf_lines(matrix, clusters, cluster);
+                Lines {
+                    columns: rows.clone(),
+                    rows,
+                }
+            })
+        };
+        Self {
+            matrix,
+            clusters,
+            tolerance,
+            active: clusters.list.iter().map(whole).collect(),
+        }
+    }
+
+    /// The skeleton of a cluster whose children have theirs. That of the root has the borders in the
+    /// place of its outside.
+    pub fn skeleton(&self, index: usize) -> Skeleton {
+        if index != self.clusters.root() {
+            return self.compress(index);
+        }
+        let (matrix, lines) = (self.matrix, self.candidates(index));
+        Skeleton {
+            lines: Lines::default(),
+            incoming: constraint_entries(&matrix.constraint_columns, &lines.rows).reversed_axes(),
+            outgoing: constraint_entries(&matrix.constraint_rows, &lines.columns),
+        }
+    }
+
+    /// Lets `lines` stand for a cluster from now on.
+    pub fn activate(&mut self, index: usize, lines: Lines) {
+        self.active[index] = Some(lines);
+        for &child in self.clusters.list[index].children.iter().flatten() {
+            self.active[child] = None;
+        }
+    }
+
     fn candidates(&self, index: usize) -> Lines {
         let parts = self.clusters.list[index]
             .children
@@ -200,12 +202,9 @@ impl Stage<'_> {
         // A kept line stands for many. Its weight says how many, so that the tolerance keeps its
         // meaning higher in the tree.
         let mut kept = Vec::with_capacity(skeleton.len());
-        let norms = weights
-            .fold_axis(Axis(1), 0.0, |sum, x| sum + x * x)
-            .mapv(f64::sqrt);
-        weights /= &norms.slice(s![.., ndarray::NewAxis]);
-        for (place, norm) in skeleton.into_iter().zip(norms) {
-            let weight = lines[place].weight * norm;
+        for (place, mut row) in skeleton.into_iter().zip(weights.rows_mut()) {
+            let row = row.as_slice_mut().expect("the weights are stored by rows");
+            let weight = lines[place].weight / normalise(row);
             kept.push(Line {
                 weight,
                 ..lines[place]
