@@ -5,10 +5,10 @@ use std::sync::Arc;
 use ndarray::Array2;
 
 use crate::condensation::fixed_point::FixedPoint;
-use crate::condensation::schur_step::{Level, SchurStep};
+use crate::condensation::joint_plan::JointPlan;
+use crate::condensation::schur_step::{Level, SchurStep, annul};
 use crate::condensation::smooth_joint::SmoothJoint;
 use crate::discretization::corner_zone::CornerZone;
-use crate::math::blas::{add_image, add_multiple, entries_mut};
 use crate::setup::checked_problem::CheckedProblem;
 
 /// The levels of one zone, from the top.
@@ -21,7 +21,7 @@ pub(crate) struct CondensedCorner {
     /// `Δ` at the top.
     pub correction: Array2<f64>,
     /// If the levels end early only because the joint is smooth.
-    pub joint: Option<SmoothJoint>,
+    pub joint: Option<(SmoothJoint, JointPlan)>,
 }
 
 impl CondensedCorner {
@@ -32,11 +32,44 @@ impl CondensedCorner {
         fixed_point: Option<Arc<FixedPoint>>,
         with_known: bool,
     ) -> Self {
+        let below = fixed_point.as_ref().map(|limit| limit.correction.clone());
+        Self::over(checked, zone, depth, below, fixed_point, with_known)
+    }
+
+    /// A smooth joint, by its plan.
+    pub fn of_joint(
+        checked: &CheckedProblem,
+        zone: &CornerZone,
+        shape: SmoothJoint,
+        plan: JointPlan,
+        with_known: bool,
+    ) -> Self {
+        let below = plan.below.as_ref().map(|below| {
+            let mut correction = below.correction();
+            if plan.own > 0 {
+                let panels = zone.level_panels(checked, plan.own);
+                annul(&mut correction, &zone.basis(checked, &panels, plan.own));
+            }
+            correction
+        });
+        let condensed = Self::over(checked, zone, plan.own, below, None, with_known);
+        Self {
+            joint: Some((shape, plan)),
+            ..condensed
+        }
+    }
+
+    /// `depth` levels above those whose `Δ` is `below`.
+    fn over(
+        checked: &CheckedProblem,
+        zone: &CornerZone,
+        depth: usize,
+        below: Option<Array2<f64>>,
+        fixed_point: Option<Arc<FixedPoint>>,
+        with_known: bool,
+    ) -> Self {
         let (operator, size) = (checked.operator(), zone.dofs().size());
-        let mut correction = fixed_point.as_ref().map_or_else(
-            || sgn_dense::zeros(size, size),
-            |fixed_point| fixed_point.correction.clone(),
-        );
+        let mut correction = below.unwrap_or_else(|| sgn_dense::zeros(size, size));
         let (mut own, mut bent) = (Vec::with_capacity(depth), depth);
         if let Some(limit) = fixed_point.as_ref().filter(|_| zone.spring > 0.0) {
             // Levels that differ from the limit by a spring alone need no quadrature of their own.
@@ -61,33 +94,26 @@ impl CondensedCorner {
             }
         }
         let mut level_panels = zone.level_panels(checked, bent);
-        let (has_no_logarithm, mut plain) = (
-            zone.floats(checked) && zone.spring == 0.0 && !with_known,
-            None,
-        );
+        // Without data or a support, no load is ever condensed, and no block has a logarithm.
+        let (is_unloaded, mut plain) = (zone.floats(checked) && !with_known, None);
         for level in (0..bent).rev() {
             let above = zone.level_panels(checked, level);
             let step = SchurStep::new(&operator, &above, &level_panels);
-            let matrix = if has_no_logarithm {
+            let matrix = if is_unloaded {
                 step.assemble_over(&mut plain)
             } else {
                 step.assemble(with_known)
             };
-            let elimination;
+            let mut elimination;
             (correction, elimination) = step.eliminate(matrix, Some(&correction));
+            if is_unloaded {
+                elimination.forgo_loads();
+            }
             own.push(Level { step, elimination });
             level_panels = above;
         }
         own.reverse();
-        // `Δ` vanishes on rigid motions. Make that exact, since in a slender body or a small zone they are
-        // far larger than the strain.
-        for (vector, _) in zone.basis(checked, &level_panels, 0) {
-            let mut image = vec![0.0; size];
-            add_image(&mut image, 1.0, correction.view(), &vector);
-            for (column, share) in entries_mut(&mut correction).chunks_mut(size).zip(&vector) {
-                add_multiple(column, -share, &image);
-            }
-        }
+        annul(&mut correction, &zone.basis(checked, &level_panels, 0));
         Self {
             own,
             fixed_point,

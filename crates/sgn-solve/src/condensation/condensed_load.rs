@@ -15,7 +15,7 @@ use crate::setup::checked_problem::CheckedProblem;
 pub(crate) const SHALLOW: usize = 4;
 
 /// The data on each level of a zone, less a translation, and the details that they force.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct CondensedLoad {
     pub shift: Complex64,
     /// `δ` at the top, for the unknowns with the translation still in them.
@@ -38,9 +38,21 @@ impl CondensedLoad {
         let decay = 1.0 + checked.wedge(zone.edge()).least_power();
         let depth = level.max(zone_data.depth())
             + (-zone.tolerance(checked).log2() / decay).ceil() as usize;
-        let data = zone_data.shifted(checked, zone, shift, depth.min(condensed.depth()));
+        let depth = match condensed.joint {
+            Some(_) => condensed.depth(),
+            None => depth.min(condensed.depth()),
+        };
+        let data = zone_data.shifted(checked, zone, shift, depth);
         let zeros = vec![0.0; condensed.correction.nrows()];
-        let (mut correction, mut details) = (zeros.clone(), Vec::with_capacity(data.len()));
+        let tabulated = condensed
+            .joint
+            .as_ref()
+            .and_then(|(_, plan)| plan.below.as_ref());
+        let mut correction = match tabulated.zip(data.get(condensed.own.len())) {
+            Some((below, data)) => below.load(data),
+            None => zeros.clone(),
+        };
+        let mut details = Vec::with_capacity(data.len());
         for (index, pair) in data.windows(2).enumerate().rev() {
             let forced;
             (correction, forced) = condensed

@@ -91,14 +91,15 @@ impl FixedPoint {
                 settle(&matrix)
             };
             let (correction, elimination) = step.eliminate(matrix.clone(), Some(&below));
-            let level = Level { step, elimination };
+            let mut level = Level { step, elimination };
             if search.plain_steps >= MOST_STEPS || !has_growing_mode(&level, correction.nrows()) {
+                let wedge = checked.wedge(zone.edge());
+                let exponent_error = ExponentError::new(wedge, &level, correction.nrows());
+                if zone.floats(checked) && !with_known {
+                    level.elimination.forgo_loads();
+                }
                 return Self {
-                    exponent_error: ExponentError::new(
-                        checked.wedge(zone.edge()),
-                        &level,
-                        correction.nrows(),
-                    ),
+                    exponent_error,
                     level,
                     matrix: if zone.spring > 0.0 {
                         matrix.into()

@@ -10,6 +10,8 @@ pub(crate) mod doubling;
 pub(crate) mod exponent_error;
 pub(crate) mod fixed_point;
 pub(crate) mod ghost_panel;
+pub(crate) mod joint_plan;
+pub(crate) mod joint_table;
 pub(crate) mod schur_step;
 pub(crate) mod smooth_joint;
 pub(crate) mod spurious_modes;
@@ -27,6 +29,7 @@ use rayon::prelude::*;
 use crate::condensation::condensed_corner::CondensedCorner;
 use crate::condensation::condensed_load::CondensedLoad;
 use crate::condensation::fixed_point::FixedPoint;
+use crate::condensation::joint_plan::{Joint, plan_joints};
 use crate::condensation::smooth_joint::SmoothJoint;
 use crate::condensation::vertex_force::constrain_correction;
 use crate::discretization::Discretization;
@@ -41,7 +44,15 @@ pub(crate) struct CondensedMesh {
     pub discretization: Discretization,
     /// For each zone.
     pub condensed_corners: Vec<Arc<CondensedCorner>>,
+    /// For each smooth joint that has not kept its levels, the load of each case.
+    pub joint_loads: Vec<Vec<CondensedLoad>>,
 }
+
+/// The condensation of a group of equal zones, with the loads of its members if it cannot give them later.
+type Condensed = (
+    Arc<CondensedCorner>,
+    Arc<HashMap<usize, Vec<CondensedLoad>>>,
+);
 
 impl CondensedMesh {
     /// Corners that `earlier` has condensed already are not condensed again.
@@ -51,25 +62,35 @@ impl CondensedMesh {
         cases: &[NodalData],
         earlier: Option<&Self>,
     ) -> Self {
+        let condensed = condense(checked, &discretization, cases, earlier).into_iter();
+        let (condensed_corners, joint_loads) = (condensed.enumerate())
+            .map(|(zone, (corner, loads))| (corner, loads.get(&zone).cloned().unwrap_or_default()))
+            .unzip();
         Self {
-            condensed_corners: condense(checked, &discretization, cases, earlier),
+            condensed_corners,
+            joint_loads,
             checked: checked.clone(),
             discretization,
         }
     }
 
-    /// The correction `δ` of each zone, for one load case.
-    pub fn condense_loads(&self, data: &NodalData) -> Vec<CondensedLoad> {
+    /// The correction `δ` of each zone, for `data` that differ only on supports from those of a load
+    /// `case`, or else from zero.
+    pub fn condense_loads(&self, case: Option<usize>, data: &NodalData) -> Vec<CondensedLoad> {
         let zones = self
             .discretization
             .zones
             .par_iter()
             .zip(&self.condensed_corners)
-            .zip(&data.zones);
+            .zip(&data.zones)
+            .zip(&self.joint_loads);
         zones
             .with_min_len(16)
-            .map(|((zone, condensed), data)| {
-                CondensedLoad::for_system(&self.checked, zone, condensed, data)
+            .map(|(((zone, condensed), data), of_joint)| {
+                let condense = || CondensedLoad::for_system(&self.checked, zone, condensed, data);
+                case.and_then(|case| of_joint.get(case))
+                    .cloned()
+                    .unwrap_or_else(condense)
             })
             .collect()
     }
@@ -81,7 +102,7 @@ fn condense(
     discretization: &Discretization,
     cases: &[NodalData],
     earlier: Option<&CondensedMesh>,
-) -> Vec<Arc<CondensedCorner>> {
+) -> Vec<Condensed> {
     let (zones, depths) = (&discretization.zones[..], discretization.depths.as_deref());
 
     let earlier = earlier
@@ -93,25 +114,21 @@ fn condense(
         .enumerate()
         .map(|(index, zone)| SmoothJoint::new(checked, zone, index, cases))
         .collect();
-    let fixed_points = shared(
-        checked,
-        zones,
-        |index| {
-            joints[index]
-                .is_none()
-                .then(|| zones[index].wedge_key(checked))
-        },
-        |group| {
-            let zone = &zones[group[0]];
-            earlier
-                .filter(|_| joints[group[0]].is_none())
-                .and_then(|earlier| earlier.condensed_corners[group[0]].fixed_point.clone())
-                .or_else(|| {
-                    (depths.is_none() && joints[group[0]].is_none())
-                        .then(|| Arc::new(FixedPoint::new(checked, zone, with_known(group), true)))
-                })
-        },
-    );
+    let wedges = groups(zones, |index| {
+        joints[index]
+            .is_none()
+            .then(|| zones[index].wedge_key(checked))
+    });
+    let fixed_points = shared(checked, zones, &wedges, |_, group| {
+        let zone = &zones[group[0]];
+        earlier
+            .filter(|_| joints[group[0]].is_none())
+            .and_then(|earlier| earlier.condensed_corners[group[0]].fixed_point.clone())
+            .or_else(|| {
+                (depths.is_none() && joints[group[0]].is_none())
+                    .then(|| Arc::new(FixedPoint::new(checked, zone, with_known(group), true)))
+            })
+    });
     // Curvature and springs halve with each level. Their effect on the top level falls faster: by the field's power of
     // the distance on the way down, and again on the way up, unless a translation or a point force carries it.
     let decay = |zone: &CornerZone| match (
@@ -126,60 +143,99 @@ fn condense(
         let (zone, tolerance) = (&zones[index], zones[index].tolerance(checked));
         match (depths, joints[index]) {
             (Some(depths), _) => depths[index],
-            (None, Some(joint)) => joint.depth(tolerance),
+            (None, Some(joint)) => joint.depth(SmoothJoint::tolerance(checked, zone)),
             (None, None) => zone.own_depth(tolerance, decay(zone)),
         }
     };
-    shared(
-        checked,
-        zones,
-        |index| {
-            (
-                zones[index].own_key(checked),
-                depth(index),
-                joints[index].is_some(),
-            )
-        },
-        |group| {
-            let (first, zone) = (group[0], &zones[group[0]]);
-            if let Some(earlier) = earlier.filter(|earlier| {
-                let condensed = &earlier.condensed_corners[first];
-                earlier.discretization.zones[first].own_key(checked) == zone.own_key(checked)
-                    && condensed.joint.is_some() == joints[first].is_some()
-                    && condensed.own.len() >= depth(first)
-            }) {
-                return earlier.condensed_corners[first].clone();
+    let kinds = groups(zones, |index| {
+        let has_own_top = joints[index].map(|joint| joint.has_own_top);
+        (zones[index].own_key(checked), depth(index), has_own_top)
+    });
+    let reused = |group: &[usize]| {
+        let (earlier, first, zone) = (earlier?, group[0], &zones[group[0]]);
+        let condensed = &earlier.condensed_corners[first];
+        let is_enough = match (&condensed.joint, joints[first]) {
+            (Some((before, plan)), Some(joint)) => {
+                before.serves(&joint, SmoothJoint::tolerance(checked, zone))
+                    && (!with_known(group)
+                        || (condensed.own.len() == plan.own && plan.takes_data()))
             }
-            let mut condensed = CondensedCorner::new(
-                checked,
-                zone,
-                depth(first),
-                fixed_points[first].clone(),
-                with_known(group),
-            );
-            condensed.joint = joints[first];
+            (None, None) => condensed.own.len() >= depth(first),
+            _ => false,
+        };
+        (is_enough && earlier.discretization.zones[first].own_key(checked) == zone.own_key(checked))
+            .then(|| condensed.clone())
+    };
+    let new_joint = |(number, group): (usize, &Vec<usize>)| {
+        let joint = Joint {
+            zone: &zones[group[0]],
+            shape: joints[group[0]].filter(|_| reused(group).is_none())?,
+            has_data: with_known(group),
+        };
+        Some((number, joint))
+    };
+    let (numbers, new): (Vec<_>, Vec<_>) = kinds.iter().enumerate().filter_map(new_joint).unzip();
+    let plans = plan_joints(checked, &new);
+    shared(checked, zones, &kinds, |number, group| {
+        let (first, zone) = (group[0], &zones[group[0]]);
+        if let Ok(place) = numbers.binary_search(&number) {
+            let (
+                Joint {
+                    shape, has_data, ..
+                },
+                plan,
+            ) = (&new[place], plans[place].clone());
+            let mut condensed = CondensedCorner::of_joint(checked, zone, *shape, plan, *has_data);
+            let loads = |&member: &usize| {
+                let load = |data: &NodalData| {
+                    CondensedLoad::for_system(
+                        checked,
+                        &zones[member],
+                        &condensed,
+                        &data.zones[member],
+                    )
+                };
+                (member, cases.iter().map(load).collect())
+            };
+            let loads = group.iter().map(loads).collect();
+            // A reconstruction makes levels of its own, so only the loads needed these.
+            condensed.own.clear();
+            return (Arc::new(condensed), Arc::new(loads));
+        }
+        let condensed = reused(group).unwrap_or_else(|| {
+            let limit = fixed_points[first].clone();
+            let mut condensed =
+                CondensedCorner::new(checked, zone, depth(first), limit, with_known(group));
             constrain_correction(checked, zone, &mut condensed);
             Arc::new(condensed)
-        },
-    )
+        });
+        (condensed, Arc::default())
+    })
 }
 
-/// A value for each zone, made once for each group of zones with one key.
-fn shared<K: Hash + Eq, T: Clone + Send>(
-    checked: &CheckedProblem,
-    zones: &[CornerZone],
-    key: impl Fn(usize) -> K,
-    make: impl Fn(&[usize]) -> T + Sync,
-) -> Vec<T> {
+/// The indices of the zones, in groups with one key.
+fn groups<K: Hash + Eq>(zones: &[CornerZone], key: impl Fn(usize) -> K) -> Vec<Vec<usize>> {
     let (mut numbers, mut groups) = (HashMap::new(), Vec::<Vec<usize>>::new());
-    let mut group_of = Vec::with_capacity(zones.len());
     for index in 0..zones.len() {
         let number = *numbers.entry(key(index)).or_insert(groups.len());
         if number == groups.len() {
             groups.push(Vec::new());
         }
         groups[number].push(index);
-        group_of.push(number);
+    }
+    groups
+}
+
+/// A value for each zone, made once from the number and the members of its group.
+fn shared<T: Clone + Send>(
+    checked: &CheckedProblem,
+    zones: &[CornerZone],
+    groups: &[Vec<usize>],
+    make: impl Fn(usize, &[usize]) -> T + Sync,
+) -> Vec<T> {
+    let mut group_of = vec![0; zones.len()];
+    for (number, group) in groups.iter().enumerate() {
+        group.iter().for_each(|&index| group_of[index] = number);
     }
     // Corners between unlike edges take longest, so starting them first balances the threads.
     let mut order: Vec<usize> = (0..groups.len()).collect();
@@ -189,7 +245,7 @@ fn shared<K: Hash + Eq, T: Clone + Send>(
     });
     let mut values: Vec<(usize, T)> = (order.into_iter().par_bridge())
         .inspect(|_| checked.options.stop_if_cancelled())
-        .map(|number| (number, make(&groups[number])))
+        .map(|number| (number, make(number, &groups[number])))
         .collect();
     values.sort_by_key(|value| value.0);
     group_of

@@ -14,14 +14,15 @@
 use std::sync::{Arc, OnceLock};
 
 use ndarray::{Array2, ArrayViewMut2, ShapeBuilder};
-use sgn_dense::{Lu, add_product, zeros};
+use sgn_dense::{Lu, add_product};
 use sgn_mesh::Zone;
 
 use crate::condensation::ghost_panel::add_ghosts;
 use crate::condensation::symmetry;
 use crate::discretization::dofs::{Dofs, LevelPanels, ZoneDofs};
 use crate::discretization::two_scale::TwoScaleBasis;
-use crate::math::blas::{add_image, add_multiple, entries, entries_mut};
+use crate::math::blas::{add_image, add_multiple, columns, entries, entries_mut};
+use crate::math::rigid::Rigid;
 use crate::math::vector::length;
 use crate::nystrom::element::Element;
 use crate::nystrom::formulation::{KNOWN, UNKNOWN};
@@ -32,11 +33,6 @@ use crate::nystrom::operator::{Operator, Targets};
 pub(crate) struct Parts([[Array2<f64>; 2]; 2]);
 
 impl Parts {
-    fn zeros(dofs: ZoneDofs) -> Self {
-        let sizes = [dofs.size(), dofs.details()];
-        Self(sizes.map(|rows| sizes.map(|columns| zeros(rows, columns))))
-    }
-
     /// The parts of [`symmetry::half`].
     pub fn half(&self, parity: f64) -> Self {
         Self(
@@ -259,54 +255,16 @@ impl SchurStep {
         six: &[Option<Vec<f64>>; 2],
         four: &[Option<Vec<f64>>; 2],
     ) -> [Option<Parts>; 2] {
-        let count = self.basis.count;
-        let (fine, coarse) = (
-            self.dofs.indices(&[[0, 1, 2], [3, 4, 5]]),
-            self.dofs.indices(&[[0, 1], [2, 3]]),
-        );
-        let is_finer = |index: usize| index % (3 * count) < 2 * count;
-        let row_factors: Vec<f64> = (0..fine.len())
-            .map(|row| {
-                if is_finer(row) {
-                    self.row_halving().recip()
-                } else {
-                    1.0
-                }
-            })
-            .collect();
+        let coarse = self.dofs.indices(&[[0, 1], [2, 3]]);
         let mut matrices = [UNKNOWN, KNOWN].map(|part| {
-            let (six, four, halving) = (
-                six[part].as_ref()?,
-                four[part].as_ref()?,
-                self.halving(part),
-            );
-            let mut ordered = zeros(fine.len(), fine.len());
-            for (index, column) in entries_mut(&mut ordered).chunks_mut(fine.len()).enumerate() {
-                let factor = if is_finer(index) {
-                    halving[index / (3 * count)]
-                } else {
-                    1.0
-                };
-                let source = &six[fine[index] * fine.len()..][..fine.len()];
-                for ((entry, &row), row_factor) in column.iter_mut().zip(&fine).zip(&row_factors) {
-                    *entry = source[row] * factor * row_factor;
-                }
-            }
-            let mut parts = Parts::zeros(self.dofs);
-            parts.add(
-                &self.basis.triple.transform(&ordered),
-                count,
-                &vec![1.0; halving.len()],
-            );
-            for (column, &index) in entries_mut(&mut parts.0[0][0])
-                .chunks_mut(coarse.len())
-                .zip(&coarse)
-            {
+            let (six, four) = (six[part].as_ref()?, four[part].as_ref()?);
+            let mut parts = self.split(six, self.halving(part));
+            let columns = entries_mut(&mut parts.0[0][0]).chunks_mut(coarse.len());
+            for (column, &index) in columns.zip(&coarse) {
                 let source = &four[index * coarse.len()..][..coarse.len()];
-                column
-                    .iter_mut()
-                    .zip(&coarse)
-                    .for_each(|(entry, &row)| *entry -= source[row]);
+                for (entry, &row) in column.iter_mut().zip(&coarse) {
+                    *entry -= source[row];
+                }
             }
             Some(parts)
         });
@@ -326,6 +284,66 @@ impl SchurStep {
         matrices
     }
 
+    /// The matrix of the `six` panels in coarse values and details. Only the finer panels change basis.
+    fn split(&self, six: &[f64], halving: &[f64]) -> Parts {
+        let (basis, count) = (&self.basis.pair, self.basis.count);
+        let (finer, outer) = (
+            self.dofs.indices(&[[0, 1], [3, 4]]),
+            self.dofs.indices(&[[2], [5]]),
+        );
+        let size = finer.len() + outer.len();
+        let gather = |rows: &[usize], factor: f64| {
+            let mut gathered = Vec::with_capacity(rows.len() * size);
+            for (place, &index) in finer.iter().chain(&outer).enumerate() {
+                let factor = factor * halving.get(place / (2 * count)).unwrap_or(&1.0);
+                let source = &six[index * size..][..size];
+                gathered.extend(rows.iter().map(|&row| source[row] * factor));
+            }
+            gathered
+        };
+        let of_finer = basis.transform_rows(&gather(&finer, self.row_halving().recip()));
+        let of_outer = gather(&outer, 1.0);
+        let rows = [
+            (entries(&of_finer), finer.len()),
+            (&of_outer[..], outer.len()),
+        ];
+        let [of_finer, of_outer] = rows.map(|(matrix, height)| {
+            let (of_finer, of_outer) = matrix.split_at(height * finer.len());
+            (
+                basis.transform_columns(columns(of_finer, height), finer.len()),
+                of_outer,
+            )
+        });
+        // The columns from `first` on, among those of the finer panels or of the outer ones.
+        let append = |[coarse, details]: &mut [Vec<f64>; 2], is_outer: bool, first: usize| {
+            let [of_finer, of_outer] =
+                [&of_finer, &of_outer].map(|rows| if is_outer { rows.1 } else { entries(&rows.0) });
+            let of_finer = of_finer[first * finer.len()..].chunks_exact(2 * count);
+            let of_outer = of_outer[first * outer.len()..].chunks_exact(count);
+            for (finer, outer) in of_finer.zip(of_outer).take(count * halving.len()) {
+                coarse.extend_from_slice(&finer[..count]);
+                coarse.extend_from_slice(outer);
+                details.extend_from_slice(&finer[count..]);
+            }
+        };
+        let sizes = [finer.len(), outer.len()];
+        let [mut coarse, mut details] =
+            sizes.map(|columns| sizes.map(|rows| Vec::with_capacity(rows * columns)));
+        for block in 0..halving.len() {
+            append(&mut coarse, false, 2 * block * count);
+            append(&mut coarse, true, block * count);
+            append(&mut details, false, (2 * block + 1) * count);
+        }
+        let mut parts = [coarse, details];
+        Parts([0, 1].map(|row| {
+            [0, 1].map(|column| {
+                let entries = std::mem::take(&mut parts[column][row]);
+                Array2::from_shape_vec((sizes[row], sizes[column]).f(), entries)
+                    .expect("all columns are whole")
+            })
+        }))
+    }
+
     /// Eliminates the details from `matrix` plus the `Δ` of the level below, and returns this
     /// level's `Δ`.
     pub fn eliminate(
@@ -333,17 +351,7 @@ impl SchurStep {
         mut matrix: Parts,
         below: Option<&Array2<f64>>,
     ) -> (Array2<f64>, Elimination) {
-        if let Some(below) = below {
-            matrix.add(
-                &self.basis.pair.transform(below),
-                self.basis.count,
-                &self
-                    .halving(UNKNOWN)
-                    .iter()
-                    .map(|halving| halving / self.row_halving())
-                    .collect::<Vec<_>>(),
-            );
-        }
+        self.add_below(&mut matrix, UNKNOWN, below);
         let Parts([[mut correction, coupling], [mut response, details]]) = matrix;
         let details = Lu::new(details);
         details.solve_in_place(response.view_mut());
@@ -356,11 +364,47 @@ impl SchurStep {
         (
             correction,
             Elimination {
-                details,
                 response,
-                coupling,
+                forcing: Some(Forcing { details, coupling }),
             },
         )
+    }
+
+    /// The map from data without details to `δ`, given that of the level below.
+    pub fn eliminate_data(
+        &self,
+        elimination: &Elimination,
+        below: Option<&Array2<f64>>,
+    ) -> Array2<f64> {
+        let mut matrix = self.known().clone();
+        self.add_below(&mut matrix, KNOWN, below);
+        let Parts([[mut map, _], [mut details, _]]) = matrix;
+        elimination
+            .forcing()
+            .details
+            .solve_in_place(details.view_mut());
+        add_product(
+            map.view_mut(),
+            -1.0,
+            elimination.forcing().coupling.view(),
+            details.view(),
+        );
+        map
+    }
+
+    /// Adds a matrix of the level below, whose columns are the unknown or the known values.
+    fn add_below(&self, matrix: &mut Parts, part: usize, below: Option<&Array2<f64>>) {
+        if let Some(below) = below {
+            let factors = self.halving(part).iter();
+            let factors: Vec<f64> = factors
+                .map(|halving| halving / self.row_halving())
+                .collect();
+            matrix.add(
+                &self.basis.pair.transform(below),
+                self.basis.count,
+                &factors,
+            );
+        }
     }
 
     /// Carries a residual of the level below up to this one. The details are those that it forces,
@@ -369,7 +413,12 @@ impl SchurStep {
         let mut image = vec![0.0; residual.len()];
         let mut details = (self.basis).split(residual, &self.row_halvings, &mut image);
         elimination.solve(&mut details);
-        add_image(&mut image, -1.0, elimination.coupling.view(), &details);
+        add_image(
+            &mut image,
+            -1.0,
+            elimination.forcing().coupling.view(),
+            &details,
+        );
         Carried { image, details }
     }
 
@@ -383,6 +432,18 @@ impl SchurStep {
     }
 }
 
+/// Makes `Δ` vanish exactly on an orthonormal basis of rigid motions. In a slender body or a small zone
+/// they are far larger than the strain.
+pub(crate) fn annul(correction: &mut Array2<f64>, basis: &[(Vec<f64>, Rigid)]) {
+    for (vector, _) in basis {
+        let mut image = vec![0.0; vector.len()];
+        add_image(&mut image, 1.0, correction.view(), vector);
+        for (column, share) in entries_mut(correction).chunks_mut(image.len()).zip(vector) {
+            add_multiple(column, -share, &image);
+        }
+    }
+}
+
 /// A zone vector on the level above its own, with what it leaves in the details between them.
 pub(crate) struct Carried {
     pub image: Vec<f64>,
@@ -392,19 +453,36 @@ pub(crate) struct Carried {
 /// The factors from the elimination of one level's details, kept for loads and for reconstruction.
 #[derive(Debug)]
 pub(crate) struct Elimination {
-    /// `A_dd`.
-    details: Lu,
     /// `A_dd⁻¹ A_dc`.
     response: Array2<f64>,
+    forcing: Option<Forcing>,
+}
+
+/// The factors that only loads need.
+#[derive(Debug)]
+struct Forcing {
+    /// `A_dd`.
+    details: Lu,
     /// `A_cd`.
     coupling: Array2<f64>,
 }
 
 impl Elimination {
+    /// Frees three fifths of its memory, in a zone that will never have a load.
+    pub fn forgo_loads(&mut self) {
+        self.forcing = None;
+    }
+
+    fn forcing(&self) -> &Forcing {
+        self.forcing
+            .as_ref()
+            .expect("a zone with loads keeps its factors")
+    }
+
     /// Replaces `details` by `A_dd⁻¹ details`.
     fn solve(&self, details: &mut [f64]) {
         let column = ArrayViewMut2::from_shape((details.len(), 1).f(), details);
-        (self.details).solve_in_place(column.expect("a slice is a column"));
+        (self.forcing().details).solve_in_place(column.expect("a slice is a column"));
     }
 }
 
@@ -433,7 +511,12 @@ impl Level {
         }
         details.iter_mut().for_each(|value| *value = -*value);
         elimination.solve(&mut details);
-        add_image(&mut coarse, 1.0, elimination.coupling.view(), &details);
+        add_image(
+            &mut coarse,
+            1.0,
+            elimination.forcing().coupling.view(),
+            &details,
+        );
         (coarse, details)
     }
 

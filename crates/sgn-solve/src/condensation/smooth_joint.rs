@@ -6,6 +6,7 @@
 
 use std::f64::consts::PI;
 
+use num_complex::Complex64;
 use sgn_mesh::{Station, Zone};
 
 use crate::discretization::corner_zone::CornerZone;
@@ -30,6 +31,16 @@ const ALLOWED: f64 = 10.0;
 /// How much more a bend errs under a load, whose direction has a kink there. Fitted likewise.
 const LOADED: f64 = 4.0;
 
+/// The error that adding the effects of two turns leaves, for a unit product, times the fourth power of the
+/// degree. Fitted with `cargo test -p sgn-solve tabulated -- --nocapture`.
+const TWO_TURNS: f64 = 2.0;
+
+/// The share of the allowed error that may be added by taking a joint for one of a table.
+const MISFIT_SHARE: f64 = 0.5;
+
+/// A relative difference of shape that changes `Δ` by less than its rounding matters.
+const SAME_SHAPE: f64 = 1e-12;
+
 /// How far a zone is from a smooth stretch of boundary.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct SmoothJoint {
@@ -38,6 +49,12 @@ pub(crate) struct SmoothJoint {
     /// The turn of an inner panel, or what the loads make it worth.
     bend: f64,
     degree: usize,
+    /// The angle between the tangents alone.
+    angle: f64,
+    /// The turn of the inner panel on each side, if each side is a line or an arc.
+    turns: Option<[f64; 2]>,
+    /// Whether the mesh or the data make level 0 unlike those of other joints.
+    pub has_own_top: bool,
 }
 
 impl SmoothJoint {
@@ -67,6 +84,14 @@ impl SmoothJoint {
             kink: angle,
             bend: zone.bend,
             degree: zone.rule.count(),
+            angle,
+            turns: turn(checked, zone, 0)
+                .zip(turn(checked, zone, 1))
+                .map(Into::into),
+            has_own_top: zone.stretch() > SAME_SHAPE
+                || cases
+                    .iter()
+                    .any(|data| !data.zones[index].is_resolved_at_top),
         };
         for case in checked
             .cases
@@ -104,10 +129,56 @@ impl SmoothJoint {
         (of_kink * self.kink * kink + of_bend * self.bend * bend / square) / square
     }
 
-    /// The levels that leave no more error in the stress than the `tolerance` of the displacement allows.
+    /// The tolerance of a joint's levels. It follows a raised degree, but not the margin of a first mesh.
+    pub fn tolerance(checked: &CheckedProblem, zone: &CornerZone) -> f64 {
+        checked.options.corner_tolerance(zone.rule.count() - 1)
+    }
+
+    /// The error of the stress that the `tolerance` of the displacement allows.
+    pub fn allowed(tolerance: f64) -> f64 {
+        ALLOWED * tolerance
+    }
+
+    /// The levels that leave no more error than is allowed.
     pub fn depth(&self, tolerance: f64) -> usize {
         (0..)
-            .take_while(|&depth| self.error(depth) > ALLOWED * tolerance)
+            .take_while(|&depth| self.error(depth) > Self::allowed(tolerance))
             .count()
     }
+
+    /// The relative error of the stress if a table gives the levels from `first` on. It has no kink, and
+    /// no product of the two turns.
+    pub fn misfit(&self, first: usize) -> f64 {
+        let [before, after] = self.turns.unwrap_or_default();
+        let (square, scale) = (
+            (self.degree * self.degree) as f64,
+            0.25_f64.powi(first as i32),
+        );
+        let of_turns = TWO_TURNS * (before * after).abs() * scale / square;
+        (ERRORS[0] * self.angle + of_turns) * scale / square
+    }
+
+    /// Whether its levels are enough for an `other` of the same shape.
+    pub fn serves(&self, other: &Self, tolerance: f64) -> bool {
+        self.depth(tolerance) >= other.depth(tolerance) && self.has_own_top >= other.has_own_top
+    }
+
+    /// Its turns, and the first level that a table of them can give it.
+    pub fn place_in_table(&self, tolerance: f64) -> Option<([f64; 2], usize)> {
+        let fits = |&level: &usize| self.misfit(level) <= MISFIT_SHARE * Self::allowed(tolerance);
+        self.turns.zip((usize::from(self.has_own_top)..).find(fits))
+    }
+}
+
+/// The angle by which an inner panel turns, if its side has one curvature and one speed.
+fn turn(checked: &CheckedProblem, zone: &CornerZone, side: usize) -> Option<f64> {
+    let (region, panel) = (&checked.region, zone.geometry.inner(side, 0));
+    if region.edge(panel.edge()).curve().is_straight() {
+        return Some(0.0);
+    }
+    let relative = |s: f64| panel.velocity(region, s) / panel.velocity(region, -1.0);
+    let turn = relative(1.0).arg();
+    let is_on_arc =
+        |&s: &f64| length(relative(s) - Complex64::cis(0.5 * (s + 1.0) * turn)) <= SAME_SHAPE;
+    zone.rule.nodes().iter().all(is_on_arc).then_some(turn)
 }

@@ -197,11 +197,14 @@ impl CornerZone {
         (sprung.unwrap_or(0.0).ceil() as usize).max(self.bent_depth(tolerance, decay))
     }
 
+    /// The share by which the mesh has made an outer panel of level 0 longer or shorter than the inner one.
+    pub fn stretch(&self) -> f64 {
+        let ratio = |side: usize| self.outer[side].width() / self.geometry.inner(side, 0).width();
+        (ratio(0) - 1.0).abs().max((ratio(1) - 1.0).abs())
+    }
+
     /// Those among them that differ in their shape.
     pub fn bent_depth(&self, tolerance: f64, decay: f64) -> usize {
-        let is_stretched = (0..2).any(|side| {
-            (self.outer[side].width() / self.geometry.inner(side, 0).width() - 1.0).abs() > ROUNDING
-        });
         let bent = if self.bend > STRAIGHT {
             ((self.bend / tolerance).log2() / (decay - 1.0 + self.bend_power))
                 .ceil()
@@ -209,7 +212,7 @@ impl CornerZone {
         } else {
             0.0
         };
-        (bent as usize).max(usize::from(is_stretched))
+        (bent as usize).max(usize::from(self.stretch() > ROUNDING))
     }
 
     /// Equal for zones whose `vectors` are the same but for scale and, if the conditions allow it,
@@ -336,13 +339,17 @@ impl CornerZone {
         )
     }
 
-    /// The basis of `motions` on the wedge between the tangents.
-    pub fn straight_basis(&self, checked: &CheckedProblem, motions: &[Rigid]) -> Vec<Vec<f64>> {
-        let at_origin = Self {
+    /// The same zone for levels that are built about the origin.
+    pub fn at_origin(&self) -> Self {
+        Self {
             vertex: Position::default(),
             ..self.clone()
-        };
-        at_origin
+        }
+    }
+
+    /// The basis of `motions` on the wedge between the tangents.
+    pub fn straight_basis(&self, checked: &CheckedProblem, motions: &[Rigid]) -> Vec<Vec<f64>> {
+        self.at_origin()
             .rigid_basis(checked, &self.straight_level(checked, 1.0), motions)
             .into_iter()
             .map(|pair| pair.0)

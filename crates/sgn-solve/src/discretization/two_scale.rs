@@ -28,9 +28,16 @@ impl Basis {
 
     /// The same, but the columns from `size` on are vectors, which only have their rows changed.
     pub fn transform_leading(&self, matrix: &Array2<f64>, size: usize) -> Array2<f64> {
-        let width = self.analysis.nrows();
-        let left = multiply(self.analysis.view(), columns(entries(matrix), width));
+        let left = self.transform_rows(entries(matrix));
         self.transform_columns(columns(entries(&left), matrix.nrows()), size)
+    }
+
+    /// `analysis · matrix`, for the `entries` of a matrix by columns, with one block in each column.
+    pub fn transform_rows(&self, entries: &[f64]) -> Array2<f64> {
+        multiply(
+            self.analysis.view(),
+            columns(entries, self.analysis.nrows()),
+        )
     }
 
     /// `left · synthesis`, in the columns before `size`.
@@ -56,8 +63,6 @@ pub(crate) struct TwoScaleBasis {
     pub count: usize,
     /// From two panels to the coarse values and the details.
     pub pair: Basis,
-    /// From two panels and the one beyond to the coarse values, that panel and the details.
-    pub triple: Basis,
 }
 
 impl TwoScaleBasis {
@@ -108,30 +113,12 @@ impl TwoScaleBasis {
         defect.diag_mut().mapv_inplace(|entry| entry - 1.0);
         let mut analysis = rough.clone();
         add_product(analysis.view_mut(), -1.0, defect.view(), rough.view());
-        let widened = |matrix: ArrayView2<f64>, fine: usize, coarse: usize| match (
-            fine / count,
-            coarse / count,
-        ) {
-            (2, 1) => f64::from(fine - count == coarse),
-            (2, _) | (_, 1) => 0.0,
-            (_, part) => matrix[[fine, coarse - part / 2 * count]],
-        };
-        let shape = (3 * count, 3 * count).f();
-        let triple = Basis {
-            analysis: Array2::from_shape_fn(shape, |(coarse, fine)| {
-                widened(analysis.t(), fine, coarse)
-            }),
-            synthesis: Array2::from_shape_fn(shape, |(fine, coarse)| {
-                widened(synthesis.view(), fine, coarse)
-            }),
-        };
         Self {
             count,
             pair: Basis {
                 analysis,
                 synthesis,
             },
-            triple,
         }
     }
 

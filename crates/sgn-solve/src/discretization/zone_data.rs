@@ -67,6 +67,8 @@ pub(crate) struct ZoneData {
     levels: Vec<Vec<f64>>,
     /// Whether the displacement of each block is prescribed.
     held: Vec<bool>,
+    /// Whether polynomials on the inner panels of level 0 hold the data.
+    pub is_resolved_at_top: bool,
     /// The displacement that is prescribed at the vertex.
     pub shift: Complex64,
 }
@@ -89,6 +91,7 @@ impl ZoneData {
         let mut zone_data = Self {
             levels: Vec::new(),
             held: zone.held(checked),
+            is_resolved_at_top: true,
             shift: shift.translation,
         };
         if zone.edges().iter().any(|&edge| !data.is_zero_on(edge)) {
@@ -159,7 +162,9 @@ impl ZoneData {
                 };
             }
             self.levels.push(vector);
-            if is_constant || (level > 0 && errors.iter().all(|&error| error == 0.0)) {
+            let is_resolved = errors.iter().all(|&error| error == 0.0);
+            self.is_resolved_at_top &= is_resolved;
+            if is_constant || (level > 0 && is_resolved) {
                 break;
             }
         }

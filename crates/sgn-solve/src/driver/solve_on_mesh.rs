@@ -58,7 +58,14 @@ pub(crate) fn solve_on(
     // A small factorisation leaves the other threads idle.
     let mut loads = Vec::new();
     let (mut solver, images) = rayon::in_place_scope(|scope| {
-        scope.spawn(|_| loads.extend(cases.iter().map(|data| mesh.condense_loads(data))));
+        scope.spawn(|_| {
+            loads.extend(
+                cases
+                    .iter()
+                    .enumerate()
+                    .map(|(case, data)| mesh.condense_loads(Some(case), data)),
+            )
+        });
         Solver::new(&system, checked)
     })?;
 

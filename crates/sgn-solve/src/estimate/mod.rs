@@ -301,9 +301,7 @@ impl Estimate {
             for [_, outer] in zone.panels {
                 let motion = self.strains[outer] * zone.size;
                 let mut error = CornerError::new(checked, zone, condensed, motion / self.largest);
-                let cut_short = condensed
-                    .joint
-                    .map_or(0.0, |joint| joint.error(condensed.own.len()));
+                let cut_short = condensed.joint.as_ref().map_or(0.0, |(_, plan)| plan.error);
                 let moved = cut_short * motion / (zone.rule.count() as f64).powi(2);
                 error.stress += cut_short;
                 error.displacement += moved / self.largest;

@@ -109,7 +109,7 @@ impl Densities {
         let mesh = &self.condensed_mesh;
         if let Some(moved) = moved(&mesh.checked, self.case, multipliers)? {
             self.nodal_data = NodalData::new(&mesh.checked, &mesh.discretization, &moved)?;
-            self.loads_of_zones = mesh.condense_loads(&self.nodal_data);
+            self.loads_of_zones = mesh.condense_loads(Some(self.case), &self.nodal_data);
             self.moved = Some(moved);
             self.make_panels();
         }
@@ -318,6 +318,13 @@ impl Densities {
         })
     }
 
+    /// How many reconstructions have gone below the shallow levels.
+    #[cfg(test)]
+    pub fn deep_reconstructions(&self) -> usize {
+        let deep = self.reconstructions.iter().flat_map(|tiers| &tiers[1..]);
+        deep.filter(|tier| tier.get().is_some()).count()
+    }
+
     /// A quick reconstruction, in which an error of the stress can double on every level.
     pub fn plain_reconstruction(&self, zone: usize, depth: usize) -> Reconstruction {
         self.reconstructor(zone)
@@ -387,12 +394,7 @@ impl Densities {
             .log2()
             .ceil() as usize)
             .max(1);
-        let reconstruction = self.reconstruction(zone, level);
-        let density = if level > reconstruction.depth() {
-            reconstruction.inner(side, reconstruction.depth())
-        } else {
-            reconstruction.outer(side, level)
-        };
+        let density = self.reconstruction(zone, level).resolving(side, level);
         (density, Some((zone, level)))
     }
 }

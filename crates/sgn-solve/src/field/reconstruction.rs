@@ -64,6 +64,15 @@ impl Reconstruction {
         &self.levels[level - 1][side][1]
     }
 
+    /// The outer panel of a level, or beyond the deepest the last inner one.
+    pub fn resolving(&self, side: usize, level: usize) -> &PanelDensity {
+        if level > self.depth() {
+            self.inner(side, self.depth())
+        } else {
+            self.outer(side, level)
+        }
+    }
+
     /// The panels that make up one side's inner panel when it is bisected to `level`, from the
     /// outermost to the vertex.
     pub fn leaves(&self, side: usize, level: usize) -> impl Iterator<Item = &PanelDensity> {
@@ -102,9 +111,9 @@ impl Reconstructor<'_> {
             data,
             ..
         } = *self;
-        if let Some(joint) = self.condensed.joint {
-            let levels = depth + joint.depth(zone.tolerance(checked));
-            let deeper = CondensedCorner::new(checked, zone, levels, None, zone.has_data(checked));
+        if let Some((shape, plan)) = &self.condensed.joint {
+            let (plan, has_data) = (plan.deeper(depth), zone.has_data(checked));
+            let deeper = CondensedCorner::of_joint(checked, zone, *shape, plan, has_data);
             let load = CondensedLoad::new(checked, zone, &deeper, data, data.shift, depth);
             return self.descend(
                 &deeper,

@@ -52,7 +52,11 @@ pub(crate) fn rigid_unknowns(mesh: &CondensedMesh) -> Result<Vec<RigidUnknown>, 
         let units: Vec<NodalData> = body.free.iter().map(unit).collect::<Result<_, _>>()?;
         let images = images(mesh, body, &panels, &units);
         for ((unit, mut column), &motion) in units.into_iter().zip(images).zip(&body.free) {
-            for (zone, load) in discretization.zones.iter().zip(mesh.condense_loads(&unit)) {
+            for (zone, load) in discretization
+                .zones
+                .iter()
+                .zip(mesh.condense_loads(None, &unit))
+            {
                 let entries = zone.indices().into_iter().zip(&load.correction);
                 entries.for_each(|(row, value)| column[row] += value);
             }
