@@ -178,7 +178,19 @@ impl Sources {
     /// # Panics
     /// If a range goes beyond the patches.
     pub fn sum(&self, target: Position, ranges: &[Range<usize>]) -> FieldSum {
-        pulp::Arch::new().dispatch(Job {
+        pulp::Arch::new().dispatch(Job::<true> {
+            sources: self,
+            target,
+            ranges,
+        })
+    }
+
+    /// The same in half the time, with zero for the displacement.
+    ///
+    /// # Panics
+    /// If a range goes beyond the patches.
+    pub fn stress_sum(&self, target: Position, ranges: &[Range<usize>]) -> FieldSum {
+        pulp::Arch::new().dispatch(Job::<false> {
             sources: self,
             target,
             ranges,
@@ -186,13 +198,13 @@ impl Sources {
     }
 }
 
-struct Job<'a> {
+struct Job<'a, const DISPLACEMENT: bool> {
     sources: &'a Sources,
     target: Position,
     ranges: &'a [Range<usize>],
 }
 
-impl pulp::WithSimd for Job<'_> {
+impl<const DISPLACEMENT: bool> pulp::WithSimd for Job<'_, DISPLACEMENT> {
     type Output = FieldSum;
 
     #[inline(always)]
@@ -206,7 +218,7 @@ impl pulp::WithSimd for Job<'_> {
         let mut sums = [[0.0; LANES]; 5];
         for range in ranges {
             for block in &sources.blocks[sources.starts[range.start]..sources.starts[range.end]] {
-                add_block(block, target, scale, &mut sums);
+                add_block::<DISPLACEMENT>(block, target, scale, &mut sums);
             }
         }
         let [ux, uy, mean, difference, shear] = sums.map(|lanes| lanes.iter().sum::<f64>());
@@ -223,7 +235,12 @@ impl pulp::WithSimd for Job<'_> {
     clippy::needless_range_loop,
     reason = "the index is a SIMD lane of every row"
 )]
-fn add_block(block: &Block, target: Position, scale: f64, sums: &mut [[f64; LANES]; 5]) {
+fn add_block<const DISPLACEMENT: bool>(
+    block: &Block,
+    target: Position,
+    scale: f64,
+    sums: &mut [[f64; LANES]; 5],
+) {
     for lane in 0..LANES {
         let at = |row: usize| Complex64::new(block.0[row][0][lane], block.0[row][1][lane]);
         let r = target
@@ -234,13 +251,15 @@ fn add_block(block: &Block, target: Position, scale: f64, sums: &mut [[f64; LANE
         let square = r.norm_sqr();
         let reflected = r * (1.0 / square);
         let (inverse, phase) = (reflected.conj(), r * reflected);
-        let displacement = at(2) * logarithm(square * scale)
-            + at(4) * inverse
-            + at(5) * reflected
-            + (at(3) + at(6) * reflected) * phase;
+        if DISPLACEMENT {
+            let displacement = at(2) * logarithm(square * scale)
+                + at(4) * inverse
+                + at(5) * reflected
+                + (at(3) + at(6) * reflected) * phase;
+            sums[0][lane] += displacement.re;
+            sums[1][lane] += displacement.im;
+        }
         let deviator = (at(7).conj() * phase - at(8)) * reflected;
-        sums[0][lane] += displacement.re;
-        sums[1][lane] += displacement.im;
         sums[2][lane] += (at(7) * inverse).re;
         sums[3][lane] += deviator.re;
         sums[4][lane] += deviator.im;

@@ -16,3 +16,5 @@ pub(crate) mod sampling;
 pub(crate) mod solution;
 pub(crate) mod solve;
 pub(crate) mod solve_on_mesh;
+#[cfg(test)]
+mod tests;

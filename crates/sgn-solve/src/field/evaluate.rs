@@ -108,6 +108,8 @@ pub(crate) struct Evaluator<'a> {
     ranges: Vec<Range<usize>>,
     /// Whether smooth joints are taken as their coarse panels have them.
     is_rough: bool,
+    /// If not, the displacements that it gives mean nothing.
+    pub has_displacement: bool,
 }
 
 impl<'a> Evaluator<'a> {
@@ -122,14 +124,23 @@ impl<'a> Evaluator<'a> {
             replaced: Vec::new(),
             ranges: Vec::new(),
             is_rough: false,
+            has_displacement: true,
         }
     }
 
-    /// One that is good to a few digits only near smooth joints, and far quicker there.
+    /// One that gives only the stress.
+    pub fn of_stress(densities: &'a Densities) -> Self {
+        Self {
+            has_displacement: false,
+            ..Self::new(densities)
+        }
+    }
+
+    /// One whose stress is good to a few digits only near smooth joints, and far quicker there.
     pub fn rough(densities: &'a Densities) -> Self {
         Self {
             is_rough: true,
-            ..Self::new(densities)
+            ..Self::of_stress(densities)
         }
     }
 
@@ -166,7 +177,12 @@ impl<'a> Evaluator<'a> {
             self.ranges.push(first..panel);
             first = panel + 1;
         }
-        self.summation.stored.sources.sum(target, &self.ranges)
+        let sources = &self.summation.stored.sources;
+        if self.has_displacement {
+            sources.sum(target, &self.ranges)
+        } else {
+            sources.stress_sum(target, &self.ranges)
+        }
     }
 
     /// The plain sum over the panels in `replaced`, without the node that the target may be on.

@@ -26,7 +26,8 @@ pub(crate) fn evaluate<'a>(
     }
     let operator = densities.checked().operator();
     let kernel = Kernel::new(operator.kernels.kappa(), operator.length, false);
-    let sums = plain_sums(densities, &kernel, targets)?;
+    let has_displacement = evaluator(densities).has_displacement;
+    let sums = plain_sums(densities, &kernel, targets, has_displacement)?;
     // Subtracting a very near node's term from the multipole sum would cancel too many digits. Nearer
     // than this share of the nodes' spacing, a target gets plain sums.
     let closest = (100.0 * f64::EPSILON / densities.checked().options.tolerance).min(0.03);
@@ -64,6 +65,7 @@ fn plain_sums(
     densities: &Densities,
     kernel: &Kernel,
     targets: &[Position],
+    has_displacement: bool,
 ) -> Option<Vec<FieldSum>> {
     let checked = densities.checked();
     let (mut nodes, mut layers, mut poles) = (Vec::new(), Vec::new(), Vec::new());
@@ -89,7 +91,10 @@ fn plain_sums(
     // It refuses only points too remote for its series, which the plain sums then take.
     let plan = Plan::new(&nodes, &points, checked.operator().accuracy).ok()?;
     let (displacements, stresses) = rayon::join(
-        || plan.displacement(kernel.kappa(), &layers),
+        || match has_displacement {
+            true => plan.displacement(kernel.kappa(), &layers),
+            false => Ok(vec![Complex64::ZERO; targets.len()]),
+        },
         || plan.stress(&poles),
     );
     let shift: Complex64 = kernel.shift(&layers);

@@ -12,7 +12,7 @@ use crate::field::densities::MIDDLE;
 use crate::field::panel_density::PanelDensity;
 use crate::field::vertex_stress::{VertexStress, vertex_stress};
 use crate::nystrom::element::position;
-use crate::postprocess::peak_stress::{Found, Search, higher};
+use crate::postprocess::peak_stress::{FURTHER, Found, Search, higher};
 
 /// The most maxima that are looked at closely. Beyond these, they are copies of one another or lower.
 const MOST_POLISHED: usize = 4096;
@@ -33,6 +33,8 @@ enum Candidate {
     OnEdge(usize, [Station; 2]),
     /// The stress is still rising towards the vertex of this zone.
     InZone(usize),
+    /// The same still holds some levels further down.
+    Deep(usize),
     /// The coarse panels of this smooth joint have a maximum, so its levels are needed.
     AtJoint(usize),
 }
@@ -79,7 +81,13 @@ impl Search<'_> {
             {
                 None => break,
                 Some((_, Candidate::OnEdge(edge, bracket))) => Some(self.polish(edge, bracket)),
-                Some((_, Candidate::InZone(zone))) => self.in_zone(zone),
+                Some((_, Candidate::Deep(zone))) => self.in_zone(zone),
+                Some((ceiling, Candidate::InZone(zone))) => {
+                    let lower = ceiling.min(self.further_ceiling(zone));
+                    let place = candidates.partition_point(|other| other.0 < lower);
+                    candidates.insert(place, (lower, Candidate::Deep(zone)));
+                    None
+                }
                 Some((_, Candidate::AtJoint(zone))) if !is_coarse[zone] => None,
                 Some((_, Candidate::AtJoint(zone))) => {
                     is_coarse[zone] = false;
@@ -227,10 +235,7 @@ impl Search<'_> {
     /// The most that the stress can come to below the shallow levels of a zone, unless it falls towards
     /// the vertex on both sides.
     fn ceiling(&self, index: usize, all: &[Vec<Node>]) -> Option<f64> {
-        let (checked, zone) = (
-            self.densities.checked(),
-            &self.densities.discretization().zones[index],
-        );
+        let zone = &self.densities.discretization().zones[index];
         let [arriving, leaving] = zone.edges().map(|edge| &all[edge]);
         let count = 2 * zone.rule.count();
         let sides: [Vec<f64>; 2] = [
@@ -242,34 +247,64 @@ impl Search<'_> {
                 .collect(),
             leaving.iter().take(count).map(|node| node.0).collect(),
         ];
-        let is_rough = self.densities.nodal_data.zones[index].is_rough();
-        // The power with which the stress nears its limit. A slow one may yet turn round.
-        let power = match checked.wedge(zone.edge()).physical.first() {
-            _ if is_rough => 0.1,
-            Some(z) if checked.almost_regular(zone.edge()).is_none() => {
-                (z.value.re - 1.0).clamp(1e-3, 1.0)
-            }
-            _ => 1.0,
-        };
+        let power = self.settling_power(index);
         if (power > 0.5 && sides.iter().all(|side| side.get(1) > side.first()))
             || self.densities.is_on_steep_ramp(index)
         {
             return None;
         }
-        let range = |side: &Vec<f64>| {
-            let top = side.iter().copied().fold(0.0, f64::max);
-            top + (top - side.iter().copied().fold(top, f64::min)) * (1.0 + power.recip())
+        Some(beyond(&sides[0], power).max(beyond(&sides[1], power)))
+    }
+
+    /// The same from some more levels, which cost far less than the filtered ones down to the vertex.
+    fn further_ceiling(&self, index: usize) -> f64 {
+        let (densities, power) = (self.densities, self.settling_power(index));
+        if densities.deepest_stress(index) < FURTHER {
+            return f64::INFINITY;
+        }
+        let reconstruction = densities.plain_reconstruction(index, FURTHER);
+        let count = densities.discretization().rule.count();
+        let on_side = |side: usize| {
+            let levels = (SHALLOW..=FURTHER).map(|level| reconstruction.outer(side, level));
+            let mut nodes = self.scan(levels);
+            nodes.sort_by(|a, b| a.1.distance().total_cmp(&b.1.distance()));
+            let values: Vec<f64> = nodes.iter().map(|node| node.0).collect();
+            // The outer half of the first level has its maxima among the edge's own.
+            let between = values[..values.len() - count / 2 + 2]
+                .windows(5)
+                .map(|around| {
+                    let drop = around.iter().map(|other| around[2] - other);
+                    around[2] + drop.fold(0.0, f64::max)
+                });
+            between.fold(beyond(&values[..2 * count], power), f64::max)
         };
-        Some(range(&sides[0]).max(range(&sides[1])))
+        let modulus = 2.0 * densities.data().problem.material().mu();
+        on_side(0).max(on_side(1)) + modulus * densities.noise.unfiltered(index, FURTHER)
+    }
+
+    /// The power of the distance with which the stress nears its limit. A slow one may yet turn round.
+    fn settling_power(&self, index: usize) -> f64 {
+        let checked = self.densities.checked();
+        let edge = self.densities.discretization().zones[index].edge();
+        match checked.wedge(edge).physical.first() {
+            _ if self.densities.nodal_data.zones[index].is_rough() => 0.1,
+            Some(z) if checked.almost_regular(edge).is_none() => {
+                (z.value.re - 1.0).clamp(1e-3, 1.0)
+            }
+            _ => 1.0,
+        }
     }
 
     /// The levels of a zone on which a singular mode that is only error stays within the promise.
     fn clear_levels(&self, index: usize) -> usize {
         let (densities, checked) = (self.densities, self.densities.checked());
         let edge = densities.discretization().zones[index].edge();
+        if !checked.is_singular(edge) {
+            return DEEPEST[0];
+        }
         let dropped = densities.reconstruction(index, MIDDLE).dropped;
         let power = dropped.map_or(checked.wedge(edge).physical_power(), |(_, left)| left);
-        if !checked.is_singular(edge) || power >= 1.0 {
+        if power >= 1.0 {
             return DEEPEST[0];
         }
         let room = checked.options.stress_tolerance() * densities.noise.typical
@@ -372,4 +407,14 @@ impl Search<'_> {
                 higher(best, (value(s), place(s)))
             })
     }
+}
+
+/// The most that a stress can come to nearer the vertex than `values`, which cover two levels from the
+/// inside out, if it nears its limit with this `power` of the distance.
+fn beyond(values: &[f64], power: f64) -> f64 {
+    let top = values.iter().copied().fold(0.0, f64::max);
+    let range = top - values.iter().copied().fold(top, f64::min);
+    values
+        .first()
+        .map_or(0.0, |innermost| innermost + range * (1.0 + power.recip()))
 }

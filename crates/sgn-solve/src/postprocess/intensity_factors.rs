@@ -8,6 +8,7 @@ use std::f64::consts::TAU;
 use elasto_kernels::{FieldSum, Position};
 use legendre_quad::Rule;
 use num_complex::Complex64;
+use rayon::prelude::*;
 
 use crate::discretization::corner_zone::CornerZone;
 use crate::field::densities::Densities;
@@ -232,6 +233,26 @@ impl<'a> Notch<'a> {
         (2..last).map(level).sum::<f64>() + level(last) / (1.0 - 0.5_f64.powf(power))
     }
 
+    /// The displacement on a face.
+    fn displacement(&self, side: usize, station: sgn_mesh::Station) -> Complex64 {
+        if !self
+            .densities
+            .checked()
+            .options
+            .formulation
+            .has_physical_densities()
+        {
+            return on_edge(self.densities, self.zone.edges()[side], station)
+                .sum
+                .displacement;
+        }
+        // The deepest reconstruction has every level, and is needed anyway.
+        let reconstruction = self.densities.reconstruction(self.index, usize::MAX);
+        let level = (self.zone.geometry.inner(side, 0).width() / station.distance()).log2();
+        let on_panel = reconstruction.resolving(side, level.ceil() as usize);
+        on_panel.displacement_at(on_panel.panel.coordinate(station))
+    }
+
     /// The work of the faces' loads on the dual displacement.
     fn load_work(&self, dual: &Mode) -> f64 {
         let (data, edges) = (self.densities.data(), self.zone.edges());
@@ -244,9 +265,7 @@ impl<'a> Notch<'a> {
             let (radius, angle) = self.polar(side, at);
             let mut traction = data.at(edges[side], station)[1];
             if data.spring(edges[side]) != [0.0; 2] {
-                let moved = on_edge(self.densities, edges[side], station)
-                    .sum
-                    .displacement;
+                let moved = self.displacement(side, station);
                 traction += data.spring_traction(edges[side], step / length(step), moved);
             }
             along(
@@ -265,10 +284,7 @@ impl<'a> Notch<'a> {
             1.0 + power + dual.exponent,
             |side, at, step, station| {
                 let (radius, angle) = self.polar(side, at);
-                let moved = on_edge(self.densities, self.zone.edges()[side], station)
-                    .sum
-                    .displacement
-                    - origin;
+                let moved = self.displacement(side, station) - origin;
                 along(
                     force_density(&dual.at(radius, angle), step * self.bisector.conj()),
                     moved * self.bisector.conj(),
@@ -296,22 +312,24 @@ pub(crate) fn corners(densities: &Densities) -> Vec<Corner> {
         .map(|(index, zone)| (index, Notch::new(densities, zone)))
         .collect();
     let targets: Vec<Position> = notches.iter().flat_map(|notch| notch.1.targets()).collect();
-    let mut fields = evaluate_many(densities, &targets)
-        .into_iter()
-        .map(|each| each.sum);
-    for (index, notch) in notches {
-        let (corner, fields) = (
-            &mut corners[index],
-            fields.by_ref().take(notch.rule.count()).collect::<Vec<_>>(),
-        );
-        [corner.k1, corner.k2] = [0, 1].map(|mode| {
-            (mode < corner.exponents.len()).then(|| notch.factor(&corner.exponents, mode, &fields))
+    let sums = evaluate_many(densities, &targets).into_iter();
+    let fields: Vec<FieldSum> = sums.map(|each| each.sum).collect();
+    let on_arcs = fields.par_chunks((fields.len() / notches.len().max(1)).max(1));
+    let factors = notches
+        .par_iter()
+        .zip(on_arcs)
+        .map(|((index, notch), fields)| {
+            let exponents = &corners[*index].exponents;
+            [0, 1]
+                .map(|mode| (mode < exponents.len()).then(|| notch.factor(exponents, mode, fields)))
         });
+    for ((index, _), factors) in notches.iter().zip(factors.collect::<Vec<_>>()) {
+        [corners[*index].k1, corners[*index].k2] = factors;
     }
-    for corner in corners.iter_mut().filter(|corner| !corner.singular) {
-        corner.singular = densities
-            .zone_at(corner.edge)
-            .is_some_and(|zone| is_driven_singular(densities, zone));
-    }
+    let regular = corners.par_iter_mut().filter(|corner| !corner.singular);
+    regular.for_each(|corner| {
+        let zone = densities.zone_at(corner.edge);
+        corner.singular = zone.is_some_and(|zone| is_driven_singular(densities, zone));
+    });
     corners
 }

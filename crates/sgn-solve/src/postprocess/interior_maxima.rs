@@ -42,7 +42,7 @@ impl Search<'_> {
         let mut starts = [self.starts_below_panels(to_beat), self.starts_on_grid()].concat();
         starts.retain(|start| start.0.0 > NEARLY * to_beat);
         starts.sort_by(|a, b| b.0.0.total_cmp(&a.0.0));
-        let mut evaluator = Evaluator::new(self.densities);
+        let mut evaluator = Evaluator::of_stress(self.densities);
         let mut best: Option<Found> = None;
         for start in starts.into_iter().take(MOST_CLIMBS) {
             let to_beat = self.margin() * best.map_or(to_beat, |best| best.0);

@@ -2,6 +2,7 @@
 
 use elasto_kernels::Position;
 use num_complex::Complex64;
+use rayon::prelude::*;
 use sgn_mesh::{Station, Zone};
 
 use crate::condensation::condensed_load::SHALLOW;
@@ -14,8 +15,8 @@ use crate::math::vector::point;
 use crate::nystrom::element::position;
 use crate::{Corner, PeakStress};
 
-/// The level of a second look for a singularity, which saves a deep reconstruction.
-const FURTHER: usize = 9;
+/// The level of a second look for a singularity or a maximum, which saves a deep reconstruction.
+pub(super) const FURTHER: usize = 9;
 
 /// A von Mises stress, and where it is.
 pub(super) type Found = (f64, Position);
@@ -108,22 +109,23 @@ impl Search<'_> {
             .fold(1.0, f64::min);
         let rank = |exponent: Complex64| ((exponent.re - least) * 1e3).floor();
         singular.sort_by(|a, b| rank(a.1).total_cmp(&rank(b.1)).then(b.2.total_cmp(&a.2)));
-        singular.into_iter().find_map(|(edge, exponent, _)| {
-            match densities
-                .zone_at(edge)
-                .filter(|&zone| densities.deepest(zone) >= SHALLOW)
+        let excited = |&(edge, exponent, _): &(usize, Complex64, f64)| match densities
+            .zone_at(edge)
+            .filter(|&zone| densities.deepest(zone) >= SHALLOW)
+        {
+            Some(zone)
+                if densities.nodal_data.zones[zone].is_rough() || !self.grows_plainly(zone) =>
             {
-                Some(zone)
-                    if densities.nodal_data.zones[zone].is_rough() || !self.grows_plainly(zone) =>
-                {
-                    match vertex_stress(densities, zone) {
-                        VertexStress::Unbounded(exponent) => Some(self.unbounded(edge, exponent)),
-                        _ => None,
-                    }
+                match vertex_stress(densities, zone) {
+                    VertexStress::Unbounded(exponent) => Some(self.unbounded(edge, exponent)),
+                    _ => None,
                 }
-                _ => Some(self.unbounded(edge, exponent)),
             }
-        })
+            _ => Some(self.unbounded(edge, exponent)),
+        };
+        // The first is nearly always excited. If it is not, all may have to be followed to their vertices.
+        let (first, rest) = singular.split_first()?;
+        excited(first).or_else(|| rest.par_iter().find_map_first(excited))
     }
 
     /// The size of a corner's first mode, on the scale of a notch factor.
