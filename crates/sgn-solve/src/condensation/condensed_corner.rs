@@ -6,7 +6,8 @@ use ndarray::Array2;
 
 use crate::condensation::fixed_point::FixedPoint;
 use crate::condensation::joint_plan::JointPlan;
-use crate::condensation::schur_step::{Level, SchurStep, annul};
+use crate::condensation::level::Level;
+use crate::condensation::schur_step::{SchurStep, annul};
 use crate::condensation::smooth_joint::SmoothJoint;
 use crate::discretization::corner_zone::CornerZone;
 use crate::setup::checked_problem::CheckedProblem;
@@ -155,6 +156,17 @@ impl CondensedCorner {
         let mut bases = self.rigid_bases(checked, zone);
         bases[self.own.len()] = zone.straight_basis(checked, &zone.free);
         bases
+    }
+
+    /// Whether it has kept all that a load needs.
+    pub fn takes_loads(&self) -> bool {
+        let limit = self.fixed_point.iter().map(|limit| &limit.level);
+        let is_whole = |plan: &JointPlan| self.own.len() == plan.own && plan.takes_data();
+        self.own
+            .iter()
+            .chain(limit)
+            .all(|level| level.elimination.takes_loads())
+            && self.joint.as_ref().is_none_or(|(_, plan)| is_whole(plan))
     }
 
     /// Whether the solution can be recovered at any depth, if need be with more levels.

@@ -9,7 +9,7 @@ use std::f64::consts::LN_2;
 use ndarray::{Array2, ShapeBuilder};
 use sgn_dense::Lu;
 
-use crate::condensation::schur_step::Level;
+use crate::condensation::level::Level;
 use crate::math::blas::{entries_mut, normalise};
 use crate::math::pseudo_random::pseudo_random;
 use crate::setup::corner_exponents::Wedge;

@@ -10,7 +10,8 @@ use ndarray::Array2;
 
 use crate::condensation::doubling::{Extent, double_levels};
 use crate::condensation::exponent_error::ExponentError;
-use crate::condensation::schur_step::{Level, Parts, SchurStep};
+use crate::condensation::level::Level;
+use crate::condensation::schur_step::{Parts, SchurStep};
 use crate::condensation::symmetry;
 use crate::discretization::corner_zone::CornerZone;
 use crate::math::blas::{add_multiple, entries, entries_mut, norm};

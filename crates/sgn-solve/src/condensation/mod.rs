@@ -12,7 +12,9 @@ pub(crate) mod fixed_point;
 pub(crate) mod ghost_panel;
 pub(crate) mod joint_plan;
 pub(crate) mod joint_table;
+pub(crate) mod level;
 pub(crate) mod schur_step;
+mod sharing;
 pub(crate) mod smooth_joint;
 pub(crate) mod spurious_modes;
 pub(crate) mod symmetry;
@@ -21,7 +23,6 @@ mod tests;
 pub(crate) mod vertex_force;
 
 use std::collections::HashMap;
-use std::hash::Hash;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -29,7 +30,8 @@ use rayon::prelude::*;
 use crate::condensation::condensed_corner::CondensedCorner;
 use crate::condensation::condensed_load::CondensedLoad;
 use crate::condensation::fixed_point::FixedPoint;
-use crate::condensation::joint_plan::{Joint, plan_joints};
+use crate::condensation::joint_plan::{Joint, JointPlan, plan_joints};
+use crate::condensation::sharing::{groups, shared};
 use crate::condensation::smooth_joint::SmoothJoint;
 use crate::condensation::vertex_force::constrain_correction;
 use crate::discretization::Discretization;
@@ -124,6 +126,7 @@ fn condense(
         earlier
             .filter(|_| joints[group[0]].is_none())
             .and_then(|earlier| earlier.condensed_corners[group[0]].fixed_point.clone())
+            .filter(|limit| !with_known(group) || limit.level.elimination.takes_loads())
             .or_else(|| {
                 (depths.is_none() && joints[group[0]].is_none())
                     .then(|| Arc::new(FixedPoint::new(checked, zone, with_known(group), true)))
@@ -155,16 +158,16 @@ fn condense(
         let (earlier, first, zone) = (earlier?, group[0], &zones[group[0]]);
         let condensed = &earlier.condensed_corners[first];
         let is_enough = match (&condensed.joint, joints[first]) {
-            (Some((before, plan)), Some(joint)) => {
+            (Some((before, _)), Some(joint)) => {
                 before.serves(&joint, SmoothJoint::tolerance(checked, zone))
-                    && (!with_known(group)
-                        || (condensed.own.len() == plan.own && plan.takes_data()))
             }
             (None, None) => condensed.own.len() >= depth(first),
             _ => false,
         };
-        (is_enough && earlier.discretization.zones[first].own_key(checked) == zone.own_key(checked))
-            .then(|| condensed.clone())
+        (is_enough
+            && (!with_known(group) || condensed.takes_loads())
+            && earlier.discretization.zones[first].own_key(checked) == zone.own_key(checked))
+        .then(|| condensed.clone())
     };
     let new_joint = |(number, group): (usize, &Vec<usize>)| {
         let joint = Joint {
@@ -179,28 +182,7 @@ fn condense(
     shared(checked, zones, &kinds, |number, group| {
         let (first, zone) = (group[0], &zones[group[0]]);
         if let Ok(place) = numbers.binary_search(&number) {
-            let (
-                Joint {
-                    shape, has_data, ..
-                },
-                plan,
-            ) = (&new[place], plans[place].clone());
-            let mut condensed = CondensedCorner::of_joint(checked, zone, *shape, plan, *has_data);
-            let loads = |&member: &usize| {
-                let load = |data: &NodalData| {
-                    CondensedLoad::for_system(
-                        checked,
-                        &zones[member],
-                        &condensed,
-                        &data.zones[member],
-                    )
-                };
-                (member, cases.iter().map(load).collect())
-            };
-            let loads = group.iter().map(loads).collect();
-            // A reconstruction makes levels of its own, so only the loads needed these.
-            condensed.own.clear();
-            return (Arc::new(condensed), Arc::new(loads));
+            return condense_joint(checked, zones, group, cases, &new[place], &plans[place]);
         }
         let condensed = reused(group).unwrap_or_else(|| {
             let limit = fixed_points[first].clone();
@@ -213,43 +195,29 @@ fn condense(
     })
 }
 
-/// The indices of the zones, in groups with one key.
-fn groups<K: Hash + Eq>(zones: &[CornerZone], key: impl Fn(usize) -> K) -> Vec<Vec<usize>> {
-    let (mut numbers, mut groups) = (HashMap::new(), Vec::<Vec<usize>>::new());
-    for index in 0..zones.len() {
-        let number = *numbers.entry(key(index)).or_insert(groups.len());
-        if number == groups.len() {
-            groups.push(Vec::new());
-        }
-        groups[number].push(index);
-    }
-    groups
-}
-
-/// A value for each zone, made once from the number and the members of its group.
-fn shared<T: Clone + Send>(
+/// Condenses a `group` of equal joints and their loads. A reconstruction makes levels of its own, so these
+/// are not kept.
+fn condense_joint(
     checked: &CheckedProblem,
     zones: &[CornerZone],
-    groups: &[Vec<usize>],
-    make: impl Fn(usize, &[usize]) -> T + Sync,
-) -> Vec<T> {
-    let mut group_of = vec![0; zones.len()];
-    for (number, group) in groups.iter().enumerate() {
-        group.iter().for_each(|&index| group_of[index] = number);
-    }
-    // Corners between unlike edges take longest, so starting them first balances the threads.
-    let mut order: Vec<usize> = (0..groups.len()).collect();
-    order.sort_by_key(|&number| {
-        let [first, second] = zones[groups[number][0]].edges();
-        checked.restraints[first] == checked.restraints[second]
-    });
-    let mut values: Vec<(usize, T)> = (order.into_iter().par_bridge())
-        .inspect(|_| checked.options.stop_if_cancelled())
-        .map(|number| (number, make(number, &groups[number])))
-        .collect();
-    values.sort_by_key(|value| value.0);
-    group_of
-        .into_iter()
-        .map(|number| values[number].1.clone())
-        .collect()
+    group: &[usize],
+    cases: &[NodalData],
+    joint: &Joint,
+    plan: &JointPlan,
+) -> Condensed {
+    let mut condensed = CondensedCorner::of_joint(
+        checked,
+        joint.zone,
+        joint.shape,
+        plan.clone(),
+        joint.has_data,
+    );
+    let loads = |&member: &usize| {
+        let data = cases.iter().map(|data| &data.zones[member]);
+        let load = |data| CondensedLoad::for_system(checked, &zones[member], &condensed, data);
+        (member, data.map(load).collect())
+    };
+    let loads = group.iter().map(loads).collect();
+    condensed.own.clear();
+    (Arc::new(condensed), Arc::new(loads))
 }

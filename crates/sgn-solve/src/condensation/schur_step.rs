@@ -13,7 +13,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use ndarray::{Array2, ArrayViewMut2, ShapeBuilder};
+use ndarray::{Array2, ArrayView2, ArrayViewMut2, ShapeBuilder};
 use sgn_dense::{Lu, add_product};
 use sgn_mesh::Zone;
 
@@ -30,7 +30,7 @@ use crate::nystrom::operator::{Operator, Targets};
 
 /// A matrix in four parts: `[coarse, detail]` rows, each with `[coarse, detail]` columns.
 #[derive(Clone, Debug)]
-pub(crate) struct Parts([[Array2<f64>; 2]; 2]);
+pub(crate) struct Parts(pub [[Array2<f64>; 2]; 2]);
 
 impl Parts {
     /// The parts of [`symmetry::half`].
@@ -77,7 +77,7 @@ pub(crate) struct SchurStep {
     /// unknowns, and of the data.
     halvings: [Vec<f64>; 2],
     /// The same for the rows.
-    row_halvings: Vec<f64>,
+    pub row_halvings: Vec<f64>,
     known: Arc<OnceLock<Parts>>,
 }
 
@@ -190,7 +190,7 @@ impl SchurStep {
     }
 
     /// The matrix `B`.
-    fn known(&self) -> &Parts {
+    pub fn known(&self) -> &Parts {
         self.known.get_or_init(|| {
             let [_, known] = self.matrices([false, true]);
             known.expect("it was asked for")
@@ -383,12 +383,7 @@ impl SchurStep {
             .forcing()
             .details
             .solve_in_place(details.view_mut());
-        add_product(
-            map.view_mut(),
-            -1.0,
-            elimination.forcing().coupling.view(),
-            details.view(),
-        );
+        add_product(map.view_mut(), -1.0, elimination.coupling(), details.view());
         map
     }
 
@@ -413,12 +408,7 @@ impl SchurStep {
         let mut image = vec![0.0; residual.len()];
         let mut details = (self.basis).split(residual, &self.row_halvings, &mut image);
         elimination.solve(&mut details);
-        add_image(
-            &mut image,
-            -1.0,
-            elimination.forcing().coupling.view(),
-            &details,
-        );
+        add_image(&mut image, -1.0, elimination.coupling(), &details);
         Carried { image, details }
     }
 
@@ -473,6 +463,18 @@ impl Elimination {
         self.forcing = None;
     }
 
+    pub fn takes_loads(&self) -> bool {
+        self.forcing.is_some()
+    }
+
+    pub fn response(&self) -> ArrayView2<'_, f64> {
+        self.response.view()
+    }
+
+    pub fn coupling(&self) -> ArrayView2<'_, f64> {
+        self.forcing().coupling.view()
+    }
+
     fn forcing(&self) -> &Forcing {
         self.forcing
             .as_ref()
@@ -480,65 +482,8 @@ impl Elimination {
     }
 
     /// Replaces `details` by `A_dd⁻¹ details`.
-    fn solve(&self, details: &mut [f64]) {
+    pub fn solve(&self, details: &mut [f64]) {
         let column = ArrayViewMut2::from_shape((details.len(), 1).f(), details);
         (self.forcing().details).solve_in_place(column.expect("a slice is a column"));
-    }
-}
-
-/// One step with its factors: the map between a level and the one below it.
-#[derive(Debug)]
-pub(crate) struct Level {
-    pub step: SchurStep,
-    pub elimination: Elimination,
-}
-
-impl Level {
-    /// Carries data up: from the zone vectors of the data here and below, and `δ` below, to `δ`
-    /// here and the details that the data force, `−A_dd⁻¹ r_d`.
-    pub fn ascend(&self, data: &[f64], data_below: &[f64], below: &[f64]) -> (Vec<f64>, Vec<f64>) {
-        let Self { step, elimination } = self;
-        let Parts(known) = step.known();
-        let mut coarse = vec![0.0; data.len()];
-        let data_details = step
-            .basis
-            .split(data_below, step.halving(KNOWN), &mut coarse);
-        coarse.fill(0.0);
-        let mut details = step.basis.split(below, &step.row_halvings, &mut coarse);
-        for (sum, row) in [&mut coarse, &mut details].into_iter().zip(known) {
-            add_image(sum, 1.0, row[0].view(), data);
-            add_image(sum, 1.0, row[1].view(), &data_details);
-        }
-        details.iter_mut().for_each(|value| *value = -*value);
-        elimination.solve(&mut details);
-        add_image(
-            &mut coarse,
-            1.0,
-            elimination.forcing().coupling.view(),
-            &details,
-        );
-        (coarse, details)
-    }
-
-    /// The unknowns of the level below, from those here and the details that the data force.
-    pub fn descend(&self, unknowns: &[f64], forced: &[f64]) -> Vec<f64> {
-        let mut details = forced.to_vec();
-        add_image(
-            &mut details,
-            -1.0,
-            self.elimination.response.view(),
-            unknowns,
-        );
-        self.step
-            .basis
-            .merge(unknowns, &details, self.step.halving(UNKNOWN))
-    }
-
-    /// Carries a linear functional of the level below up to this one, and adds to `constant` what
-    /// the forced details give it.
-    pub fn pull_back(&self, functional: &[f64], forced: &[f64], constant: &mut f64) -> Vec<f64> {
-        let Carried { image, details } = self.step.carry_functional(&self.elimination, functional);
-        *constant += crate::math::blas::dot(&details, forced);
-        image
     }
 }

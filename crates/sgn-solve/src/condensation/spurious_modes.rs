@@ -10,7 +10,7 @@ use sgn_dense::Lu;
 
 use crate::condensation::condensed_corner::CondensedCorner;
 use crate::condensation::condensed_load::CondensedLoad;
-use crate::condensation::schur_step::Level;
+use crate::condensation::level::Level;
 use crate::math::blas::{add_multiple, dot, normalise, project_out};
 use crate::math::pseudo_random::pseudo_random;
 use crate::setup::corner_exponents::Wedge;
