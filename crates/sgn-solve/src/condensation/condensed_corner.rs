@@ -33,7 +33,9 @@ impl CondensedCorner {
         fixed_point: Option<Arc<FixedPoint>>,
         with_known: bool,
     ) -> Self {
-        let below = fixed_point.as_ref().map(|limit| limit.correction.clone());
+        let below = fixed_point
+            .as_ref()
+            .map(|limit| limit.correction(checked, zone));
         Self::over(checked, zone, depth, below, fixed_point, with_known)
     }
 

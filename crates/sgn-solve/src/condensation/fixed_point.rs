@@ -4,7 +4,7 @@
 //! fixed point. Plain steps close in on it by `4^−z` a level, for the least exponent `z`, and a
 //! [doubling](super::doubling) makes most of them at once. Convergence is tested by plain steps only.
 
-use std::sync::OnceLock;
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use ndarray::Array2;
 
@@ -61,8 +61,9 @@ pub(crate) struct FixedPoint {
     pub level: Level,
     /// Its `A`, if a spring needs it for the levels above.
     pub matrix: OnceLock<Parts>,
-    pub correction: Array2<f64>,
-    /// An estimate of the error in `correction`.
+    /// Its `Δ`, unless that has been forgotten.
+    correction: Mutex<Option<Array2<f64>>>,
+    /// An estimate of the error in `Δ`.
     pub error: f64,
     pub exponent_error: Option<ExponentError>,
 }
@@ -107,12 +108,29 @@ impl FixedPoint {
                     } else {
                         OnceLock::new()
                     },
-                    correction,
+                    correction: Some(correction).into(),
                     error,
                 };
             }
             (step, search.plain_steps) = (level.step, 4 * search.plain_steps + 8);
         }
+    }
+
+    /// Its `Δ`, found again for this `zone` if need be.
+    pub fn correction(&self, checked: &CheckedProblem, zone: &CornerZone) -> Array2<f64> {
+        let kept = self.kept().clone();
+        kept.unwrap_or_else(|| Self::new(checked, zone, false, false).correction(checked, zone))
+    }
+
+    /// Frees `Δ`, which only new levels above it need.
+    pub fn forget_correction(&self) {
+        *self.kept() = None;
+    }
+
+    fn kept(&self) -> MutexGuard<'_, Option<Array2<f64>>> {
+        self.correction
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 }
 

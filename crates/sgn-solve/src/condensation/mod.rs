@@ -39,6 +39,9 @@ use crate::discretization::corner_zone::CornerZone;
 use crate::discretization::nodal_data::NodalData;
 use crate::setup::checked_problem::CheckedProblem;
 
+/// The `Δ` of more fixed points than this takes over 50 MB, and few of them are ever needed again.
+const MOST_KEPT_WEDGES: usize = 500;
+
 /// What the load cases on one mesh share.
 #[derive(Debug)]
 pub(crate) struct CondensedMesh {
@@ -179,7 +182,7 @@ fn condense(
     };
     let (numbers, new): (Vec<_>, Vec<_>) = kinds.iter().enumerate().filter_map(new_joint).unzip();
     let plans = plan_joints(checked, &new);
-    shared(checked, zones, &kinds, |number, group| {
+    let condensed = shared(checked, zones, &kinds, |number, group| {
         let (first, zone) = (group[0], &zones[group[0]]);
         if let Ok(place) = numbers.binary_search(&number) {
             return condense_joint(checked, zones, group, cases, &new[place], &plans[place]);
@@ -192,7 +195,14 @@ fn condense(
             Arc::new(condensed)
         });
         (condensed, Arc::default())
-    })
+    });
+    if wedges.len() > MOST_KEPT_WEDGES {
+        fixed_points
+            .iter()
+            .flatten()
+            .for_each(|limit| limit.forget_correction());
+    }
+    condensed
 }
 
 /// Condenses a `group` of equal joints and their loads. A reconstruction makes levels of its own, so these

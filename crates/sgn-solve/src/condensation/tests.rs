@@ -238,3 +238,14 @@ fn between_two_supports_plain_steps_near_it_as_one_over_their_number() {
     let [some, twice] = distances_from_limit([CLAMPED, CLAMPED], [50, 100]);
     assert!((twice / some - 0.5).abs() < 0.08, "{some:e}, {twice:e}");
 }
+
+#[test]
+fn levels_above_a_forgotten_fixed_point_are_the_same() {
+    let (checked, zone) = notch([FREE, FREE], true, 8);
+    let limit = Arc::new(FixedPoint::new(&checked, &zone, true, true));
+    let condense =
+        || CondensedCorner::new(&checked, &zone, 1, Some(limit.clone()), true).correction;
+    let kept = condense();
+    limit.forget_correction();
+    assert!(relative_error(entries(&condense()), entries(&kept)) < 1e-12);
+}

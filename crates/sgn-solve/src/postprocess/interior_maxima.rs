@@ -2,6 +2,7 @@
 
 use elasto_kernels::Position;
 use num_complex::Complex64;
+use rayon::prelude::*;
 use sgn_mesh::Place;
 
 use crate::condensation::condensed_load::SHALLOW;
@@ -42,13 +43,15 @@ impl Search<'_> {
         let mut starts = [self.starts_below_panels(to_beat), self.starts_on_grid()].concat();
         starts.retain(|start| start.0.0 > NEARLY * to_beat);
         starts.sort_by(|a, b| b.0.0.total_cmp(&a.0.0));
-        let mut evaluator = Evaluator::of_stress(self.densities);
-        let mut best: Option<Found> = None;
-        for start in starts.into_iter().take(MOST_CLIMBS) {
-            let to_beat = self.margin() * best.map_or(to_beat, |best| best.0);
-            best = self.climb(&mut evaluator, start, to_beat).or(best);
-        }
-        best
+        let climb = |&start: &Start| {
+            let mut evaluator = Evaluator::of_stress(self.densities);
+            self.climb(&mut evaluator, start, self.margin() * to_beat)
+        };
+        starts.truncate(MOST_CLIMBS);
+        let tops: Vec<Found> = starts.par_iter().filter_map(climb).collect();
+        let is_higher = |top: Found, best: Found| top.0 > self.margin() * best.0;
+        tops.into_iter()
+            .reduce(|best, top| if is_higher(top, best) { top } else { best })
     }
 
     /// The least ratio of two stresses that is more than their error.
