@@ -139,3 +139,18 @@ fn measure_all(
         receiver.into_iter().try_for_each(&mut take)
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A joint of two arcs that turn opposite ways, and one that is too gentle to need many levels.
+    #[test]
+    fn the_stress_beside_a_smooth_joint_keeps_well_within_the_promise() {
+        let family = families::all().find(|family| family.name == "free-fillets");
+        for seed in [1110, 1191] {
+            let share = Outcome::of(family.unwrap(), seed).promises["Near a vertex"].value;
+            assert!(share < 0.25, "{seed}: {share}");
+        }
+    }
+}

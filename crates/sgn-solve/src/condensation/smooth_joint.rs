@@ -23,13 +23,13 @@ const MOST_DATA_DEPTH: usize = 1;
 
 /// The error of the stress near the vertex that the top level leaves: for a unit kink, times the square of
 /// the degree, and for a unit bend, times its fourth power. Fitted with `cargo xtask survey --family free-fillets`.
-const ERRORS: [f64; 2] = [0.3, 1.0];
+const ERRORS: [f64; 2] = [0.3, 8.0];
 
 /// The error of the stress that is aimed at, over the tolerance: a tenth of the promise.
 const ALLOWED: f64 = 10.0;
 
 /// How much more a bend errs under a load, whose direction has a kink there. Fitted likewise.
-const LOADED: f64 = 4.0;
+const LOADED: f64 = 2.0;
 
 /// The error that adding the effects of two turns leaves, for a unit product, times the fourth power of the
 /// degree. Fitted with `cargo test -p sgn-solve tabulated -- --nocapture`.
