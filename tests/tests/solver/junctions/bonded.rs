@@ -2,7 +2,9 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use sgn_solve::{Condition, Location, Loop, Options, Problem, Region, solve};
+use sgn_solve::{
+    BodyLoad, Condition, LinearSolver, Location, Loop, Options, Problem, Region, solve,
+};
 use sgn_tests::piecewise::classics::{self, butt_joint, interface_crack, material, rectangle};
 use sgn_tests::piecewise::inclusion::inclusion;
 use sgn_tests::piecewise::layers::Stack;
@@ -10,7 +12,9 @@ use sgn_tests::piecewise::random;
 use sgn_tests::random::Seeded;
 use sgn_tests::references::problem;
 
-use super::{body, close, keeps_the_promise, outline, pulled, solved, tip_at, with};
+use super::{
+    agree, body, clamped, close, keeps_the_promise, outline, pulled, solved, tip_at, with,
+};
 
 #[test]
 fn the_classical_fields_hold_to_ten_digits() {
@@ -190,4 +194,55 @@ fn random_interface_cracks_keep_the_promise() {
 fn random_layers_keep_the_promise() {
     keeps_the_promise(&random::layers(&mut Seeded(4), Stack::Strips), 1e-5);
     keeps_the_promise(&random::layers(&mut Seeded(5), Stack::Rings), 1e-5);
+}
+
+#[test]
+fn a_singular_vertex_that_the_loads_leave_alone_has_its_uniform_stress() {
+    // With one Poisson's ratio, both pieces stretch alike along their interface.
+    let (moduli, names) = ([1.0, 30.0], ["lower", "upper"]);
+    let lower = Loop::polygon([[0.0, 0.0], [4.0, 0.0], [3.2, 1.0], [0.3, 1.0]]);
+    let upper = [[0.3, 1.0], [3.2, 1.0], [3.9, 2.2], [2.0, 1.7], [0.0, 2.0]];
+    let loops = [
+        lower.named(names[0]),
+        Loop::polygon(upper).named(names[1]).made_of("stiff"),
+    ];
+    let problem = Problem::new(Region::bounded(loops).unwrap(), material(moduli[0], 0.3))
+        .with_material("stiff", material(moduli[1], 0.3));
+    let loads = [0, 1].map(|piece| (names[piece], Condition::stress(moduli[piece], 0.0, 0.0)));
+    let solution = solved(&with(problem, loads), 1e-5);
+    assert!(
+        solution
+            .junctions()
+            .iter()
+            .any(|junction| junction.singular)
+    );
+    for at in upper {
+        let sample = solution.sample(at);
+        let exact = [moduli[sample.material.unwrap()], 0.0, 0.0];
+        // The promise is 1e-3. All that is left is the slight traction that balances a free body.
+        close(sample.stress.unwrap(), exact, 1e-7);
+    }
+    close(
+        [solution.peak_stress().von_mises.unwrap()],
+        [moduli[1] * 0.79_f64.sqrt()],
+        1e-3,
+    );
+}
+
+#[test]
+fn a_thin_bond_is_iterated_to_what_a_factorisation_gives() {
+    let loops = [
+        rectangle([0.0, 0.0], [8.0, 0.6]).with_names(["", "", "", "base"]),
+        rectangle([4.0, 0.6], [8.0, 0.8]).made_of("other"),
+    ];
+    let problem =
+        clamped(body(loops, &[])).with_material("other", material(0.4, 0.38).with_density(1.0));
+    let problem = problem.with_body_load(BodyLoad::default().with_gravity([0.0, -1.0]));
+    let [fast, dense] = [LinearSolver::Fast, LinearSolver::Dense].map(|solver| {
+        let mut options = Options::with_tolerance(1e-6);
+        options.linear_solver = solver;
+        solve(&problem, &options).unwrap()
+    });
+    assert!(fast.meets_tolerance() && dense.meets_tolerance());
+    agree(&fast, &dense, &[[0.5, 0.1], [4.5, 0.7], [7.9, 0.75]], 1e-6);
 }

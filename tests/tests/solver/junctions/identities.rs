@@ -206,3 +206,21 @@ fn a_crack_may_run_along_an_even_interface_and_leave_it() {
     // The same traction on both faces has a resultant.
     ignores_the_interface(&crack, Condition::traction(0.2, -0.3));
 }
+
+#[test]
+fn zones_that_are_mirrored_or_reversed_give_what_unlike_ones_do() {
+    // Each vertex of one crack is the image of one of the other, until their angles differ by rounding.
+    let [shared, apart] = [0.0, 1e-11].map(|miss| {
+        let left = [[0.0, 0.5], [0.5, 0.75], [1.0, 1.5], [1.5, 1.5]];
+        let right = [[2.5, 1.5], [3.0, 1.5], [3.5 + miss, 0.75], [4.0, 0.5]];
+        let load = Condition::stress(0.1, Value::function("ramp", |at| 0.2 * at.x), -0.3);
+        solved(
+            &with(
+                pulled(unlike(body(halves(), &[&left, &right]))),
+                [("flaw", load)],
+            ),
+            1e-6,
+        )
+    });
+    agree(&shared, &apart, &POINTS, 1e-8);
+}

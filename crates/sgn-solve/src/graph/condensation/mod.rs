@@ -173,8 +173,10 @@ impl Condensed {
                 known.extend(symmetry.values.to_other(&values));
             }
         }
+        let translations = &self.translations[zones[0]];
         let zones = Vec::from_iter(zones.iter().map(|&index| &grid.zones[index]));
         let mut class = Class::new(body, grid.rule, &zones, is_self_similar, known, grading);
+        translations.free_addition(body, grid, zones[0], &mut class.addition);
         if !moved.is_empty() {
             let moved = columns(&moved, class.addition.nrows());
             add_product(class.loads.view_mut(), 1.0, class.addition.view(), moved);

@@ -7,13 +7,13 @@ use std::borrow::Cow;
 
 use ndarray::{Array2, ShapeBuilder};
 use num_complex::Complex64;
-use sgn_dense::singular_vectors;
+use sgn_dense::{add_product, multiply, singular_vectors};
 use sgn_mesh::End;
 
 use crate::graph::discretization::grid::{Grid, Zone, ZoneArm};
 use crate::graph::setup::body::Body;
 use crate::graph::setup::layout::{Layout, SHEET_BLOCKS, add_vector, is_force_value};
-use crate::math::blas::{add_multiple, dot, norm, normalise, project_out};
+use crate::math::blas::{add_multiple, columns, dot, norm, normalise, project_out};
 use crate::nystrom::element::Element;
 
 /// A translation that changes the known values by less than this is one of the unknowns alone.
@@ -209,6 +209,20 @@ impl Translations {
         let of_mode =
             |mode: &Translation| std::mem::take(&mut as_vectors(body, zone, pairs, mode)[0]);
         self.free.iter().map(of_mode).collect()
+    }
+
+    /// Makes the levels add nothing for a free translation of the first. Their rounding would add a share of
+    /// it, which a tiny zone's strain is no larger than.
+    pub fn free_addition(&self, body: &Body, grid: &Grid, zone: &Zone, addition: &mut Array2<f64>) {
+        for own in self.unknowns(body, zone, &grid.pairs(zone)) {
+            let defect = multiply(addition.view(), columns(&own, own.len()));
+            add_product(
+                addition.view_mut(),
+                -dot(&own, &own).recip(),
+                defect.view(),
+                columns(&own, 1),
+            );
+        }
     }
 
     /// Takes out of the unknowns of any level their free translation, and adds it to `taken`.

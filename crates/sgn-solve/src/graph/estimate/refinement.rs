@@ -115,7 +115,7 @@ pub(crate) fn solve_twice(
     let solve = |pass: Pass, guesses: Vec<&State>| {
         // Near a vertex, the error of an iteration grows as that of the panels does.
         let of_panels = 10.0 * panel_error(pass.grid.rule.count());
-        pass.solve(posed.body.options().tolerance.min(of_panels), &guesses)
+        pass.solve(of_panels, &guesses)
     };
     let (fine, coarse) = rayon::join(|| pass(degree), || pass(degree - STEP));
     let (fine, coarse, guesses) = (

@@ -14,6 +14,7 @@ use crate::graph::linear::system::System;
 use crate::linear::fast::gmres::{Limits, cycle};
 use crate::math::blas::{add_multiple, from_columns, norm};
 use crate::math::pseudo_random::pseudo_random;
+use crate::math::vector::length;
 use crate::{Error, LinearSolver, Stage};
 
 /// Up to this size a factorisation is the surer way, where an iteration would have to go down to rounding.
@@ -28,8 +29,8 @@ const LEAST_RESIDUAL: f64 = 2e-15;
 /// A solve to this accuracy is limited by rounding, of which a factorisation has less.
 const AT_ROUNDING: f64 = 1e-14;
 
-/// An iteration has stalled if it leaves this many times the residual that the tolerance asks for.
-const STALLED: f64 = 30.0;
+/// An iteration has stalled if it leaves this share of the tolerance.
+const STALLED: f64 = 0.3;
 
 const LIMITS: Limits = Limits {
     steps: 200,
@@ -53,7 +54,7 @@ pub(crate) struct Solved {
 /// What an iteration may start from, for each load case.
 type Guess<'a> = &'a dyn Fn(usize) -> Option<Solved>;
 
-/// Solves every load case, to the relative `accuracy` at least.
+/// Solves every load case, to the tolerance and to the relative `accuracy`.
 pub(crate) fn solve(system: &System, accuracy: f64, guess: Guess) -> Result<Vec<Solved>, Error> {
     let (options, size) = (system.body.options(), system.size());
     options.report(Stage::Assemble);
@@ -82,12 +83,12 @@ pub(crate) fn solve(system: &System, accuracy: f64, guess: Guess) -> Result<Vec<
 fn quickest(system: &System, accuracy: f64, guess: Guess) -> Result<Vec<Solved>, Error> {
     let (size, tolerance) = (system.size(), system.body.options().tolerance);
     let is_small = size * size <= MOST_WHOLE * MOST_WHOLE * system.border.cases;
-    let needs_rounding = goal(system, tolerance) <= LEAST_RESIDUAL || accuracy <= AT_ROUNDING;
+    let needs_rounding = goal(system, f64::INFINITY) <= LEAST_RESIDUAL || accuracy <= AT_ROUNDING;
     if size <= MOST_PREFERRED && (is_small || needs_rounding) {
         return Ok(factorise(system));
     }
     let solved = iterate(system, goal(system, accuracy), guess)?;
-    let is_reached = |case: &Solved| case.residual <= STALLED * goal(system, tolerance);
+    let is_reached = |case: &Solved| case.residual <= STALLED * tolerance;
     Ok(if size > MOST_DENSE / 2 || solved.iter().all(is_reached) {
         solved
     } else {
@@ -95,9 +96,16 @@ fn quickest(system: &System, accuracy: f64, guess: Guess) -> Result<Vec<Solved>,
     })
 }
 
-/// The relative residual that an iteration aims at.
+/// The relative residual that an iteration aims at. An error in the displacement of a short panel is a far
+/// larger one in its stress.
 fn goal(system: &System, accuracy: f64) -> f64 {
-    (RESIDUAL_SHARE * accuracy / contrast(system).sqrt()).max(LEAST_RESIDUAL)
+    let (options, elements) = (system.body.options(), system.grid.elements.iter());
+    let shortest = elements
+        .map(|element| length(element.patch.chord()))
+        .fold(f64::INFINITY, f64::min);
+    let of_stress = options.stress_tolerance() * shortest / system.body.region().size();
+    let allowed = accuracy.min(options.tolerance).min(of_stress);
+    (RESIDUAL_SHARE * allowed / contrast(system).sqrt()).max(LEAST_RESIDUAL)
 }
 
 /// How much the softest face may outweigh the stiffest in the unknowns.
@@ -143,29 +151,37 @@ fn factorise(system: &System) -> Vec<Solved> {
 
 fn iterate(system: &System, goal: f64, guess: Guess) -> Result<Vec<Solved>, Error> {
     let options = system.body.options();
-    let matrix = Multipole::new(system, (0.1 * goal).max(1e-16))?;
     options.report(Stage::Factorise);
     let preconditioner = Preconditioner::new(system)?;
     let preconditioned = |rows: Vec<f64>| preconditioner.solve(&rows);
-    options.report(Stage::Solve);
     let of_preconditioner = magnification(system, preconditioned);
+    // The system magnifies the error of the sums as it does any noise.
+    let matrix = Multipole::new(system, (goal / of_preconditioner.max(10.0)).max(1e-16))?;
+    options.report(Stage::Solve);
     let case = |case: usize| {
         // A good guess leaves too little residual in a soft mode for the iteration to find it again.
-        let (mut unknowns, known) = guess(case).map_or_else(
+        let (mut unknowns, mut amplification) = guess(case).map_or_else(
             || (vec![0.0; system.size()], 1.0),
             |guess| (guess.unknowns, guess.amplification),
         );
-        let mut amplification = known;
         let mut residual = preconditioned(matrix.apply(&unknowns, Some(case)));
         let (mut left, mut size) = (norm(&residual), norm(&residual).max(norm(&unknowns)));
-        for _ in 0..MOST_CYCLES {
-            if left <= 3.0 * (goal / amplification).max(LEAST_RESIDUAL) * size {
+        for index in 0..MOST_CYCLES {
+            // A cycle allows for the amplification that it meets. One more cannot get below rounding.
+            let (least, aim) = match index {
+                0 => (LEAST_RESIDUAL, goal),
+                _ => (
+                    LEAST_RESIDUAL * of_preconditioner.max(1.0),
+                    goal / amplification,
+                ),
+            };
+            if left <= (3.0 * goal / amplification).max(least) * size {
                 break;
             }
             let step = cycle(
                 |vector| preconditioned(matrix.apply(vector, None)),
                 &residual,
-                (goal / known).max(LEAST_RESIDUAL) * size,
+                (aim.max(least) * size).min(0.1 * left),
                 LIMITS,
             );
             add_multiple(&mut unknowns, -1.0, &step.correction);

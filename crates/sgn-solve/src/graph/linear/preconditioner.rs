@@ -24,7 +24,7 @@ pub(crate) const MOST_DENSE: usize = 20_000;
 pub(crate) const MOST_WHOLE: usize = 700;
 
 /// A chunk has at most this share of its set's unknowns, within this range.
-const CHUNK_SHARE: usize = 20;
+const CHUNK_SHARE: usize = 12;
 const CHUNK: [usize; 2] = [200, 1400];
 
 /// The coupling has four nodes on a panel if that keeps it within this size, and else three.
