@@ -91,7 +91,10 @@ impl Known {
             let highest = (states.iter().filter_map(|own| true_value(own.1))).fold(0.0, f64::max);
             let above = found - peak.von_mises.unwrap_or_default();
             let error = misread.max(highest - found).max(above) / highest.max(typical);
-            errors.note("Peak", error, own.peak.at);
+            // Such a peak comes with a warning.
+            let stated = solution.sample(own.peak.at).stress_shortfall;
+            let stated = stated.filter(|_| solution.shortfall_among([]).is_some());
+            errors.note_stress("Peak", error, own.peak.at, stated);
         }
     }
 }

@@ -36,6 +36,23 @@ impl Errors {
         }
     }
 
+    /// A stress with a `stated` shortfall is held to that instead of the promise.
+    pub(super) fn note_stress(
+        &mut self,
+        name: &'static str,
+        error: f64,
+        at: Point,
+        stated: Option<f64>,
+    ) {
+        match stated {
+            None => self.note(name, error, at),
+            Some(stated) if self.of_stated.is_none_or(|own| own.0 < error / stated) => {
+                self.of_stated = Some((error / stated, at));
+            }
+            Some(_) => {}
+        }
+    }
+
     /// Each error over what a tolerance allows for it.
     pub fn ratios(&self, tolerance: f64) -> impl Iterator<Item = (&'static str, f64, Point)> {
         self.worst.iter().map(move |(&name, &(error, at))| {
@@ -175,13 +192,7 @@ impl Known {
                 .map(|(found, exact)| (found - exact).abs())
                 .max_by(f64::total_cmp);
             let error = error.unwrap_or_default() / exact.size().max(typical) - self.blur(at);
-            match sample.stress_shortfall {
-                None => errors.note(kind, error, sample.at),
-                Some(stated) if errors.of_stated.is_none_or(|own| own.0 < error / stated) => {
-                    errors.of_stated = Some((error / stated, sample.at));
-                }
-                Some(_) => {}
-            }
+            errors.note_stress(kind, error, sample.at, sample.stress_shortfall);
         }
         self.measure_totals(solution, typical, &mut errors);
         self.measure_tips(solution, typical, &mut errors);

@@ -25,7 +25,7 @@ const BITS_PER_NODE: f64 = 2.55;
 
 /// The error of the finer solve, over its difference from the coarser. Two more nodes gain over fifteen
 /// times on a panel, but nothing where the error is rounding.
-pub(crate) const SHARE: f64 = 0.4;
+const SHARE: f64 = 0.4;
 const CONVERGED_SHARE: f64 = 0.1;
 
 /// Rounding may account for a difference in displacement of up to this, times the system's magnification.
@@ -68,6 +68,8 @@ pub(crate) struct Estimate {
     /// The largest relative error of the stress, and of the factors at the vertices, with their places.
     pub stress: (f64, Point),
     pub factor: (f64, Point),
+    /// The last, if the finer solve need be no better than the coarser.
+    erratic_factor: (f64, Point),
     /// The error of the stress on each panel.
     of_panels: Vec<f64>,
     /// Those of the finer solve.
@@ -174,7 +176,7 @@ impl Estimate {
                 let error =
                     length(own - other) / length(own).max(scales.stress * zone.size.powf(-power));
                 (
-                    (FACTOR_SHARE * error).max(reading.error),
+                    [FACTOR_SHARE * error, error].map(|error| error.max(reading.error)),
                     point(zone.at.rounded()),
                 )
             };
@@ -220,7 +222,9 @@ impl Estimate {
                     .chain([of_factor(zone, of_opening, -0.5, factors)])
             },
         );
-        let factor = worst(factors.chain(of_notches).chain(of_tips));
+        let factors: Vec<([f64; 2], Point)> = factors.chain(of_notches).chain(of_tips).collect();
+        let [factor, erratic_factor] =
+            [0, 1].map(|part| worst(factors.par_iter().map(|(errors, at)| (errors[part], *at))));
         let mut of_panels = vec![0.0_f64; fine.sheets.len()];
         for (&(panel, _), errors) in sheets.iter().zip(&errors) {
             of_panels[panel] = of_panels[panel].max(errors[1].0);
@@ -249,10 +253,16 @@ impl Estimate {
                 < ROUNDING * fine.solved.magnification,
             stress,
             factor,
+            erratic_factor,
             of_panels,
             notch_factors,
             tips,
         }
+    }
+
+    /// Stops counting on the factors to converge from one solve to the other.
+    pub fn distrust(&mut self) {
+        self.factor = self.erratic_factor;
     }
 
     /// The largest ratio of an error to what is allowed.

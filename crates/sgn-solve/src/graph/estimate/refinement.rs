@@ -151,7 +151,7 @@ pub(crate) fn refine(
             .fold(0.0, f64::max)
     };
     let mut best = (solve_twice(posed, &mesh, degree, 0.0, &[])?, mesh.clone());
-    let (mut worse, mut stalls) = (None::<Vec<Pair>>, 0);
+    let (mut worse, mut stalls, mut is_erratic) = (None::<Vec<Pair>>, 0, false);
     for _ in 1..MOST_ROUNDS {
         let (last, least) = (worse.as_ref().unwrap_or(&best.0), excess(&best.0));
         if least <= 1.0 || stalls >= MOST_STALLS {
@@ -167,16 +167,27 @@ pub(crate) fn refine(
         (mesh, degree) = (mesh.refined(&posed.body, &marks), raised);
         drop(worse.take());
         options.report(Stage::Mesh);
-        let pairs = match solve_twice(posed, &mesh, degree, 0.0, &best.0) {
+        let mut pairs = match solve_twice(posed, &mesh, degree, 0.0, &best.0) {
             Err(Error::TooLarge { reason }) => return Ok((best.0, best.1, Some(reason))),
             outcome => outcome?,
         };
+        let distrust =
+            |pairs: &mut [Pair]| pairs.iter_mut().for_each(|pair| pair.estimate.distrust());
+        if is_erratic {
+            distrust(&mut pairs);
+        }
         stalls = if excess(&pairs) < 0.5 * least {
             0
         } else {
             stalls + 1
         };
-        if excess(&pairs) < least {
+        // A round without a gain shows that errors do not fall as the estimate takes them to.
+        is_erratic |= stalls > 0 && excess(&pairs) > 1.0;
+        if is_erratic {
+            distrust(&mut pairs);
+            distrust(&mut best.0);
+        }
+        if excess(&pairs) < excess(&best.0) {
             best = (pairs, mesh.clone());
         } else {
             worse = Some(pairs);

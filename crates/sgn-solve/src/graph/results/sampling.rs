@@ -5,7 +5,6 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 use sgn_mesh::{EdgeKind, End, Point, Side, Site, Station};
 
-use crate::graph::estimate::SHARE;
 use crate::graph::estimate::refinement::Pair;
 use crate::graph::field::evaluate::Target;
 use crate::graph::field::junctions::shear_stress;
@@ -57,12 +56,8 @@ impl Pair {
             let difference = (0..3)
                 .map(|part| (own[part] - other[part]).abs())
                 .max_by(f64::total_cmp);
-            // The limit at a vertex is a mean over many levels, and less left to chance than one point.
-            let share = match self.fine.vertex_of(targets[index]) {
-                _ if self.estimate.is_rounding || fields[index].level > DEEP => OF_CHANCE,
-                Some(_) => SHARE,
-                None => 1.0,
-            };
+            let is_left_to_chance = self.estimate.is_rounding || fields[index].level > DEEP;
+            let share = if is_left_to_chance { OF_CHANCE } else { 1.0 };
             let error = share * difference.unwrap_or_default() / scale;
             let least = fields[index].least_error;
             readings[index].error = error.max(least);
