@@ -28,7 +28,7 @@ fn ghost(outer: &Element, side: usize) -> Element {
 }
 
 /// For each node of an outer panel, its share of the value and of the slope at the far end.
-fn end_shares(rule: &Rule) -> Vec<[f64; 2]> {
+pub(crate) fn end_shares(rule: &Rule) -> Vec<[f64; 2]> {
     let shares = |(&s, weight): (&f64, &f64)| {
         legendre_values(s).take(rule.count()).enumerate().fold(
             [0.0; 2],

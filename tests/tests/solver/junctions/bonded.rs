@@ -120,6 +120,33 @@ fn the_intensity_at_the_corner_of_an_inclusion_keeps_the_promise() {
 }
 
 #[test]
+fn close_exponents_cost_an_inclusions_corner_no_digits() {
+    let solution = solved(&problem("debond"), 1e-10);
+    assert_eq!(solution.degree(), 14, "it was refined");
+    // The least mode of a square corner is even about the bisector.
+    for junction in solution.junctions() {
+        let [first, second] = [0, 1].map(|arm| &junction.intensity[arm]);
+        close(
+            [first.peel, first.shear],
+            [-second.peel, second.shear],
+            1e-8,
+        );
+    }
+}
+
+#[test]
+fn a_stress_that_is_level_at_a_vertex_has_a_maximum_only_there() {
+    let solution = solved(&problem("chip"), 1e-10);
+    let [on_axis, beside] = [0.0, 0.01].map(|x| solution.sides([x, 1.8]).unwrap());
+    let spot = |material: usize| solution.material_peaks()[material].hot_spot;
+    for (own, other) in [(on_axis.left, beside.left), (on_axis.right, beside.right)] {
+        let is_highest = own.von_mises > other.von_mises;
+        let found = spot(own.material.unwrap()).map(|spot| spot.at);
+        assert_eq!(found, is_highest.then_some([0.0, 1.8]));
+    }
+}
+
+#[test]
 fn a_heated_round_inclusion_presses_on_its_matrix() {
     let (matrix, core) = (material(1.0, 0.35), material(20.0, 0.22));
     let pair = [matrix.with_expansion(0.1), core.with_expansion(0.6)];

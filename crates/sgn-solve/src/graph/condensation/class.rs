@@ -1,17 +1,21 @@
 //! The levels of zones that have one matrix: eliminated from the last upwards, and recovered downwards.
 
+use std::sync::OnceLock;
+
 use legendre_quad::Rule;
-use ndarray::{Array2, s};
+use ndarray::{Array2, ArrayView1, s};
 use sgn_dense::{Lu, add_product, multiply, zeros};
 
 use crate::discretization::two_scale::TwoScaleBasis;
-use crate::graph::condensation::level::{Halving, Level};
+use crate::graph::condensation::halving::Halving;
+use crate::graph::condensation::level::Level;
 use crate::graph::condensation::levels::Levels;
 use crate::graph::condensation::slow_modes::{Feedback, SlowModes};
 use crate::graph::condensation::step::{Response, Step};
 use crate::graph::discretization::grid::Zone;
 use crate::graph::setup::body::Body;
-use crate::math::blas::{add_image, add_multiple, columns, entries, from_columns, norm};
+use crate::math::blas::{add_image, add_multiple, entries, from_columns, norm};
+use crate::math::cached::cached;
 
 /// The deepest level. An exponent that needs more is below 0.1, and the estimate shows what is left.
 const MOST_LEVELS: usize = 400;
@@ -30,6 +34,10 @@ const ROUNDING: f64 = 4e-16;
 
 /// The loads of equal levels are multiplied out together, up to this many columns.
 const BATCH: usize = 256;
+
+/// The level whose dislocations serve for all, and the steps in which the other modes fall below them.
+const STRAIGHTENED: usize = 4;
+const SETTLING: usize = 20;
 
 /// How deep the zones go.
 #[derive(Clone, Copy, Debug)]
@@ -54,6 +62,7 @@ pub(crate) struct Class {
     /// the last one, and a feedback of the slow modes.
     details: Vec<Array2<f64>>,
     slow_modes: Option<(SlowModes, Vec<Feedback>)>,
+    dislocations: OnceLock<Array2<f64>>,
 }
 
 /// What is each level's own on the way down.
@@ -163,6 +172,7 @@ impl Class {
             descents,
             details,
             slow_modes,
+            dislocations: OnceLock::new(),
         }
     }
 
@@ -178,44 +188,68 @@ impl Class {
         [mut unknowns, known]: [Vec<f64>; 2],
         loads: &[(usize, f64)],
     ) -> [Vec<f64>; 2] {
-        let image = |[of_unknowns, of_loads]: [&Array2<f64>; 2], unknowns: &[f64]| {
-            let (height, mut sum) = (of_unknowns.nrows(), vec![0.0; of_unknowns.nrows()]);
-            add_image(&mut sum, -1.0, of_unknowns.view(), unknowns);
-            for &(column, factor) in loads {
-                add_multiple(
-                    &mut sum,
-                    -factor,
-                    &entries(of_loads)[column * height..][..height],
-                );
-            }
-            sum
-        };
         let index = self.depth() - 1 - level;
-        let descent = &self.descents[index];
-        let steps = descent.steps[0].view();
-        if !steps.is_empty() {
-            // The least change of the unknowns that closes the steps.
-            let mut shares =
-                columns(&image(descent.steps.each_ref(), &unknowns), steps.nrows()).to_owned();
-            Lu::new(multiply(steps, steps.t())).solve_in_place(shares.view_mut());
-            add_image(&mut unknowns, 1.0, steps.t(), entries(&shares));
+        let steps = self.descents[index].steps.each_ref();
+        if !steps[0].is_empty() {
+            let dislocations = cached(&self.dislocations, || self.dislocations());
+            let mut shares = from_columns(reverse(steps, &unknowns, loads), steps[0].nrows());
+            Lu::new(multiply(steps[0].view(), dislocations.view()))
+                .solve_in_place(shares.view_mut());
+            add_image(&mut unknowns, 1.0, dislocations.view(), entries(&shares));
         }
+        [
+            self.finer_unknowns(index, &unknowns, loads),
+            finer_values(self.rule, &known, &self.halving.values),
+        ]
+    }
+
+    /// `index` counts the levels from the last.
+    fn finer_unknowns(&self, index: usize, unknowns: &[f64], loads: &[(usize, f64)]) -> Vec<f64> {
         let own = &self.details[index.min(self.details.len() - 1)];
-        let mut details = image([own, &descent.loads], &unknowns);
+        let mut details = reverse([own, &self.descents[index].loads], unknowns, loads);
         if let Some(((modes, feedbacks), above)) =
             (self.slow_modes.as_ref()).zip(index.checked_sub(self.details.len()))
         {
             add_multiple(
                 &mut details,
                 -1.0,
-                &modes.details(&feedbacks[above], &unknowns),
+                &modes.details(&feedbacks[above], unknowns),
             );
         }
-        [
-            TwoScaleBasis::of(self.rule).merge(&unknowns, &details, &self.halving.unknowns),
-            finer_values(self.rule, &known, &self.halving.values),
-        ]
+        TwoScaleBasis::of(self.rule).merge(unknowns, &details, &self.halving.unknowns)
     }
+
+    /// The modes that close the steps and change nothing else. They alone keep their size on the way down, so
+    /// any unknowns that have steps turn into them. Closing a step with others would excite every mode.
+    fn dislocations(&self) -> Array2<f64> {
+        let index = self.depth() - 1 - STRAIGHTENED.min(self.depth() / 2);
+        let steps = &self.descents[index].steps[0];
+        let mode = |row: ArrayView1<f64>| {
+            (0..SETTLING).fold(row.to_vec(), |mode, _| {
+                self.finer_unknowns(index, &mode, &[])
+            })
+        };
+        let modes = steps.rows().into_iter().flat_map(mode);
+        from_columns(modes.collect(), steps.ncols())
+    }
+}
+
+/// The reverse of what a matrix makes of the unknowns, and another of the loads.
+fn reverse(
+    [of_unknowns, of_loads]: [&Array2<f64>; 2],
+    unknowns: &[f64],
+    loads: &[(usize, f64)],
+) -> Vec<f64> {
+    let (height, mut sum) = (of_unknowns.nrows(), vec![0.0; of_unknowns.nrows()]);
+    add_image(&mut sum, -1.0, of_unknowns.view(), unknowns);
+    for &(column, factor) in loads {
+        add_multiple(
+            &mut sum,
+            -factor,
+            &entries(of_loads)[column * height..][..height],
+        );
+    }
+    sum
 }
 
 /// The weakest direction that the slow modes must keep, unless rounding would hide it. The strain of the

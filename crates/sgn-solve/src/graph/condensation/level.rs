@@ -9,6 +9,8 @@ use ndarray::{Array2, s};
 use sgn_dense::{add_product, multiply, zeros};
 
 use crate::discretization::two_scale::TwoScaleBasis;
+use crate::graph::condensation::ghost::{add_ghosts, ghost};
+use crate::graph::condensation::halving::{Halving, outer_places, places, scatter};
 use crate::graph::condensation::translations::{as_vectors, modes};
 use crate::graph::discretization::blocks::Blocks;
 use crate::graph::discretization::grid::Zone;
@@ -17,69 +19,6 @@ use crate::graph::setup::body::Body;
 use crate::graph::setup::layout::{Facing, Layout, is_force_value};
 use crate::math::blas::{add_multiple, columns, entries, entries_mut, from_columns, unit};
 use crate::nystrom::element::Element;
-
-/// How the blocks of a zone scale from one level to the next.
-#[derive(Debug)]
-pub(crate) struct Halving {
-    pub rows: Vec<f64>,
-    pub unknowns: Vec<f64>,
-    pub values: Vec<f64>,
-}
-
-impl Halving {
-    pub fn new(body: &Body, zone: &Zone) -> Self {
-        Self {
-            rows: zone.halving(body, Layout::blocks, |layout, _| layout.is_within_face()),
-            unknowns: zone.halving(body, Layout::blocks, Layout::is_force),
-            values: zone.halving(body, Layout::value_blocks, |_, block| is_force_value(block)),
-        }
-    }
-}
-
-/// For each entry that the change of basis gives: its place among the details and the level's vector, and
-/// the halving that it carries.
-pub(crate) fn places(halving: &[f64], count: usize) -> Vec<(usize, f64)> {
-    let details = halving.len() * count;
-    let of_block = |(block, &halving): (usize, &f64)| {
-        let firsts = [details + 2 * block * count, block * count];
-        (firsts.into_iter())
-            .flat_map(move |first| (first..first + count).map(move |place| (place, halving)))
-    };
-    halving.iter().enumerate().flat_map(of_block).collect()
-}
-
-/// The same for the nodes of the outer panels, which keep their values.
-fn outer_places(blocks: usize, count: usize) -> Vec<(usize, f64)> {
-    let nodes = (0..blocks).flat_map(|block| (2 * block + 1) * count..(2 * block + 2) * count);
-    nodes.map(|place| (blocks * count + place, 1.0)).collect()
-}
-
-/// Adds `matrix` to the parts of a matrix that is cut between its rows, with each row and each column at
-/// its place and in its measure. The rows come in runs of `count`.
-pub(crate) fn scatter(
-    parts: &mut [Array2<f64>; 2],
-    matrix: &Array2<f64>,
-    rows: &[(usize, f64)],
-    columns: &[(usize, f64)],
-    count: usize,
-) {
-    let heights = parts.each_ref().map(Array2::nrows);
-    let parts = parts.each_mut().map(entries_mut);
-    let runs =
-        rows.iter()
-            .step_by(count)
-            .map(|&(row, halving)| match row.checked_sub(heights[0]) {
-                None => (0, row, halving.recip()),
-                Some(row) => (1, row, halving.recip()),
-            });
-    let runs = Vec::from_iter(runs);
-    for (from, &(column, factor)) in entries(matrix).chunks(rows.len()).zip(columns) {
-        for (from, &(part, row, scale)) in from.chunks_exact(count).zip(&runs) {
-            let to = &mut parts[part][column * heights[part] + row..][..count];
-            (to.iter_mut().zip(from)).for_each(|(to, entry)| *to += factor * scale * entry);
-        }
-    }
-}
 
 /// The finer equations less the coarser ones. The constant in the logarithm cancels, so it is the same
 /// at every level of a zone that is straight and has no spring.
@@ -110,10 +49,11 @@ impl Level {
             Vec::from_iter(pairs.map(|panel| body.element(rule, panel)))
         };
         let (count, coarse, fine) = (rule.count(), panels(level), panels(level + 1));
-        let steps = steps(body, zone, &coarse);
-        let difference = |is_of_springs| {
-            difference(body, zone, halving, [&coarse, &fine], &steps, is_of_springs)
-        };
+        let ghosts = zone.arms.iter().map(|arm| ghost(arm, level));
+        let ghosts = Vec::from_iter(ghosts.map(|panel| body.element(rule, panel)));
+        let (steps, panels) = (steps(body, zone, &coarse), [&ghosts[..], &coarse, &fine]);
+        let difference =
+            |is_of_springs| difference(body, zone, halving, panels, &steps, is_of_springs);
         let of_values = difference(false);
         let mut of_unknowns = of_values
             .each_ref()
@@ -286,24 +226,31 @@ fn difference(
     body: &Body,
     zone: &Zone,
     halving: &Halving,
-    [coarse, fine]: [&[Element]; 2],
+    [ghosts, coarse, fine]: [&[Element]; 3],
     steps: &Array2<f64>,
     is_of_springs: bool,
 ) -> [Array2<f64>; 3] {
     let rule = coarse[0].patch.rule();
     let (count, basis) = (rule.count(), &TwoScaleBasis::of(rule).pair);
-    let outer = Vec::from_iter(coarse.iter().skip(1).step_by(2));
-    let (coarse, fine) = (Vec::from_iter(coarse), Vec::from_iter(fine));
+    let [inner, outer] = [0, 1].map(|slot| Vec::from_iter(coarse.iter().skip(slot).step_by(2)));
+    let [ghosts, coarse, fine] = [ghosts, coarse, fine].map(Vec::from_iter);
     // The speed halves from one level to the next, and so takes the place of the force's own halving.
-    let matrix = |targets: &[&Element], sources: &[&Element], halving: f64| {
-        let factor = |source: &Element, node| {
+    let factor = |halving: f64| {
+        move |source: &Element, node| {
             if is_of_springs {
                 source.speed(node) / halving
             } else {
                 1.0
             }
-        };
-        matrix(body, zone, targets, sources, factor)
+        }
+    };
+    let of_ghosts = [&inner, &fine].map(|targets| {
+        let blocks = Blocks::plain(body, rule);
+        matrix(body, zone, blocks, [targets, &ghosts], factor(2.0))
+    });
+    let matrix = |targets: &[&Element], sources: &[&Element], halving: f64| {
+        let blocks = Blocks::new(body, rule);
+        matrix(body, zone, blocks, [targets, sources], factor(halving))
     };
     let [rows, values] = [&halving.rows, &halving.values].map(|blocks| places(blocks, count));
     let [outer_rows, outer_values] =
@@ -338,20 +285,21 @@ fn difference(
     let outwards = basis.transform_columns(matrix(&outer, &fine, 0.5).view(), 4 * size);
     scatter(&mut parts, &outwards, &outer_rows, &values, count);
     let [details, own] = parts;
-    [details, own, of_steps]
+    let mut all = [details, own, of_steps];
+    add_ghosts(rule, halving, steps, &of_ghosts, &mut all);
+    all
 }
 
 /// The rows of some panels of each arm against the values of others, as zone vectors.
 fn matrix(
     body: &Body,
     zone: &Zone,
-    targets: &[&Element],
-    sources: &[&Element],
+    mut blocks: Blocks,
+    [targets, sources]: [&[&Element]; 2],
     factor: impl Fn(&Element, usize) -> f64,
 ) -> Array2<f64> {
-    let rule = sources[0].patch.rule();
+    let count = sources[0].count();
     let [target_slots, slots] = [targets, sources].map(|panels| panels.len() / zone.arms.len());
-    let (count, mut blocks) = (rule.count(), Blocks::new(body, rule));
     let first_rows = targets.iter().scan(0, |row, target| {
         Some(std::mem::replace(
             row,

@@ -2,7 +2,8 @@
 
 use legendre_quad::Rule;
 
-use crate::graph::condensation::level::{Halving, Level};
+use crate::graph::condensation::halving::Halving;
+use crate::graph::condensation::level::Level;
 use crate::graph::discretization::grid::Zone;
 use crate::graph::setup::body::Body;
 use crate::math::blas::{add_multiple, entries, entries_mut};

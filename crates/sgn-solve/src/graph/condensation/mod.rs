@@ -6,6 +6,8 @@
 //! In: a grid. Out: what the levels of each zone add to the coarse system, and the way back down.
 
 pub(crate) mod class;
+pub(crate) mod ghost;
+pub(crate) mod halving;
 pub(crate) mod level;
 pub(crate) mod levels;
 pub(crate) mod likeness;

@@ -5,7 +5,8 @@ use sgn_dense::{Lu, add_product, zeros};
 
 use crate::condensation::schur_step::Carried;
 use crate::discretization::two_scale::TwoScaleBasis;
-use crate::graph::condensation::level::{Halving, Level, places, scatter};
+use crate::graph::condensation::halving::{Halving, places, scatter};
+use crate::graph::condensation::level::Level;
 use crate::math::blas::{add_image, columns, entries, entries_mut};
 
 pub(crate) struct Step<'a> {

@@ -45,6 +45,14 @@ impl<'a> Blocks<'a> {
         }
     }
 
+    /// The same by the plain rule alone, for terms that are tiny.
+    pub fn plain(body: &'a Body, rule: &legendre_quad::Rule) -> Self {
+        Self {
+            near: NearField::new(body.length(), 1.0),
+            ..Self::new(body, rule)
+        }
+    }
+
     /// Whether any node of `target` needs more than the plain rule on `source`.
     pub fn is_near(&self, target: &Element, source: &Element) -> bool {
         let (ends, reach) = (source.patch.ends(), self.near.reach(&source.patch));

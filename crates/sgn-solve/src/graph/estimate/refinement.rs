@@ -11,7 +11,6 @@ use crate::graph::discretization::grid::Grid;
 use crate::graph::discretization::mesh::Mesh;
 use crate::graph::estimate::{BITS_PER_NODE, Estimate, panel_error};
 use crate::graph::field::state::{Pass, State};
-use crate::graph::linear::preconditioner::MOST_WHOLE;
 use crate::graph::setup::Posed;
 use crate::graph::setup::body::Body;
 use crate::graph::setup::border::Border;
@@ -117,25 +116,17 @@ pub(crate) fn solve_twice(
         let of_panels = 10.0 * panel_error(pass.grid.rule.count());
         pass.solve(of_panels, &guesses)
     };
-    let (fine, coarse) = rayon::join(|| pass(degree), || pass(degree - STEP));
-    let (fine, coarse, guesses) = (
-        fine?,
-        coarse?,
-        Vec::from_iter(earlier.iter().map(|pair| &pair.fine)),
-    );
-    let (fine, coarse) = if fine.grid.unknowns() <= MOST_WHOLE {
-        rayon::join(|| solve(fine, Vec::new()), || solve(coarse, Vec::new()))
-    } else {
-        let coarse = solve(coarse, guesses)?;
-        (solve(fine, coarse.iter().collect()), Ok(coarse))
-    };
+    let guesses = Vec::from_iter(earlier.iter().map(|pair| &pair.fine));
+    let (coarse, fine) = rayon::join(|| solve(pass(degree - STEP)?, guesses), || pass(degree));
+    let coarse = coarse?;
+    let fine = solve(fine?, coarse.iter().collect())?;
     posed.body.options().report(Stage::Estimate);
     let pair = |(fine, coarse)| Pair {
         estimate: Estimate::new(&fine, &coarse),
         fine,
         coarse,
     };
-    Ok(fine?.into_iter().zip(coarse?).map(pair).collect())
+    Ok(fine.into_iter().zip(coarse).map(pair).collect())
 }
 
 /// The best solves that refinement finds, their mesh, and what kept it from a finer one.

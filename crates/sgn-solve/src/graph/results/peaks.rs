@@ -8,6 +8,7 @@ use sgn_mesh::{EdgeKind, End, Point, Side, Site, Station};
 
 use crate::Sample;
 use crate::graph::field::evaluate::Target;
+use crate::graph::field::state::State;
 use crate::graph::results::solution::GraphSolution;
 use crate::graph::setup::loads::Place;
 use crate::math::vector::{complex, length, point};
@@ -31,6 +32,10 @@ const GRID: usize = 12;
 /// A vertex whose stress is known no better than this is left to the samples beside it.
 const UNKNOWN: f64 = 1e-3;
 
+/// A sample beside a vertex has that vertex's stress if it is within this share of the error allowed, or of
+/// the difference of the two solves.
+const SAME_AS_VERTEX: f64 = 0.3;
+
 /// A von Mises stress, and where it is.
 pub(crate) type Found = (f64, Point);
 
@@ -46,7 +51,10 @@ struct Candidate {
 
 impl GraphSolution {
     fn von_mises(&self, targets: &[Target]) -> Vec<f64> {
-        let state = &self.pair.fine;
+        self.von_mises_by(&self.pair.fine, targets)
+    }
+
+    fn von_mises_by(&self, state: &State, targets: &[Target]) -> Vec<f64> {
         let (materials, load) = (
             &state.border().particular(state.case).materials,
             self.problem().body_load(),
@@ -103,6 +111,30 @@ impl GraphSolution {
         stations
     }
 
+    /// How many samples from a vertex on have its stress, to within their error. They say nothing of
+    /// whether it rises from there, and have no maximum of their own.
+    fn skirt<'a>(
+        &self,
+        (edge, side): (usize, Side),
+        mut samples: impl Iterator<Item = (&'a Station, &'a f64)>,
+    ) -> usize {
+        let Some((_, &at_vertex)) = samples.next().filter(|end| end.0.distance() == 0.0) else {
+            return 0;
+        };
+        let (grid, options) = (self.pair.fine.grid(), self.body().options());
+        let in_zone =
+            |sample: &(&Station, &f64)| grid.inner_of[grid.panel_at(edge, *sample.0)].is_some();
+        let (targets, values): (Vec<Target>, Vec<f64>) = (samples.take_while(in_zone))
+            .map(|(&station, &value)| (Target::OnEdge(edge, station, side), value))
+            .unzip();
+        let is_same = |&(&target, value): &(&Target, f64)| {
+            let gap = (value - at_vertex).abs() / SAME_AS_VERTEX;
+            gap <= options.negligible_stress() * at_vertex
+                || gap <= (value - self.von_mises_by(&self.pair.coarse, &[target])[0]).abs()
+        };
+        targets.iter().zip(values).take_while(is_same).count()
+    }
+
     fn candidates(&self) -> Vec<Candidate> {
         let (body, graph, tie) = (self.body(), self.body().graph(), self.tie());
         let sides =
@@ -142,12 +174,22 @@ impl GraphSolution {
         for (&(edge, side), run) in sides.iter().zip(&runs) {
             let values;
             (values, rest) = rest.split_at(run.len());
-            for (index, &station) in run.iter().enumerate() {
-                let [before, after] = [index.saturating_sub(1), (index + 1).min(run.len() - 1)];
-                // On a plateau, rounding must not decide.
-                if values[index] < (1.0 - tie) * values[before].max(values[after]) {
+            let last = run.len() - 1;
+            let (first_skirt, last_skirt) = (
+                self.skirt((edge, side), run.iter().zip(values)),
+                self.skirt((edge, side), run.iter().zip(values).rev()),
+            );
+            let places = (0..=last).filter(|&index| {
+                index == 0 || index == last || (first_skirt + 1..last - last_skirt).contains(&index)
+            });
+            let places = Vec::from_iter(places);
+            let heights = Vec::from_iter(places.iter().map(|&index| values[index]));
+            for (place, &index) in places.iter().enumerate() {
+                if !is_summit(&heights, place, tie) {
                     continue;
                 }
+                let station = run[index];
+                let [before, after] = [index.saturating_sub(1), (index + 1).min(last)];
                 let candidate = Candidate {
                     value: values[index],
                     edge,
@@ -432,4 +474,16 @@ impl GraphSolution {
         };
         is_bounded.par_iter().enumerate().map(in_material).collect()
     }
+}
+
+/// Whether the values on both sides of one fall before they rise, or stay level. Differences within the share
+/// `tie` are rounding, but many of them in a row are a slope.
+fn is_summit(values: &[f64], index: usize, tie: f64) -> bool {
+    let own = values[index];
+    let differs = |other: &&f64| (**other - own).abs() > tie * own.max(**other);
+    let beside = [
+        values[..index].iter().rfind(differs),
+        values[index + 1..].iter().find(differs),
+    ];
+    beside.into_iter().flatten().all(|&other| other < own)
 }
