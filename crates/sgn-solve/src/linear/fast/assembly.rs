@@ -9,7 +9,7 @@ use rstar::{AABB, RTree};
 use sgn_dense::Splitter;
 use sgn_fmm::Plan;
 
-use crate::Error;
+use crate::linear::fast::equal_blocks::EqualBlocks;
 use crate::linear::fast::matrix::{Correction, Matrix, PanelRows};
 use crate::linear::fast::zones::Zones;
 use crate::math::blas::{add_multiple, entries};
@@ -20,6 +20,7 @@ use crate::nystrom::formulation::{KNOWN, UNKNOWN};
 use crate::nystrom::operator::{Targets, is_within};
 use crate::setup::checked_problem::CheckedProblem;
 use crate::system::System;
+use crate::{Error, Options};
 
 /// The sums go to rounding at any tolerance. No residual would show their error, which a slender
 /// body magnifies by the cube of its length.
@@ -49,15 +50,7 @@ pub(super) fn assemble<'a>(
                 rough: Plan::among(&nodes, ROUGH_ACCURACY)?,
             })
         },
-        || {
-            let targets = (0..system.elements().len()).into_par_iter().with_min_len(8);
-            let targets = targets.inspect(|_| checked.options.stop_if_cancelled());
-            let parts = targets.map_init(
-                || system.operator.near_field(),
-                |near, target| assembler.panel(target, near),
-            );
-            parts.collect::<Vec<_>>()
-        },
+        || assembler.panels(&checked.options),
     );
     let plans = plans.map_err(|error| Error::Breakdown {
         reason: error.to_string(),
@@ -112,6 +105,9 @@ pub(super) fn assemble<'a>(
     Ok((matrix, plans, images))
 }
 
+/// A panel on which the plain rule will not do, with the rows that it fails.
+type NearSource = (usize, Range<usize>);
+
 struct Assembler<'a> {
     system: &'a System<'a>,
     kernel: Kernel,
@@ -151,8 +147,31 @@ impl<'a> Assembler<'a> {
         }
     }
 
-    /// The corrections to `A` in the rows of one panel, and to `B f` there, case after case.
-    fn panel(&self, target: usize, near: &mut NearField) -> (Vec<Correction>, Vec<f64>) {
+    /// For each panel, the corrections to `A` in its rows, and to `B f` there, case after case.
+    fn panels(&self, options: &Options) -> Vec<(Vec<Correction>, Vec<f64>)> {
+        let near_field = || self.system.operator.near_field();
+        let targets = (0..self.system.elements().len()).into_par_iter();
+        let sources: Vec<Vec<NearSource>> = (targets.with_min_len(32))
+            .map_init(near_field, |near, target| self.near_sources(target, near))
+            .collect();
+        let pairs = (sources.iter().enumerate())
+            .flat_map(|(target, sources)| sources.iter().map(move |source| [target, source.0]));
+        let equal = EqualBlocks::new(self.system, &Vec::from_iter(pairs));
+        (sources.into_par_iter().enumerate().with_min_len(8))
+            .inspect(|_| options.stop_if_cancelled())
+            .map_init(near_field, |near, (target, sources)| {
+                self.panel(target, sources, &equal, near)
+            })
+            .collect()
+    }
+
+    fn panel(
+        &self,
+        target: usize,
+        sources: Vec<NearSource>,
+        equal: &EqualBlocks,
+        near: &mut NearField,
+    ) -> (Vec<Correction>, Vec<f64>) {
         let System {
             operator,
             discretization,
@@ -164,13 +183,16 @@ impl<'a> Assembler<'a> {
         let targets = Targets::new(&discretization.elements[target..=target]);
         let (mut corrections, mut images) = (Vec::new(), vec![0.0; known.len() * stride]);
         let [mut unknown_block, mut known_block] = [0; 2].map(|_| vec![0.0; stride * stride]);
-        for (source, rows) in self.near_sources(target, near) {
+        for (source, rows) in sources {
             let has_data = self.system.has_data(source);
-            let blocks = [
-                Some(&mut unknown_block[..]),
-                has_data.then_some(&mut known_block[..]),
-            ];
-            operator.fill(&targets, &discretization.elements[source], near, blocks);
+            let block = equal.get([target, source]).unwrap_or_else(|| {
+                let blocks = [
+                    Some(&mut unknown_block[..]),
+                    has_data.then_some(&mut known_block[..]),
+                ];
+                operator.fill(&targets, &discretization.elements[source], near, blocks);
+                &unknown_block
+            });
             let less_plain = |block: &[f64], part: usize| {
                 let plain = self.kernel.matrix(
                     &self.rows[lines(target)][rows.clone()],
@@ -192,7 +214,7 @@ impl<'a> Assembler<'a> {
                     entries: self.splitter.split(&difference),
                 }
             };
-            corrections.push(less_plain(&unknown_block, UNKNOWN));
+            corrections.push(less_plain(block, UNKNOWN));
             if has_data {
                 let correction = less_plain(&known_block, KNOWN);
                 for (image, data) in images.chunks_mut(stride).zip(*known) {
@@ -203,8 +225,8 @@ impl<'a> Assembler<'a> {
         (corrections, images)
     }
 
-    /// The panels on which the plain rule will not do, in order, each with the rows that it fails.
-    fn near_sources(&self, target: usize, near: &NearField) -> Vec<(usize, Range<usize>)> {
+    /// In order.
+    fn near_sources(&self, target: usize, near: &NearField) -> Vec<NearSource> {
         let elements = self.system.elements();
         let nodes = elements[target].patch.nodes();
         let points: Vec<_> = nodes.iter().map(|node| point(node.rounded())).collect();

@@ -1,4 +1,4 @@
-//! Leaves whose own blocks are equal, as those of free holes of one shape are, share one inverse.
+//! Leaves whose own blocks are equal, as those of free holes of one shape are, share their factors.
 
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -10,7 +10,7 @@ use sgn_dense::{Lu, Packed, Precision};
 
 use crate::linear::fast::clusters::Clusters;
 use crate::linear::fast::matrix::{Line, Matrix};
-use crate::linear::fast::skeletons::leaf_lines;
+use crate::linear::fast::skeletons::{Stage, leaf_lines};
 
 /// An inverse takes as long as this many factorisations.
 const LEAST_SHARING: usize = 4;
@@ -24,11 +24,15 @@ pub(super) struct LeafInverse {
     pub packed: Arc<Packed>,
 }
 
-/// The inverse for each leaf that has several others like it.
-pub(super) fn shared_inverses(
-    matrix: &Matrix,
-    clusters: &Clusters,
-) -> HashMap<usize, Arc<LeafInverse>> {
+/// What the leaves that have several others like them share.
+#[derive(Default)]
+pub(super) struct EqualLeaves {
+    pub inverses: HashMap<usize, Arc<LeafInverse>>,
+    /// Leaves that only their proxies see have one skeleton too. Each is listed with the first such leaf.
+    pub twins: HashMap<usize, usize>,
+}
+
+pub(super) fn equal_leaves(matrix: &Matrix, clusters: &Clusters, stage: &Stage) -> EqualLeaves {
     let lines = |leaf: usize| leaf_lines(matrix, clusters, &clusters.list[leaf]);
     let leaves = (0..clusters.root()).into_par_iter().with_min_len(16);
     let leaves = leaves.filter(|&index| clusters.list[index].children.is_none());
@@ -44,7 +48,7 @@ pub(super) fn shared_inverses(
     keys.sort_unstable();
     let groups = keys.par_chunk_by(|a, b| (a.0, a.1) == (b.0, b.1));
     let groups = groups.filter(|group| group.len() >= LEAST_SHARING);
-    let members = groups.flat_map_iter(|group| {
+    let members = groups.clone().flat_map_iter(|group| {
         let lines = lines(group[0].2);
         let mut inverse = sgn_dense::zeros(lines.len(), lines.len());
         inverse.diag_mut().fill(1.0);
@@ -55,7 +59,13 @@ pub(super) fn shared_inverses(
         });
         group.iter().map(move |member| (member.2, shared.clone()))
     });
-    members.collect()
+    let twins = groups.flat_map_iter(|group| {
+        let leaves = group.par_iter().map(|member| member.2).with_min_len(16);
+        let alone: Vec<usize> = leaves.filter(|&leaf| stage.is_alone(leaf)).collect();
+        (1..alone.len()).map(move |twin| (alone[twin], alone[0]))
+    });
+    let (inverses, twins) = rayon::join(|| members.collect(), || twins.collect());
+    EqualLeaves { inverses, twins }
 }
 
 /// A hash of the rows of one node on each panel. They see the place and the condition of every other node.

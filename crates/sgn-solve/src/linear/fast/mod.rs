@@ -6,6 +6,7 @@
 
 pub(crate) mod assembly;
 pub(crate) mod clusters;
+mod equal_blocks;
 mod equal_leaves;
 pub(crate) mod gmres;
 pub(crate) mod iteration;

@@ -19,8 +19,8 @@ use rayon::prelude::*;
 use sgn_dense::{Packed, PackedLu, Precision, multiply};
 
 use crate::linear::fast::clusters::Clusters;
-use crate::linear::fast::equal_leaves::{LeafInverse, shared_inverses};
-use crate::linear::fast::matrix::Matrix;
+use crate::linear::fast::equal_leaves::{EqualLeaves, LeafInverse, equal_leaves};
+use crate::linear::fast::matrix::{Line, Matrix};
 use crate::linear::fast::skeletons::{Lines, Skeleton, Stage, leaf_lines};
 use crate::math::blas::{entries, entries_mut};
 
@@ -32,14 +32,15 @@ pub(super) struct Factors {
     /// With `D`, bordered at the root.
     solve: Solve,
     /// `V`.
-    outgoing: Packed,
+    outgoing: Arc<Packed>,
     /// `D⁻¹ E`.
-    response: Packed,
+    response: Arc<Packed>,
     /// The number of the matrix's unknowns below.
     unknowns: usize,
     children: Option<Box<Children>>,
 }
 
+#[derive(Clone)]
 enum Solve {
     Factors(PackedLu),
     Inverse(Arc<Packed>),
@@ -67,6 +68,33 @@ struct Subtree {
     scattering: Array2<f64>,
 }
 
+impl Subtree {
+    /// The same for an equal leaf. `own` and `other` are all the lines of the two, in rising order.
+    fn twin(&self, own: &[Line], other: &[Line]) -> Self {
+        let moved = |lines: &[Line]| {
+            let place = |line: &Line| own.partition_point(|each| each.index < line.index);
+            Vec::from_iter(lines.iter().map(|line| Line {
+                index: other[place(line)].index,
+                ..*line
+            }))
+        };
+        Self {
+            factors: Factors {
+                solve: self.factors.solve.clone(),
+                outgoing: self.factors.outgoing.clone(),
+                response: self.factors.response.clone(),
+                unknowns: self.factors.unknowns,
+                children: None,
+            },
+            lines: Lines {
+                rows: moved(&self.lines.rows),
+                columns: moved(&self.lines.columns),
+            },
+            scattering: self.scattering.clone(),
+        }
+    }
+}
+
 /// `D⁻¹ b` for one cluster and for all below it.
 struct Particular {
     values: Vec<f64>,
@@ -89,18 +117,23 @@ impl Inverse {
             Precision::Double
         };
         let mut stage = Stage::new(matrix, clusters, tolerance);
-        let mut shared = match precision {
-            Precision::Single => shared_inverses(matrix, clusters),
-            _ => HashMap::new(),
+        let EqualLeaves {
+            mut inverses,
+            mut twins,
+        } = match precision {
+            Precision::Single => equal_leaves(matrix, clusters, &stage),
+            _ => EqualLeaves::default(),
         };
+        let whole = |index: usize| leaf_lines(matrix, clusters, &clusters.list[index]);
         let mut subtrees: HashMap<usize, Subtree> = HashMap::new();
         for height in 0..=clusters.list[clusters.root()].height {
-            let due = (clusters.list.iter().enumerate()).filter(|pair| pair.1.height == height);
+            let due = (clusters.list.iter().enumerate())
+                .filter(|pair| pair.1.height == height && !twins.contains_key(&pair.0));
             let due = due.map(|(index, cluster)| {
                 let take = |child| subtrees.remove(&child).expect("children are lower");
                 let below = match cluster.children {
                     Some(children) => Below::Children(Box::new(children.map(take))),
-                    None => Below::Nothing(shared.remove(&index)),
+                    None => Below::Nothing(inverses.remove(&index)),
                 };
                 (index, below)
             });
@@ -120,13 +153,20 @@ impl Inverse {
                 stage.activate(index, subtree.lines.clone());
                 subtrees.insert(index, subtree);
             }
+            for (index, first) in twins.drain() {
+                let twin = subtrees[&first].twin(&whole(first), &whole(index));
+                stage.activate(index, twin.lines.clone());
+                subtrees.insert(index, twin);
+            }
         }
         let root = subtrees
             .remove(&clusters.root())
             .expect("it is the highest")
             .factors;
-        let lines = leaf_lines(matrix, clusters, &clusters.list[clusters.root()]);
-        let order = lines.iter().map(|line| line.index).collect();
+        let order = whole(clusters.root())
+            .iter()
+            .map(|line| line.index)
+            .collect();
         Self { root, order }
     }
 
@@ -202,8 +242,8 @@ fn factorise(
     };
     let factors = Factors {
         solve,
-        outgoing: Packed::new(outgoing.view(), precision),
-        response: Packed::new(response.view(), precision),
+        outgoing: Packed::new(outgoing.view(), precision).into(),
+        response: Packed::new(response.view(), precision).into(),
         unknowns: cluster.unknowns,
         children,
     };

@@ -95,6 +95,19 @@ impl<'a> Stage<'a> {
         }
     }
 
+    /// Whether a cluster's skeleton depends on its own shape alone: no neighbour, border or hole's pressure
+    /// has a part in it.
+    pub fn is_alone(&self, index: usize) -> bool {
+        let (matrix, own) = (self.matrix, self.candidates(index));
+        let is_clear = |borders: &[&[f64]], lines: &[Line]| {
+            (borders.iter()).all(|border| lines.iter().all(|line| border[line.index] == 0.0))
+        };
+        matrix.pressures.holes.is_empty()
+            && is_clear(&matrix.constraint_columns, &own.rows)
+            && is_clear(&matrix.constraint_rows, &own.columns)
+            && self.neighbours(index).rows.is_empty()
+    }
+
     fn candidates(&self, index: usize) -> Lines {
         let parts = self.clusters.list[index]
             .children
