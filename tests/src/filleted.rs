@@ -1,11 +1,11 @@
 //! Seeded random parts with fillets, grooves and a round hole, whose arcs meet their neighbours tangentially.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 use num_complex::Complex64;
 use sgn_solve::{Condition, Curve, Edge, Loop, Material, Point, Problem, Region, Turn};
 
-use crate::exact::Field;
+use crate::exact::{Field, complex};
 use crate::random::Seeded;
 
 /// How an edge is held or loaded.
@@ -55,6 +55,24 @@ fn add_arcs(curves: &mut Vec<Curve>, mut tangent: Complex64, points: &[Complex64
         curves.push(arc.expect("both ends are on the circle"));
         tangent = unit(chord * chord * tangent.conj());
     }
+}
+
+/// An arc as two cubic Bézier curves or more, none over a quarter turn. A line stays as it is.
+fn as_splines(curve: &Curve) -> Vec<Curve> {
+    if curve.is_straight() {
+        return vec![curve.clone()];
+    }
+    let turn = (curve.curvature(0.5) * curve.length()).abs();
+    let count = (turn / FRAC_PI_2 - 1e-9).ceil().max(2.0);
+    let handle = 4.0 / 3.0 * (0.25 * turn / count).tan() / turn;
+    let spline = |index: usize| {
+        let ends = [index, index + 1].map(|step| step as f64 / count);
+        let [start, end] = ends.map(|t| complex(curve.point(t)));
+        let [leaving, arriving] = ends.map(|t| handle * complex(curve.velocity(t)));
+        let points = [start, start + leaving, end - arriving, end].map(point);
+        Curve::bezier(&points).expect("its points are apart")
+    };
+    (0..count as usize).map(spline).collect()
 }
 
 /// An L, or a polygon that is star-shaped about the origin.
@@ -184,6 +202,22 @@ impl FilletedPart {
             region,
             roles,
             hole,
+        }
+    }
+
+    /// The same part as a drawing program writes it, with Bézier curves for its arcs. The curves of one arc
+    /// share its name and its role.
+    #[must_use]
+    pub fn with_splines(self) -> Self {
+        let of_edge = |edge: usize| {
+            let splines = as_splines(self.region.edges()[edge].curve()).into_iter();
+            splines.map(move |curve| Edge::new(curve).named(edge.to_string()))
+        };
+        let loops = self.region.loops().iter();
+        let loops = loops.map(|edges| Loop::new(edges.clone().flat_map(of_edge)));
+        Self {
+            region: Region::bounded(loops).expect("the curves are close to their arcs"),
+            ..self
         }
     }
 

@@ -39,7 +39,7 @@ enum Part {
     Junctions,
     /// 4096 cracks and holes, against 400.
     Cracked,
-    /// 10,000 holes, which takes minutes and about 23 GB, and runs only if it is named.
+    /// 10,000 holes, which takes minutes and up to 16 GB, and runs only if it is named.
     Huge,
     /// The package `sgn-elastic` beside the same calls from Rust.
     Python,
@@ -65,21 +65,16 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         peer::perforated(&mut record, &build()?, &folder)?;
     }
     if wants(Part::Large) {
-        for (name, table) in large::tables(&build()?, &folder)? {
-            record.table(name, &table)?;
-        }
+        large::run(&mut record, &build()?, &folder)?;
     }
     if arguments.parts.contains(&Part::Huge) {
-        for (name, table) in large::huge_tables(&build()?, &folder)? {
-            record.print(format!("\n{}", table.to_markdown()));
-            record.data(name, &table)?;
-        }
+        large::run_huge(&mut record, &build()?, &folder)?;
     }
     if wants(Part::Junctions) {
         junctions::run(&mut record, &build()?, &folder)?;
     }
     if wants(Part::Filleted) {
-        filleted::run(&record, &build()?, &folder)?;
+        filleted::run(&mut record, &build()?, &folder)?;
     }
     if wants(Part::Small) {
         peer::small(&mut record, &build()?, &folder)?;

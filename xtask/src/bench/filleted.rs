@@ -15,6 +15,9 @@ use crate::table::{Cell, Table};
 /// Each part is solved again and again for this long.
 const SECONDS: f64 = 1.0;
 
+/// The most time that a part may take, against `motor-plate`, and the most memory, in megabytes.
+const MOST: [f64; 2] = [3.0, 200.0];
+
 /// The first gives the same stress everywhere, and the second a bounded peak in some fillet.
 const LOADS: [(&str, &str); 2] = [
     ("uniform", "pressure = 1"),
@@ -24,7 +27,7 @@ const LOADS: [(&str, &str); 2] = [
     ),
 ];
 
-pub fn run(record: &Record, sgn: &Path, folder: &Path) -> Result<()> {
+pub fn run(record: &mut Record, sgn: &Path, folder: &Path) -> Result<()> {
     let solve = |path: &Path| quickest_solve(sgn, path, "1e-10", 2, SECONDS);
     let motor_plate = solve(&sgn_tests::references::path("motor-plate"))?;
     let mut table = Table::new([
@@ -35,22 +38,33 @@ pub fn run(record: &Record, sgn: &Path, folder: &Path) -> Result<()> {
         "Memory, MB",
         "Against motor-plate, ×",
     ]);
+    let mut worst = [0.0_f64; 2];
     for corners in [16, 32, 48] {
         for (load, condition) in LOADS {
             let name = format!("filleted-{}-{load}", 2 * corners);
             record.progress(&name);
             let run = solve(&write_problem(folder, &name, &part(corners, condition)?)?)?;
+            let ratio = run.seconds / motor_plate.seconds;
+            worst = [worst[0].max(ratio), worst[1].max(run.megabytes)];
             table.push([
                 Cell::fixed(2.0 * corners as f64, 0),
                 load.into(),
                 Cell::fixed(run.number("/unknowns")?, 0),
                 Cell::fixed(1e3 * run.seconds, 0),
                 Cell::fixed(run.megabytes, 0),
-                Cell::fixed(run.seconds / motor_plate.seconds, 1),
+                Cell::fixed(ratio, 1),
             ]);
         }
     }
-    record.table("filleted", &table)
+    record.table("filleted", &table)?;
+    let [times, megabytes] = MOST;
+    record.check(
+        worst[0] <= times && worst[1] <= megabytes,
+        format!(
+            "each part takes at most {times} times the time of motor-plate, and {megabytes} MB"
+        ),
+    );
+    Ok(())
 }
 
 /// An uneven star with two bolt holes. No two of its fillets are alike.

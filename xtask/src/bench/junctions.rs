@@ -13,25 +13,13 @@ use crate::table::{Cell, Table};
 /// The most that a part with a crack or a joint may take, against `lug`.
 const MOST: f64 = 2.0;
 
-/// The least gain over the peer at the default tolerance.
-const LEAST_GAIN: f64 = 10.0;
-
 /// Each problem is solved again and again for this long.
 const SECONDS: f64 = 2.0;
 
 pub fn run(record: &mut Record, sgn: &Path, folder: &Path) -> Result<()> {
     against_lug(record, sgn)?;
     let names = ["butt-joint", "chip", "debond"];
-    let races = peer::race(record, sgn, folder, "bonded", &names)?;
-    for (name, race) in names.iter().zip(races) {
-        if let Some((own, Some(peer))) = race.last() {
-            record.check(
-                peer.seconds >= LEAST_GAIN * own.seconds,
-                format!("{name} is {LEAST_GAIN} times faster than the peer at 1e-10"),
-            );
-        }
-    }
-    Ok(())
+    peer::race(record, sgn, folder, "bonded", &names).map(drop)
 }
 
 fn against_lug(record: &mut Record, sgn: &Path) -> Result<()> {

@@ -6,6 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::plates::{Hole, Plate};
 use super::process::{Run, quickest_solve, write_problem};
+use crate::record::Record;
 use crate::table::{Cell, Table};
 
 /// A run is repeated, and the quickest kept, until the runs have taken this long.
@@ -24,8 +25,17 @@ const SIZES: [&str; 6] = [
 ];
 const GROWTH: [&str; 4] = ["From", "To", "Time, ×", "Memory, ×"];
 
-/// Measures the program `sgn` on problems that it writes to `folder`. Each table has its name.
-pub fn tables(sgn: &Path, folder: &Path) -> Result<Vec<(&'static str, Table)>> {
+/// The most time that an incompressible material may take, against a Poisson's ratio of 0.3.
+const MOST_FOR_RUBBER: f64 = 2.0;
+
+/// The most time that 10,000 round holes may take, against 1024.
+const MOST_GROWTH: f64 = 12.0;
+
+/// The most memory for 10,000 holes, in megabytes.
+const MOST_MEMORY: [(Hole, f64); 2] = [(Hole::Round, 5000.0), (Hole::Square, 16_000.0)];
+
+/// Measures the program `sgn` on problems that it writes to `folder`.
+pub fn run(record: &mut Record, sgn: &Path, folder: &Path) -> Result<()> {
     let (mut sizes, mut growth) = (Table::new(SIZES), Table::new(GROWTH));
     let mut threads = Table::new(["Problem", "One thread, s", "Two threads, s", "Gain, ×"]);
     let pairs = [
@@ -43,7 +53,15 @@ pub fn tables(sgn: &Path, folder: &Path) -> Result<Vec<(&'static str, Table)>> {
         growth.push(growth_row((small, &before), (large, &after)));
         if index == 0 {
             let rubber = Plate::perforated(32, Hole::Round).incompressible();
-            growth.push(growth_row((large, &after), (&rubber, &solve(&rubber)?)));
+            let run = solve(&rubber)?;
+            growth.push(growth_row((large, &after), (&rubber, &run)));
+            record.check(
+                run.seconds <= MOST_FOR_RUBBER * after.seconds,
+                format!(
+                    "{} take at most {MOST_FOR_RUBBER} times as long",
+                    rubber.title
+                ),
+            );
         }
         let alone = quickest(sgn, folder, large, 1)?;
         threads.push([
@@ -53,17 +71,15 @@ pub fn tables(sgn: &Path, folder: &Path) -> Result<Vec<(&'static str, Table)>> {
             Cell::fixed(alone.seconds / after.seconds, 2),
         ]);
     }
-    Ok(vec![
-        ("large-sizes", sizes),
-        ("large-growth", growth),
-        ("large-threads", threads),
-    ])
+    record.table("large-sizes", &sizes)?;
+    record.table("large-growth", &growth)?;
+    record.table("large-threads", &threads)
 }
 
 /// The same for 10,000 holes, against 1024.
-pub fn huge_tables(sgn: &Path, folder: &Path) -> Result<Vec<(&'static str, Table)>> {
+pub fn run_huge(record: &mut Record, sgn: &Path, folder: &Path) -> Result<()> {
     let (mut sizes, mut growth) = (Table::new(SIZES), Table::new(GROWTH));
-    for hole in [Hole::Round, Hole::Square] {
+    for (hole, most) in MOST_MEMORY {
         let [small, large] = [32, 100].map(|side| Plate::perforated(side, hole));
         let (before, after) = (
             quickest(sgn, folder, &small, 2)?,
@@ -71,8 +87,19 @@ pub fn huge_tables(sgn: &Path, folder: &Path) -> Result<Vec<(&'static str, Table
         );
         sizes.push(row(&large, &after)?);
         growth.push(growth_row((&small, &before), (&large, &after)));
+        record.check(
+            after.megabytes <= most,
+            format!("{} take at most {most} MB", large.title),
+        );
+        if hole == Hole::Round {
+            record.check(
+                after.seconds <= MOST_GROWTH * before.seconds,
+                format!("they take at most {MOST_GROWTH} times the time of 1024"),
+            );
+        }
     }
-    Ok(vec![("huge-sizes", sizes), ("huge-growth", growth)])
+    record.table("huge-sizes", &sizes)?;
+    record.table("huge-growth", &growth)
 }
 
 fn quickest(sgn: &Path, folder: &Path, plate: &Plate, threads: usize) -> Result<Run> {

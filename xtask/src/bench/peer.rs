@@ -20,13 +20,32 @@ use crate::table::{Cell, Table};
 const TOLERANCES: [&str; 5] = ["1e-3", "1e-4", "1e-6", "1e-8", "1e-10"];
 const UNRACED: usize = 2;
 
+/// The least gain over the peer that is aimed at, for a problem and a requested tolerance.
+const TARGETS: [(&str, &str, f64); 12] = [
+    ("cook", "1e-10", 9.0),
+    ("l-shape", "1e-10", 18.0),
+    ("l-bracket", "1e-10", 21.0),
+    ("lug", "1e-10", 20.0),
+    ("motor-plate", "1e-6", 3.0),
+    ("motor-plate", "1e-10", 5.0),
+    ("motor-plate-pressure", "1e-10", 5.0),
+    ("perforated-100", "1e-10", 20.0),
+    ("perforated-1024", "1e-10", 20.0),
+    ("butt-joint", "1e-10", 10.0),
+    ("chip", "1e-10", 10.0),
+    ("debond", "1e-10", 10.0),
+];
+
+/// The most memory that `perforated-1024` may take, in megabytes.
+const MOST_FOR_1024: f64 = 600.0;
+
 /// Each of our runs is repeated for this long.
 const SECONDS: f64 = 0.7;
 
 /// One side's run of one problem.
 #[derive(Clone, Copy)]
 pub struct Outcome {
-    pub seconds: f64,
+    seconds: f64,
     megabytes: f64,
     /// The larger relative error of the energy and the displacements.
     error: f64,
@@ -165,6 +184,18 @@ pub fn race(
         races.push(outcomes);
     }
     record.table(title, &table)?;
+    for (name, tolerance, least) in TARGETS {
+        let race = names.iter().position(|own| *own == name);
+        let row = TOLERANCES[UNRACED..]
+            .iter()
+            .position(|own| *own == tolerance);
+        if let Some((own, Some(peer))) = race.zip(row).map(|(race, row)| races[race][row]) {
+            record.check(
+                peer.seconds >= least * own.seconds,
+                format!("{name} is {least} times faster than the peer at {tolerance}"),
+            );
+        }
+    }
     Ok(races)
 }
 
@@ -221,12 +252,11 @@ pub fn small(record: &mut Record, sgn: &Path, folder: &Path) -> Result<()> {
 }
 
 pub fn perforated(record: &mut Record, sgn: &Path, folder: &Path) -> Result<()> {
-    race(
-        record,
-        sgn,
-        folder,
-        "perforated",
-        &["perforated-100", "perforated-1024"],
-    )
-    .map(drop)
+    let names = ["perforated-100", "perforated-1024"];
+    let races = race(record, sgn, folder, "perforated", &names)?;
+    record.check(
+        (races[1].iter()).all(|(own, _)| own.megabytes <= MOST_FOR_1024),
+        format!("{} takes at most {MOST_FOR_1024} MB", names[1]),
+    );
+    Ok(())
 }

@@ -26,10 +26,10 @@ pub enum Maker {
     Piecewise(fn(&mut Seeded) -> Known),
 }
 
-pub const FAMILIES: [Family; 7] = [
+pub const FAMILIES: [Family; 8] = [
     Family {
         name: "wedges",
-        share: 36,
+        share: 35,
         digits: 12,
         make: Maker::Plain(wedge),
     },
@@ -68,7 +68,15 @@ pub const FAMILIES: [Family; 7] = [
         name: "free-fillets",
         share: 3,
         digits: 8,
-        make: Maker::Plain(free_filleted),
+        make: Maker::Plain(|random| under_pressure(&FilletedPart::new(random), random)),
+    },
+    Family {
+        name: "splines",
+        share: 1,
+        digits: 8,
+        make: Maker::Plain(|random| {
+            under_pressure(&FilletedPart::new(random).with_splines(), random)
+        }),
     },
 ];
 
@@ -270,13 +278,12 @@ fn filleted(random: &mut Seeded) -> Case {
     }
 }
 
-fn free_filleted(random: &mut Seeded) -> Case {
-    let part = FilletedPart::new(random);
+fn under_pressure(part: &FilletedPart, random: &mut Seeded) -> Case {
     Case {
         problem: part.under_pressure(material(random)),
         answer: Answer::CloserSolve,
         floats: false,
-        vertex: joint(&part, random),
+        vertex: joint(part, random),
         description: format!("{:?}", part.roles),
     }
 }

@@ -188,6 +188,12 @@ impl Options {
             .unwrap_or(((-1.3 * self.tolerance.log10() - 0.01).ceil() as usize).max(6))
     }
 
+    /// The further nodes of a first mesh with many panels. Beside a small hole or a fillet the coefficients
+    /// fall slower than that, and lose about one degree in six.
+    pub(crate) fn degree_margin(&self) -> usize {
+        (self.first_degree() / 6).max(1)
+    }
+
     /// The same options, without the combination that means nothing.
     pub(crate) fn settled(&self) -> Self {
         let is_condensed = self.grading == Grading::Condensed;

@@ -80,14 +80,18 @@ impl SmoothJoint {
         if !is_joint || (zone.bend == 0.0 && angle <= rounding::EXACT) {
             return None;
         }
+        let turns = turn(checked, zone, 0).zip(turn(checked, zone, 1));
+        // A table is sampled for the whole bend of lines and arcs.
+        let bend = match turns {
+            Some(_) => zone.bend,
+            None => zone.bend.min(uneven_bend(checked, zone)),
+        };
         let mut joint = Self {
             kink: angle,
-            bend: zone.bend,
+            bend,
             degree: zone.rule.count(),
             angle,
-            turns: turn(checked, zone, 0)
-                .zip(turn(checked, zone, 1))
-                .map(Into::into),
+            turns: turns.map(Into::into),
             has_own_top: zone.stretch() > SAME_SHAPE
                 || cases
                     .iter()
@@ -108,14 +112,8 @@ impl SmoothJoint {
                 .max(angle + length(after - before) / load.max(f64::MIN_POSITIVE));
             let varies = edges.iter().any(|&edge| case.varies_on(edge))
                 || case.body.as_ref().is_some_and(|body| body.has_stress());
-            joint.bend = joint.bend.max(
-                LOADED
-                    * if varies {
-                        zone.bend.max(1.0)
-                    } else {
-                        zone.bend
-                    },
-            );
+            let loaded = if varies { zone.bend.max(1.0) } else { bend };
+            joint.bend = joint.bend.max(LOADED * loaded);
         }
         (joint.kink <= MOST_KINK).then_some(joint)
     }
@@ -131,7 +129,8 @@ impl SmoothJoint {
 
     /// The tolerance of a joint's levels. It follows a raised degree, but not the margin of a first mesh.
     pub fn tolerance(checked: &CheckedProblem, zone: &CornerZone) -> f64 {
-        checked.options.corner_tolerance(zone.rule.count() - 1)
+        let options = &checked.options;
+        options.corner_tolerance(zone.rule.count() - options.degree_margin())
     }
 
     /// The error of the stress that the `tolerance` of the displacement allows.
@@ -168,6 +167,18 @@ impl SmoothJoint {
         let fits = |&level: &usize| self.misfit(level) <= MISFIT_SHARE * Self::allowed(tolerance);
         self.turns.zip((usize::from(self.has_own_top)..).find(fits))
     }
+}
+
+/// The bend of the range of curvature on the inner panels. One that carries on through the vertex, as it does
+/// round a circle of Bézier curves, leaves the field smooth.
+fn uneven_bend(checked: &CheckedProblem, zone: &CornerZone) -> f64 {
+    let curvatures = (0..2).flat_map(|side| {
+        let panel = zone.geometry.inner(side, 0);
+        let curve = checked.region.edge(panel.edge()).curve();
+        [-1.0, -0.5, 0.0, 0.5, 1.0].map(|s| curve.curvature(panel.station(s).parameter()))
+    });
+    let range = curvatures.clone().fold(f64::MIN, f64::max) - curvatures.fold(f64::MAX, f64::min);
+    2.0 * range * zone.size
 }
 
 /// The angle by which an inner panel turns, if its side has one curvature and one speed.

@@ -194,7 +194,9 @@ fn with_margin(checked: &CheckedProblem, rule: &'static Rule, mesh: &Mesh) -> &'
     let margin = if is_round {
         2 + degree / 3
     } else {
-        1 + usize::from(panels.len() >= MANY_PANELS)
+        options
+            .degree_margin()
+            .max(1 + usize::from(panels.len() >= MANY_PANELS))
     };
     Rule::of((degree + margin).min(MOST_FIRST_DEGREE))
 }

@@ -79,7 +79,9 @@ pub(crate) fn solve_on(
 
         checked.options.report(Stage::Estimate);
         let mut estimate = Estimate::new(&densities, largest, residual, &mut solver);
-        if solver.can_refine() && estimate.suffers_from_rounding(&checked.options) {
+        // The accurate residual is costly, and is wasted on a first mesh that must be refined anyway.
+        let can_wait = earlier.is_none() && estimate.lacks_only_resolution(&checked.options);
+        if solver.can_refine() && estimate.suffers_from_rounding(&checked.options) && !can_wait {
             let left = refine_iteratively(&mut densities, &multipliers, &mut solver)?;
             estimate = Estimate::new(&densities, largest, left / estimate.largest, &mut solver);
             estimate.first_residual = residual;

@@ -351,6 +351,13 @@ impl Estimate {
                 && self.stress_noise > 0.3 * options.stress_tolerance())
     }
 
+    /// Whether some panel needs refinement, and rounding by itself is within the promise.
+    pub fn lacks_only_resolution(&self, options: &Options) -> bool {
+        self.excess.iter().any(|&excess| excess > 1.0)
+            && self.displacement() <= options.tolerance
+            && self.stress_noise <= options.stress_tolerance()
+    }
+
     /// The estimate of the displacement's relative error.
     pub fn displacement(&self) -> f64 {
         self.local.max(self.evaluation)
