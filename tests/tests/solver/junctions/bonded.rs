@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use sgn_solve::{
-    BodyLoad, Condition, LinearSolver, Location, Loop, Options, Problem, Region, solve,
+    BodyLoad, Condition, LinearSolver, Location, Loop, Options, Problem, Region, Value, solve,
 };
 use sgn_tests::piecewise::classics::{self, butt_joint, interface_crack, material, rectangle};
 use sgn_tests::piecewise::inclusion::inclusion;
@@ -13,7 +13,7 @@ use sgn_tests::random::Seeded;
 use sgn_tests::references::problem;
 
 use super::{
-    agree, body, clamped, close, keeps_the_promise, outline, pulled, solved, tip_at, with,
+    agree, body, clamped, close, halves, keeps_the_promise, outline, pulled, solved, tip_at, with,
 };
 
 #[test]
@@ -254,6 +254,20 @@ fn a_singular_vertex_that_the_loads_leave_alone_has_its_uniform_stress() {
         [moduli[1] * 0.79_f64.sqrt()],
         1e-3,
     );
+}
+
+#[test]
+fn supports_that_move_leave_no_step_at_the_end_of_an_interface() {
+    for shift in [0.3, 0.7, 1.9] {
+        let x = Value::function("x", move |at| shift + 0.1 * at.x);
+        let y = Value::function("y", move |at| 1.0 / shift - 0.1 * at.y);
+        let moved = Condition::displacement(x, y);
+        let conditions = ["base", "right", "top", "left"].map(|name| (name, moved.clone()));
+        let solution = solved(&with(body(halves(), &[]), conditions), 1e-8);
+        let sample = solution.sample([4.0 - 1e-10, 1.5 + 1e-10]);
+        assert_eq!(sample.stress_shortfall, None);
+        close(sample.stress.unwrap(), [1.0 / 1.3, -1.0 / 1.3, 0.0], 1e-6);
+    }
 }
 
 #[test]

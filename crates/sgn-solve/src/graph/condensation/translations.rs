@@ -22,6 +22,9 @@ const UNSEEN: f64 = 1e-12;
 /// Supports that resist a translation less than this are taken as parallel, and do not fix it.
 const PARALLEL: f64 = 1e-5;
 
+/// A displacement below this share of the translation that was taken from it is rounding.
+const LEFT_OVER: f64 = 1e-14;
+
 /// A value of `w` for each of a zone's [sheets](Zone::sheets).
 pub(crate) type Translation = Vec<Complex64>;
 
@@ -202,6 +205,14 @@ impl Translations {
         let [of_unknowns, of_known, _] = as_vectors(body, zone, &grid.pairs(zone), &translation);
         add_multiple(unknowns, -1.0, &of_unknowns);
         add_multiple(known, -1.0, &of_known);
+        // What rounding leaves would be a step between the supports, or across an interface.
+        let (count, rounding) = (grid.rule.count(), LEFT_OVER * norm(&at_vertex));
+        for (index, block) in known.chunks_mut(2 * count).enumerate() {
+            let left = grid.rule.interpolate(&block[..count], -1.0);
+            if !is_force_value(index) && left.abs() < rounding {
+                block.iter_mut().for_each(|value| *value -= left);
+            }
+        }
         Some(translation)
     }
 

@@ -17,7 +17,7 @@ use crate::{Location, Sample, Sides};
 /// Where rounding limits both solves, or one growing mode is all their error, they can agree by chance. The
 /// error is rarely above this many times their difference. Checked with `cargo xtask survey --junctions`:
 /// "Near a vertex" and "a stated shortfall".
-const OF_CHANCE: f64 = 3.0;
+const OF_CHANCE: f64 = 5.0;
 
 /// Below this level of a zone, the error is that of such a mode.
 const DEEP: usize = 14;
