@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 
 use super::plates::{Hole, Plate};
-use super::process::{Run, quickest_solve, write_problem};
+use super::process::{Run, measure, quickest_solve, solve_command, write_problem};
 use crate::record::Record;
 use crate::table::{Cell, Table};
 
@@ -81,12 +81,16 @@ pub fn run_huge(record: &mut Record, sgn: &Path, folder: &Path) -> Result<()> {
     let (mut sizes, mut growth) = (Table::new(SIZES), Table::new(GROWTH));
     for (hole, most) in MOST_MEMORY {
         let [small, large] = [32, 100].map(|side| Plate::perforated(side, hole));
-        let (before, after) = (
-            quickest(sgn, folder, &small, 2)?,
-            quickest(sgn, folder, &large, 2)?,
-        );
+        let before = quickest(sgn, folder, &small, 2)?;
+        // A run that falls short of the tolerance still has its time and its memory.
+        let path = write_problem(folder, &large.title, &large.file)?;
+        let after = measure(&mut solve_command(sgn, &path, "1e-10", 2))?;
         sizes.push(row(&large, &after)?);
         growth.push(growth_row((&small, &before), (&large, &after)));
+        record.check(
+            after.status == Some(0),
+            format!("{} meet the tolerance", large.title),
+        );
         record.check(
             after.megabytes <= most,
             format!("{} take at most {most} MB", large.title),
