@@ -153,4 +153,14 @@ mod tests {
             assert!(share < 0.25, "{seed}: {share}");
         }
     }
+
+    /// The stress falls as `r^0.49`, at corners whose singular modes have exponents just below 1.
+    #[test]
+    fn a_stress_that_fades_towards_a_singular_corner_is_bounded() {
+        let family = families::all().find(|family| family.name == "wedges");
+        for seed in [507, 9760] {
+            let outcome = Outcome::of(family.unwrap(), seed);
+            assert!(outcome.promises["Peak"].value <= 1.0, "{outcome:?}");
+        }
+    }
 }

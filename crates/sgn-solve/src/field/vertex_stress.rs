@@ -88,18 +88,23 @@ pub(crate) fn vertex_stress(densities: &Densities, index: usize) -> VertexStress
     if let Some(exponent) = rough.or(checked.is_singular(zone.edge()).then(leading)) {
         // An error of the coarse solution excites the mode too, so its size is judged at the top.
         let growth = 2_f64.powf((1.0 - exponent.re) * deepest as f64);
-        let change = (0..2).map(|side| {
-            let mut change = traces(deepest)[side];
-            change -= traces(deepest / 2)[side];
-            strain_size(&change)
-        });
+        let change_from = |level: usize| {
+            let changes = (0..2).map(|side| {
+                let mut change = traces(deepest)[side];
+                change -= traces(level)[side];
+                strain_size(&change)
+            });
+            changes.fold(0.0, f64::max)
+        };
+        // A singular mode makes at least half its change on the lower levels, and one that fades does not.
+        let change = change_from(deepest / 2).min(2.0 * change_from(3 * deepest / 4));
         // A mode just below 1 is all but a uniform stress, and gathers several times the rounding.
         let magnified = (NEARLY_UNIFORM.0 / (1.0 - exponent.re)).min(NEARLY_UNIFORM.1);
         let least = threshold
             .max(10.0 * noise)
             .max(magnified * densities.noise.noise(index))
             .max((ROUNDED_MODE * checked.rounding).min(rounding::ANGLE) * typical);
-        let is_excited = change.fold(0.0, f64::max) > least * growth;
+        let is_excited = change > least * growth;
         return if is_excited {
             VertexStress::Unbounded(exponent)
         } else {
