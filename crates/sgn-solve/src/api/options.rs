@@ -189,7 +189,7 @@ impl Options {
     }
 
     /// The further nodes of a first mesh with many panels. Beside a small hole or a fillet the coefficients
-    /// fall slower than that, and lose about one degree in six.
+    /// fall slower than the mesh is made for, and lose about one degree in six.
     pub(crate) fn degree_margin(&self) -> usize {
         (self.first_degree() / 6).max(1)
     }

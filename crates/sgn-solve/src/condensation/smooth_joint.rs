@@ -169,8 +169,8 @@ impl SmoothJoint {
     }
 }
 
-/// The bend of the range of curvature on the inner panels. One that carries on through the vertex, as it does
-/// round a circle of Bézier curves, leaves the field smooth.
+/// The [bend](CornerZone::bend) that the variation of the curvature over the inner panels amounts to. A curvature
+/// that carries on through the vertex, as it does round a circle of Bézier curves, leaves the field smooth.
 fn uneven_bend(checked: &CheckedProblem, zone: &CornerZone) -> f64 {
     let curvatures = (0..2).flat_map(|side| {
         let panel = zone.geometry.inner(side, 0);

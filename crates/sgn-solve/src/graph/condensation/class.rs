@@ -35,8 +35,10 @@ const ROUNDING: f64 = 4e-16;
 /// The loads of equal levels are multiplied out together, up to this many columns.
 const BATCH: usize = 256;
 
-/// The level whose dislocations serve for all, and the steps in which the other modes fall below them.
-const STRAIGHTENED: usize = 4;
+/// The dislocations of this level serve for all. A curved zone is nearly straight there.
+const DISLOCATION_LEVEL: usize = 4;
+
+/// The steps downwards in which the other modes fall far below the dislocations.
 const SETTLING: usize = 20;
 
 /// How deep the zones go.
@@ -192,7 +194,7 @@ impl Class {
         let steps = self.descents[index].steps.each_ref();
         if !steps[0].is_empty() {
             let dislocations = cached(&self.dislocations, || self.dislocations());
-            let mut shares = from_columns(reverse(steps, &unknowns, loads), steps[0].nrows());
+            let mut shares = from_columns(negated_image(steps, &unknowns, loads), steps[0].nrows());
             Lu::new(multiply(steps[0].view(), dislocations.view()))
                 .solve_in_place(shares.view_mut());
             add_image(&mut unknowns, 1.0, dislocations.view(), entries(&shares));
@@ -206,7 +208,7 @@ impl Class {
     /// `index` counts the levels from the last.
     fn finer_unknowns(&self, index: usize, unknowns: &[f64], loads: &[(usize, f64)]) -> Vec<f64> {
         let own = &self.details[index.min(self.details.len() - 1)];
-        let mut details = reverse([own, &self.descents[index].loads], unknowns, loads);
+        let mut details = negated_image([own, &self.descents[index].loads], unknowns, loads);
         if let Some(((modes, feedbacks), above)) =
             (self.slow_modes.as_ref()).zip(index.checked_sub(self.details.len()))
         {
@@ -222,7 +224,7 @@ impl Class {
     /// The modes that close the steps and change nothing else. They alone keep their size on the way down, so
     /// any unknowns that have steps turn into them. Closing a step with others would excite every mode.
     fn dislocations(&self) -> Array2<f64> {
-        let index = self.depth() - 1 - STRAIGHTENED.min(self.depth() / 2);
+        let index = self.depth() - 1 - DISLOCATION_LEVEL.min(self.depth() / 2);
         let steps = &self.descents[index].steps[0];
         let mode = |row: ArrayView1<f64>| {
             (0..SETTLING).fold(row.to_vec(), |mode, _| {
@@ -234,8 +236,8 @@ impl Class {
     }
 }
 
-/// The reverse of what a matrix makes of the unknowns, and another of the loads.
-fn reverse(
+/// `−(A x + B f)`, for the unknowns `x` and the factors `f` of the loads.
+fn negated_image(
     [of_unknowns, of_loads]: [&Array2<f64>; 2],
     unknowns: &[f64],
     loads: &[(usize, f64)],

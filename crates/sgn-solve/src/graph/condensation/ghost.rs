@@ -6,7 +6,7 @@
 use legendre_quad::Rule;
 use ndarray::{Array2, s};
 use sgn_dense::{add_product, multiply, zeros};
-use sgn_mesh::{Panel, Station};
+use sgn_mesh::Panel;
 
 use crate::condensation::ghost_panel::end_shares;
 use crate::discretization::two_scale::TwoScaleBasis;
@@ -14,11 +14,10 @@ use crate::graph::condensation::halving::{Halving, places, scatter};
 use crate::graph::discretization::grid::ZoneArm;
 use crate::math::blas::{entries, from_columns};
 
-/// It carries on from the outer panel, and is twice as long.
+/// The outer panel of a zone twice the size, which carries on from this level's.
 pub(crate) fn ghost(arm: &ZoneArm, level: usize) -> Panel {
-    let width = arm.width * 0.5_f64.powi(level as i32);
-    let [near, far] = [2.0, 4.0].map(|widths| Station::new(arm.end, widths * width));
-    Panel::new(arm.edge, near, far)
+    let width = 2.0 * arm.width;
+    ZoneArm { width, ..*arm }.pair(level)[1]
 }
 
 /// Adds the ghosts' terms to the rows of the details, to those of the level and to its steps, in the columns

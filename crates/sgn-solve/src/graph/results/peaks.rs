@@ -113,7 +113,7 @@ impl GraphSolution {
 
     /// How many samples from a vertex on have its stress, to within their error. They say nothing of
     /// whether it rises from there, and have no maximum of their own.
-    fn skirt<'a>(
+    fn level_with_vertex<'a>(
         &self,
         (edge, side): (usize, Side),
         mut samples: impl Iterator<Item = (&'a Station, &'a f64)>,
@@ -175,17 +175,17 @@ impl GraphSolution {
             let values;
             (values, rest) = rest.split_at(run.len());
             let last = run.len() - 1;
-            let (first_skirt, last_skirt) = (
-                self.skirt((edge, side), run.iter().zip(values)),
-                self.skirt((edge, side), run.iter().zip(values).rev()),
+            let (at_start, at_end) = (
+                self.level_with_vertex((edge, side), run.iter().zip(values)),
+                self.level_with_vertex((edge, side), run.iter().zip(values).rev()),
             );
             let places = (0..=last).filter(|&index| {
-                index == 0 || index == last || (first_skirt + 1..last - last_skirt).contains(&index)
+                index == 0 || index == last || (at_start + 1..last - at_end).contains(&index)
             });
             let places = Vec::from_iter(places);
             let heights = Vec::from_iter(places.iter().map(|&index| values[index]));
             for (place, &index) in places.iter().enumerate() {
-                if !is_summit(&heights, place, tie) {
+                if !is_local_maximum(&heights, place, tie) {
                     continue;
                 }
                 let station = run[index];
@@ -478,7 +478,7 @@ impl GraphSolution {
 
 /// Whether the values on both sides of one fall before they rise, or stay level. Differences within the share
 /// `tie` are rounding, but many of them in a row are a slope.
-fn is_summit(values: &[f64], index: usize, tie: f64) -> bool {
+fn is_local_maximum(values: &[f64], index: usize, tie: f64) -> bool {
     let own = values[index];
     let differs = |other: &&f64| (**other - own).abs() > tie * own.max(**other);
     let beside = [
